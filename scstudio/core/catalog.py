@@ -1,0 +1,83 @@
+"""Every field that the installed plugins know, and the key under which each is stored."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from typing import Any, Protocol
+
+from scstudio.core.fields import SCOPES, Field, Scope
+from scstudio.core.numbers import DecimalMark
+from scstudio.core.problems import BadValueError, InputError, Problem, did_you_mean, quote
+from scstudio.core.shared_fields import SHARED_FIELDS
+
+
+class FieldOwner(Protocol):
+    """A declaration that brings fields of its own."""
+
+    @property
+    def id(self) -> str: ...
+
+    def fields(self, scope: Scope) -> tuple[Field, ...]: ...
+
+
+def storage_key(owner_id: str, field: Field) -> str:
+    """A shared field is stored under its name, and any other as `OWNER.name`, so that plugins cannot collide."""
+    return field.name if field.shared else f"{owner_id}.{field.name}"
+
+
+def fold_name(name: str) -> str:
+    """A name with its case, spacing and punctuation taken out: `Lead Time` and `lead_time` fold alike."""
+    return re.sub(r"[\s_-]+", "", name.casefold())
+
+
+class FieldCatalog:
+    def __init__(self, owners: Iterable[FieldOwner] = ()) -> None:
+        self._fields = {scope: dict(SHARED_FIELDS[scope]) for scope in SCOPES}
+        self.owner_ids: set[str] = set()
+        for owner in owners:
+            self.owner_ids.add(owner.id)
+            for scope in SCOPES:
+                own = (field for field in owner.fields(scope) if not field.shared)
+                self._fields[scope].update((storage_key(owner.id, field), field) for field in own)
+        self._keys = {scope: self._index(self._fields[scope]) for scope in SCOPES}
+
+    def fields(self, scope: Scope) -> Mapping[str, Field]:
+        """The fields by storage key."""
+        return self._fields[scope]
+
+    def keys_for(self, scope: Scope, name: str) -> list[str]:
+        """Where a value called `name` goes: `MODEL.field` is that model's; a bare name, everyone's who declares it."""
+        return list(self._keys[scope].get(fold_name(name), ()))
+
+    def parse(
+        self, scope: Scope, entered: Mapping[str, object], place: str, decimal: DecimalMark | None = None
+    ) -> dict[str, Any]:
+        """Values by name, as typed or passed by a script, to values by storage key. None stands for blank."""
+        values: dict[str, Any] = {}
+        problems = []
+        for name, value in entered.items():
+            keys = self.keys_for(scope, name)
+            if not keys:
+                known = sorted({field.name for field in self._fields[scope].values()})
+                noun = "setting" if scope == "setting" else f"{scope} field"
+                mend = f"{did_you_mean(name, known)}The {noun}s are {', '.join(known)}."
+                problems.append(Problem(f"There is no {noun} called {quote(name)}.", mend, place))
+            try:
+                values.update({key: self._fields[scope][key].parse(value, decimal) for key in keys})
+            except BadValueError as error:
+                problems.append(Problem(error.message, error.mend, f"{place}, {name}", field=keys[0]))
+        if problems:
+            raise InputError(problems)
+        return values
+
+    @staticmethod
+    def _index(fields: Mapping[str, Field]) -> dict[str, list[str]]:
+        by_label: dict[str, list[str]] = defaultdict(list)
+        by_name: dict[str, list[str]] = defaultdict(list)
+        for key, field in fields.items():
+            by_label[fold_name(field.label)].append(key)
+            for name in {fold_name(key), fold_name(field.name)}:
+                by_name[name].append(key)
+        return by_label | by_name

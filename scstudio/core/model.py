@@ -1,0 +1,105 @@
+"""The declaration of a model, and the context that its solver is given."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
+
+from scstudio.core.fields import SCOPES, Field, Scope
+from scstudio.core.results import Decisions, Output, Result
+from scstudio.core.shared_fields import SHARED_FIELDS
+from scstudio.core.views import View
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+Settings = Mapping[str, Any]
+_Item = TypeVar("_Item")
+_Outcome = TypeVar("_Outcome")
+_RESERVED_NAMES = {"stage": {"id", "name", "x", "y"}, "link": {"id", "source", "target"}, "setting": set()}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Example:
+    """A study that ships with a model, opened as `example:NAME`. `file` is `package:path/in/it.scstudy`."""
+
+    name: str
+    title: str
+    question: str
+    file: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model:
+    """A question that can be asked of a network.
+
+    Functions are named by import string, `package.module:function`, and loaded on first use:
+
+    - `solver(network, settings, context) -> Result`;
+    - `check(network, settings) -> Iterable[Problem]`, which must be quick, since the window calls it after edits;
+    - `warm_up()`, which compiles or loads what the solver needs before the clock starts;
+    - `migrate(scope, values, version) -> values`, which takes the model's own stored values up by one version.
+
+    A shared field that is filled in, but is neither among the inputs nor in `unaffected_by`, earns a notice.
+    """
+
+    id: str
+    title: str
+    question: str
+    solver: str
+    citation: str = ""
+    help_page: str = ""
+    check: str = ""
+    warm_up: str = ""
+    stage_fields: tuple[Field, ...] = ()
+    link_fields: tuple[Field, ...] = ()
+    settings: tuple[Field, ...] = ()
+    unaffected_by: tuple[str, ...] = ()
+    outputs: tuple[Output, ...] = ()
+    views: tuple[View, ...] = ()
+    examples: tuple[Example, ...] = ()
+    values_version: int = 1
+    migrate: str = ""
+
+    def __post_init__(self) -> None:
+        require_id(self.id)
+        for scope in SCOPES:
+            require_distinct_fields(self.id, scope, self.fields(scope))
+
+    def fields(self, scope: Scope) -> tuple[Field, ...]:
+        return {"stage": self.stage_fields, "link": self.link_fields, "setting": self.settings}[scope]
+
+
+def require_id(text: str) -> None:
+    if not re.fullmatch(r"[a-z][a-z0-9_-]*", text):
+        raise ValueError(f"An id is lower-case letters, digits, hyphens and underscores, not {text!r}.")
+
+
+def require_distinct_fields(owner_id: str, scope: Scope, fields: Iterable[Field]) -> None:
+    seen = set()
+    for field in fields:
+        taken = field.name in SHARED_FIELDS[scope] or field.name in _RESERVED_NAMES[scope]
+        if field.name in seen or (taken and not field.shared):
+            raise ValueError(f"{owner_id}: the {scope} field name {field.name!r} is already taken.")
+        seen.add(field.name)
+
+
+class Context(Protocol):
+    """The host's services to a running solver."""
+
+    def progress(self, fraction: float | None, message: str = "") -> None:
+        """Say how far the run is, from 0 to 1, or None if that is unknown."""
+
+    def interim(self, result: Result) -> None:
+        """Show a result before the run ends."""
+
+    def rng(self, *key: str | int) -> Generator:
+        """A generator that depends only on the study's seed and on `key`."""
+
+    def run(self, model_id: str, settings: Settings | None = None, changes: Decisions | None = None) -> Result:
+        """Run another model on this network, with these settings and field values laid over the study's."""
+
+    def map(self, function: Callable[[_Item], _Outcome], items: Iterable[_Item]) -> Iterable[_Outcome]:
+        """Apply a module-level function to independent, picklable pieces. Outcomes come in the items' order."""

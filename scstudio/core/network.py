@@ -1,0 +1,203 @@
+"""The network as a model reads it: checked, ordered, with defaults and derived values filled in."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from scstudio.core.distributions import parse_distribution
+from scstudio.core.fields import Field
+from scstudio.core.graph import depths
+from scstudio.core.problems import Problem, quote
+from scstudio.core.results import Table
+from scstudio.core.study import LinkRecord, StageRecord, StudyData, Values
+from scstudio.core.units import Units
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+# The storage key and declaration behind each name that a model may read.
+Readable = Mapping[str, tuple[str, Field]]
+
+
+class _Element:
+    __slots__ = ("_derived", "_readable", "_values", "id", "index")
+
+    def __init__(self, item_id: str, index: int, values: Values, readable: Readable) -> None:
+        self.id = item_id
+        self.index = index
+        self._values = values
+        self._readable = readable
+        self._derived: Values = {}
+
+    def __getitem__(self, name: str) -> Any:
+        """The value in force: what was entered, else the default, else None."""
+        if name in self._derived:
+            return self._derived[name]
+        key, field = self._readable[name]
+        value = self._values.get(key, field.default)
+        return parse_distribution(value, ".") if field.type == "distribution" and value else value
+
+    def entered(self, name: str) -> Any:
+        """The value as it is stored, or None if it is blank."""
+        return self._values.get(self._readable[name][0])
+
+    def _place(self, subject: str, name: str | None) -> tuple[str, str | None]:
+        if name is None:
+            return subject, None
+        key, field = self._readable[name]
+        return f"{subject}, {field.name}", key
+
+
+class Stage(_Element):
+    """One item at one place. `stage["lead_time"]` reads a shared field or one of the model's own.
+
+    `mean_flow` is its mean demand a period from outside and from its customers. `depth` is its longest distance, in
+    links, from a source.
+    """
+
+    __slots__ = ("depth", "has_demand", "inbound", "mean_flow", "name", "outbound", "unit_value")
+
+    def __init__(self, record: StageRecord, index: int, depth: int, readable: Readable) -> None:
+        super().__init__(record.id, index, record.values, readable)
+        self.name = record.name
+        self.depth = depth
+        self.inbound: list[Link] = []
+        self.outbound: list[Link] = []
+        self.has_demand = False
+        self.unit_value = 0.0
+        self.mean_flow = 0.0
+
+    def __repr__(self) -> str:
+        return f"<Stage {self.name!r}>"
+
+    def problem(self, field: str | None, message: str, mend: str) -> Problem:
+        place, key = self._place(f"Stage {quote(self.name)}", field)
+        return Problem(message, mend, place, stage_id=self.id, field=key)
+
+
+class Link(_Element):
+    """Goods flow from `source` to `target`.
+
+    `fraction` is the part of the target's orders that use this link: 1 in an assembly, its share among alternative
+    sources. `usage` is `units` × `fraction`.
+    """
+
+    __slots__ = ("fraction", "source", "target", "usage")
+
+    def __init__(self, record: LinkRecord, index: int, source: Stage, target: Stage, readable: Readable) -> None:
+        super().__init__(record.id, index, record.values, readable)
+        self.source = source
+        self.target = target
+        self.fraction = 1.0
+        self.usage = 1.0
+
+    def __repr__(self) -> str:
+        return f"<Link {self.name!r}>"
+
+    @property
+    def name(self) -> str:
+        return f"{self.source.name} → {self.target.name}"
+
+    def problem(self, field: str | None, message: str, mend: str) -> Problem:
+        place, key = self._place(f"Link {quote(self.source.name)} → {quote(self.target.name)}", field)
+        return Problem(message, mend, place, link_id=self.id, field=key)
+
+
+class Network:
+    """An acyclic network, read-only.
+
+    `stages` run from sources to customers and then by name, and `links` by target and then source. So the order of
+    rows in a file cannot change a result.
+    """
+
+    def __init__(self, study: StudyData, stage_fields: Readable, link_fields: Readable, settings: Values) -> None:
+        self.units: Units = study.units()
+        depth = depths(study)
+        records = sorted(study.stages.values(), key=lambda record: (depth[record.id], record.name))
+        self.stages = tuple(Stage(each, index, depth[each.id], stage_fields) for index, each in enumerate(records))
+        by_id = {stage.id: stage for stage in self.stages}
+        self._by_name = {stage.name: stage for stage in self.stages}
+
+        def link_order(link: LinkRecord) -> tuple[int, int, str]:
+            values = repr(sorted(link.values.items())) if link.values else ""
+            return by_id[link.target].index, by_id[link.source].index, values
+
+        self.links = tuple(
+            Link(each, index, by_id[each.source], by_id[each.target], link_fields)
+            for index, each in enumerate(sorted(study.links.values(), key=link_order))
+        )
+        for link in self.links:
+            link.source.outbound.append(link)
+            link.target.inbound.append(link)
+        rate_per_period = settings["holding_rate"] / settings["periods_per_year"]
+        for stage in self.stages:
+            _derive_supply(stage, rate_per_period)
+        for stage in reversed(self.stages):
+            inside = sum(link.usage * link.target.mean_flow for link in stage.outbound)
+            stage.mean_flow = (stage["demand_mean"] or 0.0) + inside
+
+    def stage(self, name: str) -> Stage:
+        return self._by_name[name]
+
+    def stage_array(self, name: str, blank: float = float("nan")) -> NDArray[np.float64]:
+        """A numeric field for every stage, in order. `blank` stands where there is no value and no default."""
+        return _array(self.stages, name, blank)
+
+    def link_array(self, name: str, blank: float = float("nan")) -> NDArray[np.float64]:
+        return _array(self.links, name, blank)
+
+    def link_ends(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """The index of each link's source, and of its target."""
+        import numpy as np
+
+        sources = np.array([link.source.index for link in self.links], dtype=np.int64)
+        return sources, np.array([link.target.index for link in self.links], dtype=np.int64)
+
+    def stage_table(self, **columns: Iterable[Any]) -> Table:
+        """A result table with a row for each stage, in order, tied to the drawing."""
+        names = [stage.name for stage in self.stages]
+        return Table({"name": names, **columns}, stage_ids=[stage.id for stage in self.stages])
+
+    def link_table(self, **columns: Iterable[Any]) -> Table:
+        ends = {
+            "source": [link.source.name for link in self.links],
+            "target": [link.target.name for link in self.links],
+        }
+        return Table({**ends, **columns}, link_ids=[link.id for link in self.links])
+
+
+def _array(elements: Sequence[_Element], name: str, blank: float) -> NDArray[np.float64]:
+    import numpy as np
+
+    values = (element[name] for element in elements)
+    return np.array([blank if value is None else value for value in values], dtype=np.float64)
+
+
+def _derive_supply(stage: Stage, rate_per_period: float) -> None:
+    if stage["sourcing"] == "any":
+        for link, fraction in zip(stage.inbound, _fractions([link["share"] for link in stage.inbound]), strict=True):
+            link.fraction = fraction
+    stage.unit_value = float(stage["cost_added"])
+    for link in stage.inbound:
+        link.usage = link["units"] * link.fraction
+        stage.unit_value += link.usage * (link.source.unit_value + link["cost"])
+    mean, std = stage["demand_distribution"].moments(stage["demand_mean"], stage["demand_std"])
+    stage.has_demand = bool(mean or std)
+    derived = {"demand_mean": mean, "demand_std": std}
+    if stage["holding_cost"] is None:
+        derived["holding_cost"] = stage.unit_value * rate_per_period
+    if stage["max_service_time"] is None and stage.has_demand:
+        derived["max_service_time"] = 0
+    if stage["service_time"] is None:
+        derived["service_time"] = (stage["max_service_time"] or 0) if stage.has_demand else 0
+    stage._derived = derived
+
+
+def _fractions(shares: Sequence[float | None]) -> list[float]:
+    given = sum(share for share in shares if share is not None)
+    each_blank = max(0.0, 1 - given) / max(1, shares.count(None))
+    weights = [each_blank if share is None else share for share in shares]
+    total = sum(weights)
+    return [weight / total if total else 0.0 for weight in weights]

@@ -1,0 +1,42 @@
+"""Notices that the host adds to every model's result, so that no input is passed over in silence."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from scstudio.core.fields import Scope
+from scstudio.core.model import Model, Settings
+from scstudio.core.network import Link, Network, Stage
+from scstudio.core.problems import name_some
+from scstudio.core.shared_fields import LABEL_FIELDS, SHARED_FIELDS
+from scstudio.core.units import format_number
+
+
+def input_notices(model: Model, network: Network, settings: Settings) -> Iterator[str]:
+    yield from _unused(model, "stage", network.stages)
+    yield from _unused(model, "link", network.links)
+    stage_inputs = {field.name for field in model.stage_fields}
+    if "lead_time" in stage_inputs and (names := [s.name for s in network.stages if s.entered("lead_time") is None]):
+        yield f"Lead time is blank at {name_some(names)}, and is taken as 0."
+    for name in sorted(stage_inputs & {"demand_mean", "demand_std"}):
+        if names := [stage.name for stage in network.stages if _overruled(stage, name)]:
+            label = SHARED_FIELDS["stage"][name].label
+            yield f"{label} ({name}) at {name_some(names)} is not used: the distribution chosen there sets it."
+    if names := [link.name for link in network.links if link["share"] is not None and link.target["sourcing"] == "all"]:
+        yield f"The share on {name_some(names)} is not used: set the target's sourcing to 'any' to make it count."
+    if settings["holding_rate"] >= 1 and "holding_cost" in stage_inputs:
+        yield f"The holding rate is {format_number(settings['holding_rate'] * 100)}% a year, which is unusually high."
+
+
+def _unused(model: Model, scope: Scope, elements: Sequence[Stage | Link]) -> Iterator[str]:
+    accounted_for = {*LABEL_FIELDS, *model.unaffected_by, *(field.name for field in model.fields(scope))}
+    for name, field in SHARED_FIELDS[scope].items():
+        if name in accounted_for:
+            continue
+        if names := [element.name for element in elements if element.entered(name) not in (None, field.default)]:
+            yield f"This model does not use {field.label.lower()} ({name}), which is set at {name_some(names)}."
+
+
+def _overruled(stage: Stage, name: str) -> bool:
+    entered = stage.entered(name)
+    return entered is not None and stage[name] is not None and abs(entered - stage[name]) > 1e-3 * stage[name]

@@ -1,0 +1,70 @@
+"""The difference between two states of a study, as plain data: what undo and redo hold."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from scstudio.core.study import StudyData
+
+
+@dataclass(frozen=True)
+class _TablePatch:
+    """Changes to one ordered dictionary. `inserted` keeps each row's place, so that undo restores the order too."""
+
+    removed: frozenset[str]
+    replaced: Mapping[str, Any]
+    inserted: tuple[tuple[int, str, Any], ...]
+
+    @classmethod
+    def between(cls, old: Mapping[str, Any], new: Mapping[str, Any]) -> _TablePatch:
+        kept_in_order = [key for key in old if key in new] == [key for key in new if key in old]
+        if not kept_in_order:
+            return cls(frozenset(old), {}, tuple((place, *row) for place, row in enumerate(new.items())))
+        return cls(
+            frozenset(old.keys() - new.keys()),
+            {key: row for key, row in new.items() if key in old and old[key] is not row and old[key] != row},
+            tuple((place, key, row) for place, (key, row) in enumerate(new.items()) if key not in old),
+        )
+
+    def apply(self, table: Mapping[str, Any]) -> dict[str, Any]:
+        if not self.removed and not self.inserted:
+            return {**table, **self.replaced}
+        kept = ((key, self.replaced.get(key, row)) for key, row in table.items() if key not in self.removed)
+        result: dict[str, Any] = {}
+        for place, key, row in self.inserted:
+            result.update([next(kept) for _ in range(place - len(result))])
+            result[key] = row
+        result.update(kept)
+        return result
+
+
+@dataclass(frozen=True)
+class Patch:
+    """Turns one state of a study into another. It is false if they are the same."""
+
+    tables: Mapping[str, _TablePatch]
+    attributes: Mapping[str, Any]
+
+    @classmethod
+    def between(cls, old: StudyData, new: StudyData) -> Patch:
+        tables, attributes = {}, {}
+        for name in (field.name for field in dataclasses.fields(old) if field.compare):
+            before, after = getattr(old, name), getattr(new, name)
+            if before == after:
+                continue
+            if isinstance(after, dict):
+                tables[name] = _TablePatch.between(before, after)
+            else:
+                attributes[name] = after
+        return cls(tables, attributes)
+
+    def __bool__(self) -> bool:
+        return bool(self.tables or self.attributes)
+
+    def apply(self, study: StudyData) -> StudyData:
+        """The patched study. It shares with `study` the tables that did not change, so edit only a copy of it."""
+        tables: dict[str, Any] = {name: patch.apply(getattr(study, name)) for name, patch in self.tables.items()}
+        return dataclasses.replace(study, **tables, **self.attributes)

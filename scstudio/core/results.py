@@ -1,0 +1,121 @@
+"""What a model returns: plain data."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
+
+from scstudio.core.units import Units
+
+
+@dataclass(frozen=True)
+class Output:
+    """How to show a figure. It describes a column of `table`, or else a metric or a series."""
+
+    name: str
+    label: str
+    _: KW_ONLY
+    unit: str = ""
+    help: str = ""
+    table: str = ""
+
+
+class Table:
+    """Named columns of equal length. `stage_ids` or `link_ids` tie each row to the drawing."""
+
+    def __init__(
+        self, columns: Mapping[str, Iterable[Any]], *, stage_ids: Sequence[str] = (), link_ids: Sequence[str] = ()
+    ) -> None:
+        self.columns = {name: _plain_list(values) for name, values in columns.items()}
+        self.stage_ids = list(stage_ids)
+        self.link_ids = list(link_ids)
+        lengths = {len(values) for values in self.columns.values()}
+        lengths |= {len(ids) for ids in (self.stage_ids, self.link_ids) if ids}
+        if len(lengths) > 1:
+            sizes = ", ".join(f"{name} has {len(values)}" for name, values in self.columns.items())
+            raise ValueError(f"A table's columns must be equally long, but {sizes}.")
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values()), ()))
+
+    def __getitem__(self, column: str) -> list[Any]:
+        return self.columns[column]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Table) and vars(self) == vars(other)
+
+    def __repr__(self) -> str:
+        return f"<Table of {len(self)} rows: {', '.join(self.columns)}>"
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [dict(zip(self.columns, row, strict=True)) for row in zip(*self.columns.values(), strict=True)]
+
+    def row(self, name: str) -> dict[str, Any]:
+        """The row whose `name` column holds this."""
+        if name not in self.columns["name"]:
+            raise KeyError(name)
+        index = self.columns["name"].index(name)
+        return {column: values[index] for column, values in self.columns.items()}
+
+
+@dataclass
+class Decisions:
+    """The plan as field values, by stage id or link id and then by field name."""
+
+    stages: dict[str, dict[str, Any]] = field(default_factory=dict)
+    links: dict[str, dict[str, Any]] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return bool(self.stages or self.links)
+
+
+@dataclass(kw_only=True)
+class Result:
+    """A solver fills in the first group of attributes, and the host the second.
+
+    `status` is a few words on how far to trust the answer; set `caution` when it is less than was asked for.
+    `series` holds numeric arrays of any shape that are too large for a table. `outputs` adds to the model's own.
+    """
+
+    metrics: dict[str, float] = field(default_factory=dict)
+    tables: dict[str, Table] = field(default_factory=dict)
+    series: dict[str, Any] = field(default_factory=dict)
+    notices: list[str] = field(default_factory=list)
+    decisions: Decisions = field(default_factory=Decisions)
+    status: str = ""
+    caution: bool = False
+    outputs: tuple[Output, ...] = ()
+
+    model: str = ""
+    units: Units = field(default_factory=Units)
+    input_hash: str = ""
+    seconds: float = 0.0
+
+    def output(self, name: str, table: str = "") -> Output:
+        """The label and unit of a metric, a series or a table's column."""
+        for output in reversed(self.outputs):
+            if (output.name, output.table) == (name, table):
+                return output
+        return Output(name, name.replace("_", " ").capitalize(), table=table)
+
+    def metric_text(self, name: str) -> str:
+        """The metric with its unit, such as `$77,696 a year`."""
+        return self.units.text(self.metrics[name], self.output(name).unit)
+
+    def to_json(self) -> dict[str, Any]:
+        """The object that `scstudio run --json` prints."""
+        return {
+            "model": self.model,
+            "status": self.status,
+            "metrics": dict(self.metrics),
+            "tables": {name: table.rows() for name, table in self.tables.items()},
+            "notices": list(self.notices),
+            "seconds": self.seconds,
+        }
+
+
+def _plain_list(values: Iterable[Any]) -> list[Any]:
+    if hasattr(values, "tolist"):
+        return list(values.tolist())
+    return [value.item() if hasattr(value, "item") else value for value in values]

@@ -1,0 +1,97 @@
+"""The fields that mean the same in every model."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from scstudio.core.fields import Field, Scope
+
+KINDS = ("supplier", "plant", "transport", "warehouse", "retailer")
+PERIODS_IN_A_YEAR = {"hour": 8760, "day": 365, "week": 52, "month": 12, "quarter": 4, "year": 1}
+
+_SUPPLY, _DEMAND, _PLAN, _LABELS = "Supply", "Outside demand", "Plan in force", "Labels"
+
+# fmt: off
+_STAGE_FIELDS = (
+    Field("kind", "Kind", "choice", choices=KINDS, default="warehouse",
+          help="Chooses the icon. It never changes the mathematics."),
+    Field("item", "Item", "text", section=_LABELS, advanced=True, help="A label to group and total by."),
+    Field("location", "Location", "text", section=_LABELS, advanced=True, help="A label to group and total by."),
+    Field("region", "Region", "text", section=_LABELS, advanced=True, help="A label to group and total by."),
+    Field("lead_time", "Lead time", unit="{periods}", default=0, minimum=0, symbol="T", section=_SUPPLY,
+          help="Time from having all inputs to having stock."),
+    Field("lead_time_std", "Lead time deviation", unit="{periods}", default=0, minimum=0, section=_SUPPLY,
+          help="Standard deviation of the lead time."),
+    Field("cost_added", "Cost added", unit="{currency} a unit", default=0, minimum=0, section=_SUPPLY,
+          help="What this stage adds to the value of one unit. For a bought part, its purchase price."),
+    Field("price", "Price", unit="{currency} a unit", default=0, minimum=0, section=_DEMAND,
+          help="What outside customers pay for one unit."),
+    Field("holding_cost", "Holding cost", unit="{currency} a unit a {period}", minimum=0, symbol="h",
+          blank="from its value", section=_SUPPLY,
+          help="Cost of holding one unit for one period. Blank: unit value × holding rate / periods a year."),
+    Field("backorder_cost", "Backorder cost", unit="{currency} a unit a {period}", default=0, minimum=0, symbol="b",
+          section=_DEMAND, help="Cost of owing one unit for one period."),
+    Field("demand_mean", "Mean demand", unit="units a {period}", minimum=0, symbol="μ", blank="none", section=_DEMAND,
+          help="Average demand from customers outside the network. Any stage may have some."),
+    Field("demand_std", "Demand deviation", unit="units a {period}", minimum=0, symbol="σ", section=_DEMAND,
+          help="Standard deviation of one period's outside demand, or of its forecast error."),
+    Field("demand_distribution", "Distribution", "distribution", default="normal", section=_DEMAND,
+          help="The shape of one period's demand. Poisson and exponential need no deviation; 'triangular 2 5 9', "
+               "'uniform 2 9' and 'table 0:0.5 4:0.5' need no mean either."),
+    Field("service_level", "Service level", unit="%", default=0.95, above=0, below=1, section=_DEMAND,
+          help="The service target for outside demand. No finite stock gives 100%."),
+    Field("max_service_time", "Longest wait allowed", unit="{periods}", minimum=0, symbol="s", section=_DEMAND,
+          blank="0 with demand", help="How long this stage's customers will wait. Blank: 0 where there is outside "
+                                      "demand, and no limit elsewhere."),
+    Field("capacity", "Capacity", unit="units a {period}", minimum=0, blank="no limit", section=_SUPPLY,
+          help="The most that the stage can start in one period."),
+    Field("sourcing", "Sourcing", "choice", choices=("all", "any"), default="all", section=_SUPPLY,
+          help="All: it needs every inbound link, as an assembly does. Any: they are alternative sources, weighted "
+               "by each link's share."),
+    Field("base_stock", "Base stock", unit="units", minimum=0, symbol="B", section=_PLAN,
+          help="The order-up-to level in force."),
+    Field("service_time", "Quoted service time", unit="{periods}", minimum=0, symbol="S", section=_PLAN,
+          blank="longest wait, or 0", help="The delivery time in force. Blank: the longest wait allowed where there "
+                                           "is outside demand, and 0 elsewhere."),
+)
+
+_LINK_FIELDS = (
+    Field("units", "Units needed", default=1, above=0, symbol="φ",
+          help="Units of the source that go into one unit of the target."),
+    Field("lead_time", "Transit time", unit="{periods}", default=0, minimum=0,
+          help="Time that goods spend on the way."),
+    Field("cost", "Freight", unit="{currency} a unit", default=0, minimum=0,
+          help="Cost of moving one unit of the source."),
+    Field("share", "Share", minimum=0, blank="equal",
+          help="This source's weight, where the target's sourcing is 'any'. Blank shares divide what the others "
+               "leave of 1."),
+)
+
+_SETTINGS = (
+    Field("period", "Period", "choice", choices=tuple(PERIODS_IN_A_YEAR), default="day",
+          help="The unit of every time and rate in the study. Changing it converts nothing."),
+    Field("periods_per_year", "Periods a year", above=0, blank="by the period",
+          help="Blank: 365 days, 52 weeks, 12 months, and so on."),
+    Field("holding_rate", "Holding rate a year", unit="%", default=0.25, minimum=0,
+          help="The cost of holding stock for a year, as a share of its value."),
+    Field("currency", "Currency", "text", default="$", help="A sign or code to show. Changing it converts nothing."),
+    Field("seed", "Random seed", "integer", default=0, minimum=0, advanced=True,
+          help="The same seed gives the same random numbers."),
+)
+# fmt: on
+
+_BY_SCOPE: dict[Scope, tuple[Field, ...]] = {"stage": _STAGE_FIELDS, "link": _LINK_FIELDS, "setting": _SETTINGS}
+SHARED_FIELDS: dict[Scope, dict[str, Field]] = {
+    scope: {field.name: replace(field, shared=True) for field in fields} for scope, fields in _BY_SCOPE.items()
+}
+LABEL_FIELDS = ("kind", "item", "location", "region")
+
+
+def stage_field(name: str, *, required: bool = False, advanced: bool = False) -> Field:
+    """A shared stage field, for a model to list among its inputs."""
+    return replace(SHARED_FIELDS["stage"][name], required=required, advanced=advanced)
+
+
+def link_field(name: str, *, required: bool = False, advanced: bool = False) -> Field:
+    """A shared link field, for a model to list among its inputs."""
+    return replace(SHARED_FIELDS["link"][name], required=required, advanced=advanced)

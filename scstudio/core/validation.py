@@ -1,0 +1,154 @@
+"""The checks that hold for every model, and the making of a solver's inputs."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from scstudio.core.catalog import FieldOwner, storage_key
+from scstudio.core.fields import Field, Scope
+from scstudio.core.graph import loop_problems
+from scstudio.core.model import Model, Settings
+from scstudio.core.network import Network, Readable
+from scstudio.core.problems import BadValueError, Problem, quote, without_echoes
+from scstudio.core.shared_fields import PERIODS_IN_A_YEAR, SHARED_FIELDS
+from scstudio.core.study import LinkRecord, StageRecord, StudyData, Values
+
+_LARGEST_DERIVED = 1e60
+
+
+@dataclass
+class Inputs:
+    """What a solver is given. Refused values read as blank; `network` is None if it is empty or has a loop."""
+
+    network: Network | None
+    settings: Settings
+    problems: list[Problem]
+
+
+def make_inputs(study: StudyData, model: Model, guests: Sequence[FieldOwner] = ()) -> Inputs:
+    """Check a study for a model. The fields of `guests` can be read too, by storage key."""
+    problems: list[Problem] = []
+    stage_fields, link_fields = _readable("stage", model, guests), _readable("link", model, guests)
+    setting_fields = _readable("setting", model, ())
+    clean = study.copy()
+    clean.settings = _Cleaner(setting_fields, problems)(study.settings, lambda: Problem("", place="Settings"))
+    clean_stage, clean_link = _Cleaner(stage_fields, problems), _Cleaner(link_fields, problems)
+    for stage in study.stages.values():
+        clean.stages[stage.id] = stage._replace(values=clean_stage(stage.values, partial(_at_stage, stage)))
+    for link in study.links.values():
+        if link.values or clean_link.required:
+            clean.links[link.id] = link._replace(values=clean_link(link.values, partial(_at_link, study, link)))
+
+    settings = {name: clean.settings.get(key, field.default) for name, (key, field) in setting_fields.items()}
+    settings["periods_per_year"] = settings["periods_per_year"] or PERIODS_IN_A_YEAR[settings["period"]]
+    problems += _name_problems(study)
+    blocking = loop_problems(study)
+    if not study.stages:
+        blocking.append(Problem("The network has no stages.", "Add a stage, or open an example."))
+    if blocking:
+        return Inputs(None, settings, problems + blocking)
+    network = Network(clean, stage_fields, link_fields, settings)
+    return Inputs(network, settings, problems + without_echoes(problems, _derived_problems(network)))
+
+
+def name_refusal(study: StudyData, name: str, stage_id: str | None = None) -> BadValueError | None:
+    """Why this stage (or a new one) cannot be called that."""
+    if not name.strip():
+        return BadValueError("A stage needs a name.", "Enter one.")
+    if any(stage.name == name and stage.id != stage_id for stage in study.stages.values()):
+        return BadValueError(f"Another stage is called {quote(name)}.", "Choose a different name.")
+    return None
+
+
+def input_hash(study: StudyData, model_id: str) -> str:
+    """A fingerprint of all that a result depends on. Moving a stage on the drawing does not change it."""
+    stages = {stage.id: (stage.name, stage.values) for stage in study.stages.values()}
+    text = json.dumps([model_id, study.settings, stages, study.links], sort_keys=True, default=repr)
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def same_inputs(one: StudyData, other: StudyData) -> bool:
+    """Whether their `input_hash` is the same, at a small part of its cost."""
+    if one.settings != other.settings or one.links != other.links or one.stages.keys() != other.stages.keys():
+        return False
+    return all(stage[:3] == other.stages[key][:3] for key, stage in one.stages.items())
+
+
+def _readable(scope: Scope, model: Model, guests: Sequence[FieldOwner]) -> Readable:
+    fields = {name: (name, field) for name, field in SHARED_FIELDS[scope].items()}
+    for guest in guests:
+        own = {storage_key(guest.id, field): field for field in guest.fields(scope) if not field.shared}
+        # Only the model knows on which stages a guest's field is needed.
+        fields |= {key: (key, replace(field, required=False)) for key, field in own.items()}
+    return fields | {field.name: (storage_key(model.id, field), field) for field in model.fields(scope)}
+
+
+class _Cleaner:
+    """Keeps the values that a model can read and that are valid, and records a problem for each of the others."""
+
+    def __init__(self, readable: Readable, problems: list[Problem]) -> None:
+        self._fields: Mapping[str, Field] = dict(readable.values())
+        self._problems = problems
+        self.required = [key for key, field in self._fields.items() if field.required]
+
+    def __call__(self, values: Values, where: Callable[[], Problem]) -> dict[str, Any]:
+        clean = {}
+        for key, value in values.items():
+            if key in self._fields and value is not None:
+                try:
+                    clean[key] = self._fields[key].validate(value)
+                except BadValueError as error:
+                    self._report(where(), key, error.message, error.mend)
+            elif "." not in key and key not in self._fields:
+                self._report(where(), key, "There is no such field.", "Correct its name in the study file.")
+        for key in self.required:
+            if values.get(key) is None:
+                self._report(where(), key, f"{self._fields[key].label} is blank.", "This model needs it: fill it in.")
+        return clean
+
+    def _report(self, where: Problem, key: str, message: str, mend: str) -> None:
+        name = self._fields[key].name if key in self._fields else quote(key)
+        self._problems.append(replace(where, message=message, mend=mend, place=f"{where.place}, {name}", field=key))
+
+
+def _at_stage(stage: StageRecord) -> Problem:
+    return Problem("", place=f"Stage {quote(stage.name)}", stage_id=stage.id)
+
+
+def _at_link(study: StudyData, link: LinkRecord) -> Problem:
+    ends = " → ".join(quote(study.stages[end].name) for end in (link.source, link.target))
+    return Problem("", place=f"Link {ends}", link_id=link.id)
+
+
+def _name_problems(study: StudyData) -> Iterator[Problem]:
+    seen: Counter[str] = Counter()
+    for stage in study.stages.values():
+        seen[stage.name] += 1
+        if not stage.name.strip():
+            yield Problem("It has no name.", "Give it one.", f"Stage with id {quote(stage.id)}", stage.id, field="name")
+        elif seen[stage.name] > 1:
+            message = "Another stage has the same name."
+            yield replace(_at_stage(stage), message=message, mend="Rename one of them.", field="name")
+
+
+def _derived_problems(network: Network) -> Iterator[Problem]:
+    for stage in network.stages:
+        if stage["sourcing"] == "any" and stage.inbound:
+            if not any(link.fraction for link in stage.inbound):
+                yield stage.problem("sourcing", "Every source has a share of 0.", "Give one inbound link a share.")
+            for link in stage.inbound:
+                if link["share"] is None and not link.fraction:
+                    message = "It is blank, and the other sources' shares leave nothing for it."
+                    yield link.problem("share", message, "Give it a share; 0 is allowed.")
+        sizes = (stage.unit_value, stage.mean_flow, stage["holding_cost"])
+        if not all(math.isfinite(size) and size <= _LARGEST_DERIVED for size in sizes):
+            message = "Its value, holding cost or demand, multiplied along the links, is too large to work with."
+            yield stage.problem(None, message, "Check the links' units and the periods in a year.")
+            return

@@ -1,0 +1,1 @@
+"""Finds plugins, and loads what they declare without letting one of them break the rest."""

@@ -1,0 +1,35 @@
+"""Does a study fit a model? The common checks, then the model's own."""
+
+from __future__ import annotations
+
+import traceback
+
+from scstudio.core.model import Model
+from scstudio.core.problems import InputError, Problem, SolverError, without_echoes
+from scstudio.core.study import StudyData
+from scstudio.core.validation import Inputs, make_inputs
+from scstudio.host.loading import load_object
+
+
+def check_study(study: StudyData, model: Model) -> Inputs:
+    """The solver's inputs, with every problem found. Raises `SolverError` if the model's check itself fails."""
+    stored = study.value_versions.get(model.id, model.values_version)
+    if stored > model.values_version:
+        message = f"The study's values for {model.id} are version {stored}; this plugin reads {model.values_version}."
+        return Inputs(None, {}, [Problem(message, "Upgrade the plugin.")])
+    inputs = make_inputs(study, model)
+    if inputs.network is None or not model.check:
+        return inputs
+    try:
+        found = list(load_object(model.check)(inputs.network, inputs.settings) or ())
+        if not all(isinstance(problem, Problem) for problem in found):
+            raise TypeError("a check must yield Problem objects")
+    except InputError as error:
+        found = list(error.problems)
+    except (Exception, SystemExit) as error:
+        if inputs.problems:  # it may have tripped on a value that was refused already
+            return inputs
+        message = f"The {model.id} model's check failed: {type(error).__name__}: {error}"
+        raise SolverError(message, traceback.format_exc()) from error
+    inputs.problems += without_echoes(inputs.problems, found)
+    return inputs

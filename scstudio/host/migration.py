@@ -1,0 +1,59 @@
+"""Brings each plugin's stored values up to the version that it now reads."""
+
+from __future__ import annotations
+
+import dataclasses
+from functools import partial
+
+from scstudio.core.fields import Scope
+from scstudio.core.model import Model
+from scstudio.core.problems import InputError, Problem, name_some
+from scstudio.core.study import StudyData, Values
+from scstudio.host.loading import load_object
+from scstudio.host.registry import Registry
+
+
+def migrate_values(study: StudyData, registry: Registry) -> list[str]:
+    """Migrate in place, and return notices. The values of a missing plugin, or of a newer version, are untouched."""
+    owners = study.owners()
+    for model in (registry.models[owner] for owner in owners & registry.models.keys()):
+        for version in range(study.value_versions.get(model.id, model.values_version), model.values_version):
+            try:
+                _step(study, model, version)
+            except (Exception, SystemExit) as error:
+                message = f"The {model.id} plugin could not upgrade its values from version {version}: {error}"
+                raise InputError(Problem(message, "The file is unchanged. Tell the plugin's author.")) from error
+            study.value_versions = {**study.value_versions, model.id: version + 1}
+    missing = sorted(owners - registry.catalog.owner_ids)
+    if missing:
+        return [f"The study holds values for {name_some(missing)}, which is not installed. They are kept as they are."]
+    return []
+
+
+def with_value_versions(study: StudyData, registry: Registry) -> StudyData:
+    """The study with the version of every installed model's values recorded, for saving."""
+    current = {owner: registry.models[owner].values_version for owner in study.owners() & registry.models.keys()}
+    return dataclasses.replace(study, value_versions={**current, **study.value_versions})
+
+
+def _step(study: StudyData, model: Model, version: int) -> None:
+    upgrade = partial(_upgraded, model, version)
+    study.settings = upgrade("setting", study.settings)
+    study.stages = {key: each._replace(values=upgrade("stage", each.values)) for key, each in study.stages.items()}
+    study.links = {key: each._replace(values=upgrade("link", each.values)) for key, each in study.links.items()}
+    for name, scenario in study.scenarios.items():
+        study.scenarios[name] = dataclasses.replace(
+            scenario,
+            settings=upgrade("setting", scenario.settings),
+            stages={key: upgrade("stage", values) for key, values in scenario.stages.items()},
+            links={key: upgrade("link", values) for key, values in scenario.links.items()},
+        )
+
+
+def _upgraded(model: Model, version: int, scope: Scope, values: Values) -> Values:
+    prefix = model.id + "."
+    own = {key.removeprefix(prefix): value for key, value in values.items() if key.startswith(prefix)}
+    if not own:
+        return values
+    others = {key: value for key, value in values.items() if not key.startswith(prefix)}
+    return others | {prefix + name: value for name, value in load_object(model.migrate)(scope, own, version).items()}
