@@ -1,0 +1,93 @@
+"""Reads the command line, and turns errors into exit codes: 2 for bad input, 1 for anything else."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import scstudio
+from scstudio.cli import listing, run, window
+from scstudio.cli.text import print_notices
+from scstudio.core.problems import InputError, SolverError
+from scstudio.files.opening import read_input, write_output
+from scstudio.host.registry import installed
+
+_INPUT_HELP = "a .scstudy file, a folder with stages.csv and links.csv, or example:NAME"
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a console's code page may lack a stage's name
+    arguments = parse_arguments(list(sys.argv[1:] if argv is None else argv))
+    try:
+        code: int = arguments.command(arguments) or 0
+        if sys.stdout:
+            sys.stdout.flush()
+        return code
+    except InputError as error:
+        print(error, file=sys.stderr)
+        return 2
+    except SolverError as error:
+        print(f"{error.details}{error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("Stopped.", file=sys.stderr)
+        return 1
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again at exit
+        return 1
+
+
+def parse_arguments(argv: list[str]) -> argparse.Namespace:
+    parser, commands = build_parser()
+    if argv and argv[0] in (*commands, "-h", "--help", "--version"):
+        return parser.parse_args(argv)
+    window_parser = argparse.ArgumentParser(prog="scstudio", description="Open the window.")
+    window_parser.add_argument("input", nargs="?", metavar="INPUT", help=_INPUT_HELP)
+    window_parser.set_defaults(command=window.open_window)
+    if len([word for word in argv if not word.startswith("-")]) > 1:
+        return parser.parse_args(argv)  # a mistyped command: this lists the real ones
+    return window_parser.parse_args(argv)
+
+
+def build_parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
+    parser = argparse.ArgumentParser(
+        prog="scstudio",
+        usage="scstudio [INPUT]\n       scstudio COMMAND ...",
+        description=f"Supply Chain Studio. With no command, it opens the window. INPUT is {_INPUT_HELP}.",
+        epilog="The exit code is 0 for success, 2 for bad input, and 1 for anything else.",
+    )
+    parser.add_argument("--version", action="version", version=f"scstudio {scstudio.__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", prog="scstudio", required=True)
+
+    command = commands.add_parser("run", help="run a model and print its result", allow_abbrev=False)
+    command.add_argument("model", metavar="MODEL", help="a model's id, from 'scstudio models'")
+    command.add_argument("input", metavar="INPUT", help=_INPUT_HELP)
+    command.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="a study or model setting")
+    command.add_argument("--scenario", metavar="NAME", help="one of the study's scenarios")
+    command.add_argument("--then", metavar="MODEL", help="put the decisions into force, and run this model on them")
+    command.add_argument("--json", action="store_true", help="print one JSON object")
+    command.add_argument("--out", type=Path, metavar="FILE", help="also write the result, in the format of its ending")
+    command.set_defaults(command=run.run_model)
+
+    command = commands.add_parser("models", help="list the models, or one model's inputs and outputs")
+    command.add_argument("model", nargs="?", metavar="MODEL")
+    command.set_defaults(command=listing.list_models)
+
+    commands.add_parser("examples", help="list the examples").set_defaults(command=listing.list_examples)
+
+    command = commands.add_parser("convert", help="write a study in another format")
+    command.add_argument("input", metavar="INPUT", help=_INPUT_HELP)
+    command.add_argument("output", type=Path, metavar="OUTPUT", help="a .scstudy file, or a folder for CSV tables")
+    command.set_defaults(command=_convert)
+    return parser, dict(commands.choices)
+
+
+def _convert(arguments: argparse.Namespace) -> None:
+    opened = read_input(arguments.input, installed())
+    print_notices(opened.notices + write_output(arguments.output, opened.study, installed()))

@@ -1,0 +1,104 @@
+"""`scstudio run`."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import json
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from scstudio.cli.text import print_notices, result_text
+from scstudio.core.catalog import storage_key
+from scstudio.core.model import Model
+from scstudio.core.problems import InputError, Problem, did_you_mean, printable, quote, without_echoes
+from scstudio.core.shared_fields import SHARED_FIELDS
+from scstudio.files.opening import Opened, find_exporter, read_input, write_output
+from scstudio.host.checking import check_study
+from scstudio.host.decisions import apply_decisions
+from scstudio.host.registry import installed
+from scstudio.runner.jobs import Event, Job, Progress, make_job
+from scstudio.runner.worker import Worker
+
+_SECONDS_BETWEEN_PROGRESS_LINES = 1.0
+
+
+def run_model(arguments: argparse.Namespace) -> None:
+    registry = installed()
+    models = [registry.model(model_id) for model_id in (arguments.model, arguments.then) if model_id is not None]
+    with Worker() as worker:
+        worker.warm_up(models[0].id)  # it loads while the input is read
+        job = _first_job(arguments, models)
+        result = worker.run(job, _ProgressPrinter())
+        if arguments.then:
+            if not result.decisions:
+                raise InputError(Problem(f"{models[0].id} makes no decisions to pass on.", "Leave out --then."))
+            planned = job.study.copy()
+            apply_decisions(planned, result.decisions, registry.catalog)
+            earlier = [notice if notice in job.notices else f"{models[0].id}: {notice}" for notice in result.notices]
+            job = Job(models[1].id, planned, tuple(earlier))
+            result = worker.run(job, _ProgressPrinter())
+    print(json.dumps(result.to_json()) if arguments.json else result_text(result, models[-1]))
+    if arguments.out:
+        print_notices(write_output(arguments.out, job.study, registry, result))
+
+
+def _first_job(arguments: argparse.Namespace, models: Sequence[Model]) -> Job:
+    """Gathers what is wrong with the flags, the files and the network, so that one attempt shows it all."""
+    problems: list[Problem] = []
+    settings: dict[str, Any] = {}
+    for assignment in arguments.set:
+        with _gathering(problems):
+            settings |= _parse_setting(assignment, models)
+    if arguments.out:
+        with _gathering(problems):
+            find_exporter(arguments.out, installed(), with_result=True)
+    try:
+        opened = read_input(arguments.input, installed())
+    except InputError as error:
+        problems += error.problems
+        if error.partial is None:
+            raise InputError(problems) from None
+        opened = Opened(error.partial, [])
+    with _gathering(problems):
+        job = make_job(opened.study, models[0], arguments.scenario, settings)
+        inputs = check_study(job.study, models[0])
+        problems += without_echoes(problems, inputs.problems)
+    if problems:
+        print_notices(opened.notices)  # a column that was not recognised often explains the problems
+        raise InputError(problems)
+    return Job(job.model_id, job.study, (*opened.notices, *job.notices))
+
+
+@contextlib.contextmanager
+def _gathering(problems: list[Problem]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        problems += error.problems
+
+
+def _parse_setting(assignment: str, models: Sequence[Model]) -> dict[str, Any]:
+    name, equals, text = assignment.partition("=")
+    if not equals:
+        raise InputError(Problem(f"{quote(assignment)} has no value.", "Write NAME=VALUE.", "--set"))
+    offered = SHARED_FIELDS["setting"] | {storage_key(m.id, field): field for m in models for field in m.settings}
+    keys = [key for key in installed().catalog.keys_for("setting", name) if key in offered]
+    if not keys:
+        names = list(dict.fromkeys(field.name for field in offered.values()))
+        mend = f"{did_you_mean(name, names)}The settings are {', '.join(names)}."
+        raise InputError(Problem(f"There is no setting called {quote(name)}.", mend, "--set"))
+    return installed().catalog.parse("setting", dict.fromkeys(keys, text), "--set")
+
+
+class _ProgressPrinter:
+    def __init__(self) -> None:
+        self._last = time.monotonic()
+
+    def __call__(self, event: Event) -> None:
+        if isinstance(event, Progress) and time.monotonic() - self._last >= _SECONDS_BETWEEN_PROGRESS_LINES:
+            self._last = time.monotonic()
+            done = "" if event.fraction is None else f"{event.fraction:4.0%} "
+            print(done + printable(event.message), file=sys.stderr)

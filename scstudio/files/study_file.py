@@ -1,0 +1,168 @@
+"""The `.scstudy` file: JSON in a stable order, one stage a line, holding inputs and nothing that runs."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from scstudio.core.formats import ExportContext, ImportContext
+from scstudio.core.problems import InputError, Problem, quote
+from scstudio.core.study import BASE_SCENARIO, LinkRecord, Scenario, StageRecord, StudyData, merged
+from scstudio.files.atomic import write_atomically
+from scstudio.files.limits import read_limited
+
+FORMAT_NAME = "scstudy"
+FORMAT_VERSION = 1
+# Entry n turns a version-n document into version n + 1. Every released version needs one, with a test.
+MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
+
+_MEND = "Correct it in a text editor, or go back to an earlier copy."
+_encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+
+
+def read(path: Path, context: ImportContext) -> StudyData:
+    return from_bytes(read_limited(path), path.name)
+
+
+def write(path: Path, context: ExportContext) -> None:
+    write_atomically(path, to_bytes(context.study))
+
+
+def to_bytes(study: StudyData) -> bytes:
+    head = {"format": FORMAT_NAME, "version": FORMAT_VERSION}
+    head |= _filled(title=study.title, description=study.description, model=study.model)
+    head |= _filled(value_versions=_sorted(study.value_versions), settings=_sorted(study.settings))
+    stages = (
+        {"id": each.id, "name": each.name, **_filled(position=_position(each), values=_sorted(each.values))}
+        for each in study.stages.values()
+    )
+    links = (
+        {"id": each.id, "source": each.source, "target": each.target, **_filled(values=_sorted(each.values))}
+        for each in study.links.values()
+    )
+    parts = [f"{_encode(key)}: {_encode(value)}" for key, value in head.items()]
+    parts += [_block('"stages": [', map(_encode, stages), "]"), _block('"links": [', map(_encode, links), "]")]
+    parts.append(_block('"scenarios": [', map(_scenario_text, study.scenarios.values()), "]"))
+    # Half of a surrogate pair becomes the JSON escape that reads back as itself.
+    return (_block("{", parts, "}") + "\n").encode("utf-8", "backslashreplace")
+
+
+def from_bytes(data: bytes, file_name: str) -> StudyData:
+    from scstudio.files.study_schema import shape_problems  # pydantic is slow to import, and saving needs none
+
+    document = _upgraded(_parse_json(data, file_name), file_name)
+    problems = shape_problems(document, file_name, _MEND) or list(_reference_problems(document, file_name))
+    if problems:
+        raise InputError(problems)
+    study = StudyData(**{key: document.get(key, "") for key in ("title", "description", "model")})
+    study.value_versions = document.get("value_versions", {})
+    study.settings = merged({}, document.get("settings", {}))
+    for each in document["stages"]:
+        position = (float(each["position"][0]), float(each["position"][1])) if "position" in each else None
+        study.stages[each["id"]] = StageRecord(each["id"], each["name"], merged({}, each.get("values", {})), position)
+    for each in document["links"]:
+        values = merged({}, each.get("values", {}))
+        study.links[each["id"]] = LinkRecord(each["id"], each["source"], each["target"], values)
+    for each in document.get("scenarios", ()):
+        off = {key: frozenset(each.get(key, ())) for key in ("stages_off", "links_off")}
+        study.scenarios[each["name"]] = Scenario(**{**each, **off})
+    return study
+
+
+def _filled(**entries: Any) -> dict[str, Any]:
+    return {key: value for key, value in entries.items() if value}
+
+
+def _sorted(values: Mapping[str, Any]) -> dict[str, Any]:
+    return dict(sorted(values.items()))
+
+
+def _position(stage: StageRecord) -> list[float]:
+    return [int(each) if each == int(each) else each for each in stage.position or ()]
+
+
+def _block(opening: str, entries: Iterable[str], closing: str) -> str:
+    body = ",\n".join(entries).replace("\n", "\n  ")
+    return f"{opening}\n  {body}\n{closing}" if body else opening + closing
+
+
+def _scenario_text(scenario: Scenario) -> str:
+    head = {"name": scenario.name} | _filled(
+        settings=_sorted(scenario.settings),
+        stages_off=sorted(scenario.stages_off),
+        links_off=sorted(scenario.links_off),
+    )
+    parts = [f"{_encode(key)}: {_encode(value)}" for key, value in head.items()]
+    for key, by_id in _filled(stages=scenario.stages, links=scenario.links).items():
+        rows = (f"{_encode(item_id)}: {_encode(_sorted(values))}" for item_id, values in _sorted(by_id).items())
+        parts.append(_block(f'"{key}": {{', rows, "}"))
+    return _block("{", parts, "}")
+
+
+def _parse_json(data: bytes, file_name: str) -> Any:
+    def finite(text: str) -> float:
+        if not math.isfinite(number := float(text)):
+            raise ValueError(f"{quote(text)} is not a finite number")
+        return number
+
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(entries := dict(pairs)) < len(pairs):
+            raise ValueError(f"the key {quote(_repeated(key for key, _ in pairs)[0])} stands twice in one entry")
+        return entries
+
+    if not data.strip():
+        raise InputError(Problem("The file is empty.", "Go back to an earlier copy.", file_name))
+    try:
+        return json.loads(data, parse_float=finite, parse_constant=finite, object_pairs_hook=without_repeats)
+    except json.JSONDecodeError as error:
+        place, cause = f"{file_name}, line {error.lineno}, column {error.colno}", error.msg.removesuffix(" at")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(Problem("It is not UTF-8 text.", "Save it as UTF-8.", f"{file_name}, line {line}")) from error
+    except RecursionError:
+        place, cause = file_name, "it is nested too deeply"
+    except ValueError as error:
+        place, cause = file_name, str(error)
+    raise InputError(Problem(f"The study file is damaged: {cause[0].lower()}{cause[1:]}.", _MEND, place))
+
+
+def _upgraded(document: Any, file_name: str) -> dict[str, Any]:
+    if not isinstance(document, dict) or document.get("format") != FORMAT_NAME:
+        message = f'This is not a study file: it lacks "format": "{FORMAT_NAME}".'
+        raise InputError(Problem(message, "Choose a file that Supply Chain Studio saved.", file_name))
+    version = document.get("version")
+    if type(version) is not int or version < 1:
+        raise InputError(
+            Problem('The study file is damaged: "version" must be a whole number from 1.', _MEND, file_name)
+        )
+    if version > FORMAT_VERSION:
+        message = (
+            f"It was saved by a newer release, in format version {version}; this one reads up to {FORMAT_VERSION}."
+        )
+        raise InputError(Problem(message, "Upgrade Supply Chain Studio to open it.", file_name))
+    for step in range(version, FORMAT_VERSION):
+        document = MIGRATIONS[step](document)
+    return document  # type: ignore[no-any-return]
+
+
+def _repeated(keys: Iterable[str]) -> list[str]:
+    return [key for key, count in Counter(keys).items() if count > 1]
+
+
+def _reference_problems(document: dict[str, Any], file_name: str) -> Iterator[Problem]:
+    for table in ("stages", "links"):
+        for item_id in _repeated(each["id"] for each in document[table]):
+            yield Problem(f"The id {quote(item_id)} is used twice.", "Give each its own.", f"{file_name}, {table}")
+    names = [each["name"] for each in document.get("scenarios", ())]
+    for name in _repeated([BASE_SCENARIO, "", *names]):
+        yield Problem(f"The name {quote(name)} is taken or blank.", "Rename the scenario.", f"{file_name}, scenarios")
+    stage_ids = {each["id"] for each in document["stages"]}
+    for link in document["links"]:
+        for end in ("source", "target"):
+            if link[end] not in stage_ids:
+                message = f"Its {end} is {quote(link[end])}, and no stage has that id."
+                yield Problem(message, "Correct the id, or delete the link.", f"{file_name}, link {quote(link['id'])}")

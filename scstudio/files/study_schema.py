@@ -1,0 +1,72 @@
+"""The shape of a study file. Field values are not judged here: a study with a wrong value opens, to be mended."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, NotRequired
+
+from pydantic import ConfigDict, Field, JsonValue, StrictInt, StrictStr, TypeAdapter, ValidationError, with_config
+from typing_extensions import TypedDict  # pydantic needs this one before Python 3.12
+
+from scstudio.core.problems import Problem, quote
+
+_Values = dict[StrictStr, JsonValue]
+_Coordinate = Annotated[float, Field(strict=True, ge=-1e9, le=1e9)]
+_no_other_keys = with_config(ConfigDict(extra="forbid"))
+
+
+@_no_other_keys
+class _Stage(TypedDict):
+    id: StrictStr
+    name: StrictStr
+    position: NotRequired[tuple[_Coordinate, _Coordinate]]
+    values: NotRequired[_Values]
+
+
+@_no_other_keys
+class _Link(TypedDict):
+    id: StrictStr
+    source: StrictStr
+    target: StrictStr
+    values: NotRequired[_Values]
+
+
+@_no_other_keys
+class _Scenario(TypedDict):
+    name: StrictStr
+    settings: NotRequired[_Values]
+    stages: NotRequired[dict[StrictStr, _Values]]
+    links: NotRequired[dict[StrictStr, _Values]]
+    stages_off: NotRequired[list[StrictStr]]
+    links_off: NotRequired[list[StrictStr]]
+
+
+@_no_other_keys
+class _Study(TypedDict):
+    format: StrictStr
+    version: StrictInt
+    title: NotRequired[StrictStr]
+    description: NotRequired[StrictStr]
+    model: NotRequired[StrictStr]
+    value_versions: NotRequired[dict[StrictStr, Annotated[StrictInt, Field(ge=1)]]]
+    settings: NotRequired[_Values]
+    stages: list[_Stage]
+    links: list[_Link]
+    scenarios: NotRequired[list[_Scenario]]
+
+
+_STUDY = TypeAdapter(_Study)
+
+
+def shape_problems(document: Any, file_name: str, mend: str) -> list[Problem]:
+    try:
+        _STUDY.validate_python(document)
+    except ValidationError as error:
+        return [
+            Problem(f"{each['msg']}.", mend, ", ".join([file_name, *map(_step, each["loc"][:5])]))
+            for each in error.errors(include_input=False)
+        ]
+    return []
+
+
+def _step(part: int | str) -> str:
+    return f"entry {part + 1}" if isinstance(part, int) else quote(part)

@@ -1,0 +1,111 @@
+"""Runs one job in this process: check, solve, then vet and label the result."""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+import time
+import traceback
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from scstudio.core.model import Model, Settings
+from scstudio.core.notices import input_notices
+from scstudio.core.problems import InputError, Problem, SolverError
+from scstudio.core.results import Decisions, Result
+from scstudio.core.study import StudyData
+from scstudio.core.validation import input_hash
+from scstudio.host.checking import check_study
+from scstudio.host.decisions import apply_decisions
+from scstudio.host.loading import load_object
+from scstudio.host.registry import installed
+from scstudio.runner.jobs import Interim, Job, Listener, Progress
+from scstudio.runner.spreading import spread
+from scstudio.runner.vetting import vetted
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+_Item = TypeVar("_Item")
+_Outcome = TypeVar("_Outcome")
+_SECONDS_BETWEEN_PROGRESS = 0.05
+
+
+def execute(job: Job, listener: Listener = lambda event: None) -> Result:
+    """Raises `InputError` if the study does not fit the model, and `SolverError` if the model fails."""
+    model = installed().model(job.model_id)
+    inputs = check_study(job.study, model)
+    if inputs.problems or inputs.network is None:
+        raise InputError(inputs.problems)
+    context = _RunContext(job, model, inputs.settings["seed"], listener)
+    try:
+        solver = load_solver(model.id)
+        start = time.perf_counter()
+        returned = solver(inputs.network, inputs.settings, context)
+        seconds = time.perf_counter() - start
+        result = context.labelled(returned)
+    except (InputError, SolverError):
+        raise
+    except (Exception, SystemExit) as error:
+        message = f"The {model.id} model failed: {type(error).__name__}: {error}"
+        raise SolverError(message, traceback.format_exc()) from error
+    result.notices[:0] = [*job.notices, *input_notices(model, inputs.network, inputs.settings)]
+    result.seconds = seconds
+    result.input_hash = input_hash(job.study, model.id)
+    return result
+
+
+def find_problems(request: tuple[str, StudyData]) -> list[Problem]:
+    model_id, study = request
+    return check_study(study, installed().model(model_id)).problems
+
+
+@functools.cache
+def load_solver(model_id: str) -> Any:
+    model = installed().model(model_id)
+    solver = load_object(model.solver)
+    if model.warm_up:
+        load_object(model.warm_up)()
+    return solver
+
+
+class _RunContext:
+    def __init__(self, job: Job, model: Model, seed: int, listener: Listener) -> None:
+        self._job = job
+        self._model = model
+        self._seed = seed
+        self._listener = listener
+        self._last_progress = 0.0
+
+    def progress(self, fraction: float | None, message: str = "") -> None:
+        now = time.monotonic()
+        if now - self._last_progress >= _SECONDS_BETWEEN_PROGRESS:
+            self._last_progress = now
+            self._listener(Progress(None if fraction is None else min(1.0, max(0.0, float(fraction))), str(message)))
+
+    def interim(self, result: Result) -> None:
+        self._listener(Interim(self.labelled(result)))
+
+    def rng(self, *key: str | int) -> Generator:
+        import numpy as np
+
+        parts = [part if isinstance(part, str) else int(part) for part in key]
+        digest = hashlib.blake2b(ascii([self._seed, *parts]).encode(), digest_size=16).digest()
+        return np.random.default_rng(int.from_bytes(digest, "little"))
+
+    def run(self, model_id: str, settings: Settings | None = None, changes: Decisions | None = None) -> Result:
+        registry = installed()
+        study = self._job.study.copy()
+        study.set_settings(registry.catalog.parse("setting", settings or {}, "Settings"))
+        apply_decisions(study, changes or Decisions(), registry.catalog)
+        return execute(Job(registry.model(model_id).id, study))
+
+    def map(self, function: Callable[[_Item], _Outcome], items: Iterable[_Item]) -> Iterable[_Outcome]:
+        return spread(function, list(items))
+
+    def labelled(self, returned: object) -> Result:
+        result = vetted(returned, self._job.study, installed().catalog)
+        result.model = self._model.id
+        result.units = self._job.study.units()
+        result.outputs = (*self._model.outputs, *result.outputs)
+        return result

@@ -1,0 +1,79 @@
+"""The program that a worker process runs: requests come on standard input, and events leave on standard output."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import pickle
+import queue
+import sys
+import threading
+import traceback
+from typing import Any, BinaryIO
+
+from scstudio.core.problems import InputError, SolverError
+from scstudio.runner import spreading
+from scstudio.runner.execution import execute, load_solver
+from scstudio.runner.jobs import Event, Failed, Finished, Listener
+
+
+def main() -> None:
+    requests_pipe, events_pipe = _take_pipes()
+    requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(target=_receive, args=(requests_pipe, requests), daemon=True).start()
+    lock = threading.Lock()
+
+    def emit(event: Event) -> None:
+        data = pickle.dumps(event)
+        with lock:
+            try:
+                events_pipe.write(data)
+                events_pipe.flush()
+            except OSError:
+                os._exit(0)
+
+    while True:
+        request = requests.get()
+        try:
+            emit(Finished(_serve(*pickle.loads(request), emit=emit)))
+        except (InputError, SolverError) as error:
+            emit(Failed(error))
+        except (Exception, SystemExit) as error:
+            emit(Failed(SolverError(f"{type(error).__name__}: {error}", traceback.format_exc())))
+
+
+def _serve(kind: str, payload: Any, *, emit: Listener) -> object:
+    if kind == "run":
+        return execute(payload, emit)
+    if kind == "load":
+        load_solver(payload)
+        return None
+    if kind == "call":
+        spreading.work_alone()
+        function, argument = payload
+        return function(argument)
+    raise SolverError(payload)
+
+
+def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
+    """Move the pipes aside, so that a solver that prints or reads cannot corrupt them."""
+    pipes = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    nothing = os.open(os.devnull, os.O_RDWR)
+    os.dup2(nothing, 0)
+    os.dup2(nothing, 1)
+    with contextlib.suppress(OSError):  # a windowed program may have no standard error
+        os.dup2(2, 1)
+    sys.stdout = sys.stderr
+    return pipes
+
+
+def _receive(pipe: BinaryIO, requests: queue.SimpleQueue[bytes]) -> None:
+    try:
+        while True:
+            requests.put(pickle.load(pipe))
+    finally:
+        os._exit(0)  # the program has gone, so nobody waits for an answer
+
+
+if __name__ == "__main__":
+    main()

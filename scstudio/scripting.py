@@ -1,0 +1,212 @@
+"""The scripting API. Stages are addressed by name, and values are checked as they are set."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from scstudio.core.fields import Scope
+from scstudio.core.graph import link_refusal
+from scstudio.core.model import Example, Model
+from scstudio.core.problems import InputError, Problem, SolverError, did_you_mean, quote
+from scstudio.core.results import Result
+from scstudio.core.study import BASE_SCENARIO, Scenario, StudyData, Values
+from scstudio.core.validation import name_refusal
+from scstudio.files.opening import read_input, write_output
+from scstudio.host.checking import check_study
+from scstudio.host.registry import installed
+from scstudio.runner.execution import execute
+from scstudio.runner.jobs import Event, Progress, make_job
+from scstudio.runner.worker import shared_worker
+
+__all__ = ["InputError", "Problem", "Result", "SolverError", "Study", "examples", "models", "open_study"]
+
+
+def models() -> list[Model]:
+    """The installed models' declarations."""
+    return list(installed().models.values())
+
+
+def examples() -> list[Example]:
+    """The installed examples. Open one as `example:NAME`."""
+    return [example for example, _ in installed().examples.values()]
+
+
+def open_study(source: str | os.PathLike[str]) -> Study:
+    """Open a study file, a folder of tables, any other format that a plugin reads, or `example:NAME`."""
+    opened = read_input(os.fspath(source), installed())
+    study = Study()
+    study._data, study.notices = opened.study, opened.notices
+    return study
+
+
+class Study:
+    """One network, its settings and its scenarios. `notices` says what opening it left out or assumed.
+
+    Fields are passed by keyword, as numbers or as text such as "95%"; None blanks one. With `scenario`, a call
+    reads or changes that scenario and not the base. Bad input raises `InputError` and changes nothing.
+    """
+
+    def __init__(self, title: str = "") -> None:
+        self._data = StudyData(title=title)
+        self._ids: dict[str, str] = {}
+        self.notices: list[str] = []
+
+    def __repr__(self) -> str:
+        return f"<Study {self.title!r}: {len(self._data.stages)} stages, {len(self._data.links)} links>"
+
+    @property
+    def title(self) -> str:
+        return self._data.title
+
+    @property
+    def stages(self) -> list[str]:
+        """The stages' names."""
+        return [stage.name for stage in self._data.stages.values()]
+
+    @property
+    def links(self) -> list[tuple[str, str]]:
+        """Each link's source and target, by name."""
+        stages = self._data.stages
+        return [(stages[link.source].name, stages[link.target].name) for link in self._data.links.values()]
+
+    @property
+    def scenarios(self) -> list[str]:
+        return list(self._data.scenarios)
+
+    def stage(self, name: str, *, scenario: str | None = None) -> dict[str, Any]:
+        """The values entered at a stage. A model's own are under `MODEL.field`."""
+        stage_id = self._stage_id(name)
+        return dict(self._data.stage_values(stage_id, _named(scenario)))
+
+    def link(
+        self, source: str, target: str, *, index: int | None = None, scenario: str | None = None
+    ) -> dict[str, Any]:
+        """The values entered on a link. `index`, from 0, chooses among parallel links."""
+        return dict(self._data.link_values(self._link_id(source, target, index), _named(scenario)))
+
+    def settings(self, *, scenario: str | None = None) -> dict[str, Any]:
+        return dict(self._data.under(scenario).settings)
+
+    def add_stage(self, name: str, /, **fields: object) -> None:
+        if name in self._stage_ids() or not name.strip():
+            self._require_free(name)
+        self._ids[name] = self._data.add_stage(name, _parsed("stage", fields, f"Stage {quote(name)}"))
+
+    def add_link(self, source: str, target: str, /, **fields: object) -> None:
+        """A loop is refused when a model runs, and a stage that supplies itself at once."""
+        source_id, target_id = self._stage_id(source), self._stage_id(target)
+        if source_id == target_id:
+            raise InputError(Problem(link_refusal(self._data, source_id, target_id), "Choose another target."))
+        self._data.add_link(source_id, target_id, _parsed("link", fields, f"Link {quote(source)} → {quote(target)}"))
+
+    def set_stage(self, name: str, /, *, scenario: str | None = None, **fields: object) -> None:
+        values = _parsed("stage", fields, f"Stage {quote(name)}")
+        self._data.set_values({self._stage_id(name): values}, {}, _named(scenario))
+
+    def set_link(
+        self, source: str, target: str, /, *, index: int | None = None, scenario: str | None = None, **fields: object
+    ) -> None:
+        values = _parsed("link", fields, f"Link {quote(source)} → {quote(target)}")
+        self._data.set_values({}, {self._link_id(source, target, index): values}, _named(scenario))
+
+    def set(self, *, scenario: str | None = None, **settings: object) -> None:
+        """Change study settings and model settings."""
+        self._data.set_settings(_parsed("setting", settings, "Settings"), _named(scenario))
+
+    def rename_stage(self, name: str, new_name: str) -> None:
+        stage_id = self._stage_id(name)
+        self._require_free(new_name, stage_id)
+        self._data.rename_stage(stage_id, new_name)
+        self._ids = {}
+
+    def remove_stage(self, name: str, *, scenario: str | None = None) -> None:
+        """Remove a stage and its links, or switch them off in a scenario."""
+        self._remove([self._stage_id(name)], [], _named(scenario))
+
+    def remove_link(self, source: str, target: str, *, index: int | None = None, scenario: str | None = None) -> None:
+        self._remove([], [self._link_id(source, target, index)], _named(scenario))
+
+    def add_scenario(self, name: str) -> None:
+        if not name.strip() or name in (BASE_SCENARIO, *self._data.scenarios):
+            raise InputError(Problem(f"A new scenario cannot be called {quote(name)}.", "Choose a name not in use."))
+        self._data.scenarios[name] = Scenario(name)
+
+    def remove_scenario(self, name: str) -> None:
+        del self._data.scenarios[self._data.scenario(name).name]
+
+    def check(self, model: str, *, scenario: str | None = None) -> list[Problem]:
+        """Everything that stops this model from running."""
+        return check_study(self._data.under(scenario), installed().model(model)).problems
+
+    def run(
+        self,
+        model: str,
+        settings: Mapping[str, object] | None = None,
+        *,
+        scenario: str | None = None,
+        on_progress: Callable[[float | None, str], None] | None = None,
+        in_process: bool = False,
+    ) -> Result:
+        """Run a model in a worker process, which stays warm. `settings` hold for this run only.
+
+        Raises `InputError` if the study does not fit, and `SolverError` if the model fails. `in_process` runs it
+        in this process, for a debugger or a profiler.
+        """
+        job = make_job(self._data, installed().model(model), scenario, _parsed("setting", settings or {}, "Settings"))
+
+        def report(event: Event) -> None:
+            if on_progress and isinstance(event, Progress):
+                on_progress(event.fraction, event.message)
+
+        return execute(job, report) if in_process else shared_worker().run(job, report)
+
+    def save(self, path: str | os.PathLike[str]) -> list[str]:
+        """Write the format that the name's ending chooses, and return notices of what it cannot hold."""
+        return write_output(Path(path), self._data, installed())
+
+    def export(self, result: Result, path: str | os.PathLike[str]) -> list[str]:
+        """Write a result of this study, as `--out` does."""
+        return write_output(Path(path), self._data, installed(), result)
+
+    def _stage_ids(self) -> dict[str, str]:
+        if len(self._ids) != len(self._data.stages):
+            self._ids = {stage.name: stage.id for stage in self._data.stages.values()}
+        return self._ids
+
+    def _stage_id(self, name: str) -> str:
+        ids = self._stage_ids()
+        if name not in ids:
+            raise InputError(
+                Problem(f"There is no stage called {quote(name)}.", did_you_mean(name, ids) + "See .stages.")
+            )
+        return ids[name]
+
+    def _link_id(self, source: str, target: str, index: int | None) -> str:
+        ends = self._stage_id(source), self._stage_id(target)
+        found = [link.id for link in self._data.links.values() if (link.source, link.target) == ends]
+        if (index is None and len(found) == 1) or (index is not None and 0 <= index < len(found)):
+            return found[index or 0]
+        mend = f"Choose one with index=0 to {len(found) - 1}." if found else "Add one with add_link."
+        raise InputError(Problem(f"There are {len(found)} links from {quote(source)} to {quote(target)}.", mend))
+
+    def _require_free(self, name: str, stage_id: str | None = None) -> None:
+        if refusal := name_refusal(self._data, name, stage_id):
+            raise InputError(Problem(refusal.message, refusal.mend))
+
+    def _remove(self, stage_ids: list[str], link_ids: list[str], scenario: str | None) -> None:
+        if scenario is None:
+            self._data.remove(stage_ids, link_ids)
+            self._ids = {}
+        else:
+            self._data.switch_off(scenario, stage_ids, link_ids)
+
+
+def _named(scenario: str | None) -> str | None:
+    return None if scenario == BASE_SCENARIO else scenario
+
+
+def _parsed(scope: Scope, entered: Mapping[str, object], place: str) -> Values:
+    return installed().catalog.parse(scope, entered, place)
