@@ -1,0 +1,52 @@
+"""Starts and ends the Qt application."""
+
+from __future__ import annotations
+
+import gc
+import signal
+import sys
+
+from PySide6.QtCore import QEvent, QTimer
+from PySide6.QtWidgets import QApplication
+
+from scstudio.gui.main_window import MainWindow
+from scstudio.host.registry import installed
+from scstudio.render.icons import forget_icons, icon
+
+_MILLISECONDS_BETWEEN_COLLECTIONS = 2000
+
+
+def run_application(source: str | None) -> int:
+    application = QApplication(sys.argv[:1])
+    application.setApplicationName("Supply Chain Studio")
+    application.setDesktopFileName("scstudio")
+    application.setWindowIcon(icon("scstudio"))
+    collector = collect_garbage_on_this_thread()
+    window = MainWindow(installed())
+    window.show()
+    signal.signal(signal.SIGINT, lambda *_: window.close())
+    if source:
+        QTimer.singleShot(0, lambda: window.files.open_source(source))
+    code = application.exec()
+    collector.stop()
+    # Qt objects that outlive the application crash the process as it exits.
+    window.deleteLater()
+    application.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    forget_icons()
+    return code
+
+
+def collect_garbage_on_this_thread() -> QTimer:
+    """Python's collector runs on whichever thread allocates, and destroying a widget off the main one crashes."""
+    gc.disable()
+    gc.freeze()
+
+    def collect() -> None:
+        young, middle, old = gc.get_count()
+        if young > 700:
+            gc.collect(2 if old > 10 else 1 if middle > 10 else 0)
+
+    timer = QTimer(interval=_MILLISECONDS_BETWEEN_COLLECTIONS)
+    timer.timeout.connect(collect)
+    timer.start()
+    return timer

@@ -1,0 +1,1 @@
+"""The drawing, and editing it with the mouse."""

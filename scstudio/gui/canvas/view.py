@@ -1,0 +1,167 @@
+"""The canvas: shows the document's network, and knows where things are in it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from PySide6.QtCore import QMarginsF, QPointF, QRectF, Qt, QTimer, Signal
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QResizeEvent
+from PySide6.QtWidgets import QWidget
+
+from scstudio.core.layout import CARD_HEIGHT, CARD_WIDTH, COLUMN_PITCH, ROW_PITCH
+from scstudio.core.study import Position
+from scstudio.gui.appearance import Appearance
+from scstudio.gui.canvas.gestures import Gesture
+from scstudio.gui.document import Document
+from scstudio.render.annotations import LEGEND_HEIGHT
+from scstudio.render.cards import NAME_ZOOM
+from scstudio.render.drawing import Drawing
+from scstudio.render.marks import Marks
+from scstudio.render.network import paint_network
+from scstudio.render.scene import Scene
+from scstudio.render.theme import Theme, faded, pixel_font
+from scstudio.render.viewport import Viewport
+
+_FIT_MARGINS = QMarginsF(28, 18, 36, LEGEND_HEIGHT + 22)
+_PORT_REACH = 11
+_MILLISECONDS_TO_REST = 140
+_EMPTY_ADVICE = (
+    "Drag stages here from the left, then drag from one stage's right edge to another to link them.\n"
+    "Or open a study, CSV tables or an example from the File menu."
+)
+
+
+class Canvas(QWidget):
+    viewport_changed = Signal()
+
+    def __init__(self, document: Document, appearance: Appearance) -> None:
+        super().__init__()
+        self.document = document
+        self._appearance = appearance
+        self.drawing = Drawing(document.study)
+        self.viewport = Viewport(800, 500)
+        self.marks = Marks()
+        self.faulty: frozenset[str] = frozenset()
+        self.hovered: str | None = None
+        self.gesture: Gesture | None = None
+        self.ghost: QPointF | None = None  # where a stage that is being dragged in would land
+        self._keep_fitted = False
+        self._motion = QTimer(self, singleShot=True, interval=_MILLISECONDS_TO_REST)
+        self._motion.timeout.connect(self.update)
+        self.setAccessibleName("Network drawing")
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMouseTracking(True)
+        self.setMinimumSize(320, 180)
+        document.changed.connect(self._redraw)
+        document.opened.connect(self.fit)
+        document.selection_changed.connect(self.update)
+        document.reveal_requested.connect(self.reveal_selection)
+        appearance.changed.connect(self.update)
+
+    @property
+    def theme(self) -> Theme:
+        return self._appearance.theme
+
+    def scene(self) -> Scene:
+        selection = self.document.selected_stages, self.document.selected_links
+        return Scene(
+            self.drawing, self.viewport, self.theme, self.marks, *selection, faulty=self.faulty, hovered=self.hovered,
+            in_motion=self._motion.isActive(), editable=True,
+        )  # fmt: skip
+
+    def set_viewport(self, viewport: Viewport) -> None:
+        self.viewport, self._keep_fitted = viewport, False
+        self.update_in_motion()
+        self.viewport_changed.emit()
+
+    def update_in_motion(self) -> None:
+        self._motion.start()
+        self.update()
+
+    def fit(self) -> None:
+        """Show everything, and keep doing so as the canvas is resized, until the user pans or zooms."""
+        most_zoom = 1.1 if self.drawing.stage_ids else 1.0
+        self.set_viewport(self.viewport.fitted(self.drawing.bounds(), _FIT_MARGINS, most_zoom))
+        self._keep_fitted = bool(self.drawing.stage_ids)
+
+    def zoom_by(self, factor: float, about: QPointF | None = None) -> None:
+        self.set_viewport(self.viewport.zoomed(factor, self.viewport.rect.center() if about is None else about))
+
+    def reveal_selection(self) -> None:
+        links = [self.document.study.links[each] for each in self.document.selected_links]
+        stages = {*self.document.selected_stages, *(end for link in links for end in (link.source, link.target))}
+        if stages and not self.viewport.visible().contains(bounds := self.drawing.bounds(stages)):
+            self.set_viewport(self.viewport.fitted(bounds, _FIT_MARGINS, self.viewport.zoom))
+
+    def stage_at(self, point: QPointF, reach: float = 3) -> str | None:
+        return self.drawing.stage_at(self.viewport.to_drawing(point), reach / self.viewport.zoom)
+
+    def link_at(self, point: QPointF) -> str | None:
+        return self.drawing.link_at(self.viewport.to_drawing(point), 5 / self.viewport.zoom)
+
+    def port_at(self, point: QPointF) -> tuple[str, bool] | None:
+        """The stage whose port this is, and whether it is the outbound one."""
+        stage_id = self.stage_at(point, _PORT_REACH) if self.viewport.zoom >= NAME_ZOOM else None
+        for outbound in (True, False):
+            if stage_id:
+                offset = self.viewport.to_view(self.drawing.port(stage_id, outbound=outbound)) - point
+                if abs(offset.x()) <= _PORT_REACH * min(1, 1.5 * self.viewport.zoom) and abs(offset.y()) <= 14:
+                    return stage_id, outbound
+        return None
+
+    def position_at(self, point: QPointF) -> Position:
+        place = self.viewport.to_drawing(point)
+        return float(round(place.x())), float(round(place.y()))
+
+    def free_position(self) -> Position:
+        """Where a new stage can go: right of the selected one, or else in view, and on no other card."""
+        if len(self.document.selected_stages) == 1:
+            place = self.drawing.centre(next(iter(self.document.selected_stages))) + QPointF(COLUMN_PITCH, 0)
+        else:
+            place = self.viewport.to_drawing(QPointF(self.width() / 5, self.height() / 3))
+        while len(self.drawing.stages_in(_card_box(place, 1.0))):
+            place += QPointF(0, ROW_PITCH)
+        return float(round(place.x())), float(round(place.y()))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            paint_network(painter, self.scene())
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            if self.gesture:
+                self.gesture.paint(painter)
+            if self.ghost is not None:
+                painter.setPen(QPen(QColor(self.theme.accent), 1.5, Qt.PenStyle.DashLine))
+                painter.setBrush(faded(self.theme.accent, 0.1))
+                painter.drawRoundedRect(_card_box(self.ghost, self.viewport.zoom), 8, 8)
+            elif not self.drawing.stage_ids:
+                self._paint_advice(painter)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.viewport = replace(self.viewport, width=self.width(), height=self.height())
+        if self._keep_fitted:
+            self.fit()
+        self.viewport_changed.emit()
+
+    def _redraw(self) -> None:
+        self.gesture = None
+        self.drawing = Drawing(self.document.study, self.document.scenario, self.drawing)
+        self.update()
+
+    def _paint_advice(self, painter: QPainter) -> None:
+        middle = self.height() / 2
+        painter.setFont(pixel_font(18, bold=True))
+        painter.setPen(QColor(self.theme.text))
+        painter.drawText(
+            QRectF(0, middle - 44, self.width(), 32), Qt.AlignmentFlag.AlignCenter, "Draw your supply chain"
+        )
+        painter.setFont(pixel_font(13))
+        painter.setPen(QColor(self.theme.muted))
+        flags = Qt.AlignmentFlag.AlignHCenter | Qt.TextFlag.TextWordWrap
+        painter.drawText(QRectF(20, middle - 6, self.width() - 40, 120), flags, _EMPTY_ADVICE)
+
+
+def _card_box(centre: QPointF, zoom: float) -> QRectF:
+    box = QRectF(0, 0, CARD_WIDTH * zoom, CARD_HEIGHT * zoom)
+    box.moveCenter(centre)
+    return box

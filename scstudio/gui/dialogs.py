@@ -1,0 +1,53 @@
+"""Message boxes, in plain text."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QMessageBox, QWidget
+
+from scstudio.core.problems import InputError
+
+_MOST_PROBLEMS_SHOWN = 6
+
+
+def message_box(parent: QWidget, text: str, more: str = "", details: str = "") -> QMessageBox:
+    box = QMessageBox(parent)
+    box.setWindowTitle("Supply Chain Studio")
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(f"{text}\n\n{more}".strip())
+    box.setDetailedText(details)
+    box.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    return box
+
+
+def tell(parent: QWidget, text: str, more: str = "", details: str = "") -> None:
+    """Show a message without waiting for it to be closed."""
+    box = message_box(parent, text, more, details)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.setStandardButtons(QMessageBox.StandardButton.Ok)
+    box.open()
+
+
+def tell_problems(parent: QWidget, text: str, error: InputError) -> None:
+    shown = [str(problem) for problem in error.problems[:_MOST_PROBLEMS_SHOWN]]
+    hidden = len(error.problems) - len(shown)
+    if hidden:
+        shown.append(f"… and {hidden:,} more, under Show Details.")
+    tell(parent, text, "\n\n".join(shown), str(error) if hidden else "")
+
+
+def ask(parent: QWidget, text: str, more: str, answers: Sequence[str]) -> str | None:
+    """The answer chosen, or None for Cancel. The first is the default."""
+    box = message_box(parent, text, more)
+    roles = [QMessageBox.ButtonRole.AcceptRole] + [QMessageBox.ButtonRole.DestructiveRole] * len(answers)
+    buttons = [box.addButton(answer, role) for answer, role in zip(answers, roles, strict=False)]
+    box.addButton(QMessageBox.StandardButton.Cancel)
+    box.setDefaultButton(buttons[0])
+    box.exec()
+    chosen = next(
+        (answer for answer, button in zip(answers, buttons, strict=True) if button is box.clickedButton()), None
+    )
+    box.deleteLater()
+    return chosen

@@ -1,0 +1,54 @@
+"""A result's main figures, how far to trust them, and its notices."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QWidget
+
+from scstudio.core.results import Result
+from scstudio.core.units import format_duration
+from scstudio.gui.widgets import STRETCH, clear, column, label, make_panel, row, tooltip, with_role
+
+
+class HeadlinePanel(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.caption, self.figure, self.unit = label("", "muted"), label("", "figure"), label("", "muted")
+        self.status, self.banner = label(wrap=True), label("", "banner", wrap=True)
+        self.figure.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.unit.setAlignment(Qt.AlignmentFlag.AlignBottom)
+        self.unit.setContentsMargins(0, 0, 0, 5)
+        self._others, self._notices = column(spacing=4), column(spacing=6)
+        top = column(self.caption, row(self.figure, self.unit, STRETCH), self.status, spacing=0)
+        make_panel(self).setLayout(column(self.banner, top, self._others, self._notices, STRETCH, margin=12, spacing=9))
+
+    def show_result(self, result: Result, metrics: Sequence[str]) -> None:
+        main = result.output(metrics[0]) if metrics else None
+        figure, words = result.units.amount(result.metrics[main.name], main.unit) if main else ("", "")
+        self.caption.setText(main.label if main else "")
+        self.figure.setText(figure)
+        self.figure.setToolTip(tooltip(main.help if main else ""))
+        self.unit.setText(words)
+        with_role(self.status, "caution" if result.caution else "good")
+        self.status.setText(
+            " · ".join(filter(None, [result.status, format_duration(result.seconds) if result.seconds else ""]))
+        )
+        clear(self._others)
+        for name in metrics[1:]:
+            output = result.output(name)
+            caption = label(output.label, "muted", wrap=True)
+            caption.setToolTip(tooltip(output.help))
+            line = row(caption, label(result.metric_text(name), "value"))
+            line.setStretch(0, 1)
+            self._others.addLayout(line)
+        clear(self._notices)
+        for notice in result.notices:
+            self._notices.addWidget(label(notice, "banner", wrap=True))
+
+    def show_warning(self, text: str, *, dim: bool) -> None:
+        self.banner.setText(text)
+        self.banner.setVisible(bool(text))
+        for each in (self.figure, self.status):
+            each.setEnabled(not dim)

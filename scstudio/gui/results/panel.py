@@ -1,0 +1,81 @@
+"""The results panel: headline figures, charts and tables, or else what to do next."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QPushButton, QStackedWidget
+
+from scstudio.core.problems import InputError, SolverError
+from scstudio.core.units import count_of
+from scstudio.core.views import Chart, CustomView, Headline, TableView
+from scstudio.gui import dialogs
+from scstudio.gui.appearance import Appearance
+from scstudio.gui.document import Document
+from scstudio.gui.results.headline import HeadlinePanel
+from scstudio.gui.results.view_tabs import ViewTabs
+from scstudio.gui.runs import Runs
+from scstudio.gui.widgets import EmptyState, make_panel, scrolling, splitter
+
+_METRICS_WITHOUT_A_HEADLINE = 6
+
+
+class ResultsPanel(QStackedWidget):
+    def __init__(self, document: Document, runs: Runs, appearance: Appearance) -> None:
+        super().__init__()
+        self._document, self._runs = document, runs
+        self.empty = EmptyState()
+        self._details = QPushButton("Show details")
+        self._details.clicked.connect(self._show_details)
+        self.empty.add(self._details)
+        self.headline = HeadlinePanel()
+        self.charts, self.tables = ViewTabs(document, appearance), ViewTabs(document, appearance)
+        figures = scrolling(self.headline)
+        figures.setMinimumWidth(280)
+        parts = (figures, 330, 0), (self.charts, 400, 2), (self.tables, 640, 3)
+        self._answer = splitter(Qt.Orientation.Horizontal, *parts)
+        make_panel(self).addWidget(self.empty)
+        self.addWidget(self._answer)
+        runs.result_changed.connect(self._show_result)
+        runs.state_changed.connect(self._show_state)
+        self._show_state()
+
+    def _show_result(self) -> None:
+        result, model = self._runs.result, self._runs.result_model
+        if result is None or model is None:
+            return
+        named = [name for view in model.views if isinstance(view, Headline) for name in view.metrics]
+        metrics = [name for name in named if name in result.metrics] or list(result.metrics)[
+            :_METRICS_WITHOUT_A_HEADLINE
+        ]
+        self.headline.show_result(result, metrics)
+        self.charts.show_views([view for view in model.views if isinstance(view, Chart | CustomView)], result)
+        tables = [view for view in model.views if isinstance(view, TableView)]
+        tables = tables or [TableView(title=name.replace("_", " ").capitalize(), table=name) for name in result.tables]
+        self.tables.show_views([view for view in tables if view.table in result.tables], result)
+
+    def _show_state(self) -> None:
+        runs, model = self._runs, self._document.model
+        self._details.setVisible(isinstance(runs.error, SolverError) and bool(runs.error.details))
+        if isinstance(runs.error, SolverError):
+            self.empty.say("The model failed. Your study is unharmed.", runs.error.message)
+        elif isinstance(runs.error, InputError):
+            problems = runs.error.problems
+            self.empty.say(f"{count_of(len(problems), 'problem')} to mend first", "\n".join(map(str, problems[:3])))
+        elif runs.result:
+            unfinished = "" if not runs.partial else "Figures so far." if runs.running else "Stopped: figures so far."
+            self.headline.show_warning(
+                "Out of date. Run again to update." if runs.stale else unfinished, dim=runs.stale
+            )
+            self.setCurrentWidget(self._answer)
+            return
+        elif runs.running:
+            self.empty.say("Working…", runs.progress.message)
+        elif model:
+            self.empty.say(model.question, "Press Run (F5). The answer appears here and on the drawing.")
+        else:
+            self.empty.say("No model is installed", "Run 'scstudio models' in a terminal to see why.")
+        self.setCurrentWidget(self.empty)
+
+    def _show_details(self) -> None:
+        if isinstance(error := self._runs.error, SolverError):
+            dialogs.tell(self, error.message, "The details may help the model's author.", error.details)

@@ -1,0 +1,108 @@
+"""A result's table."""
+
+from __future__ import annotations
+
+import textwrap
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtWidgets import QTableView, QWidget
+
+from scstudio.core.results import Result
+from scstudio.core.views import TableView
+from scstudio.gui.document import Document
+from scstudio.gui.selection_sync import SelectionSync
+from scstudio.gui.widgets import tooltip
+
+Index = QModelIndex | QPersistentModelIndex
+_ROOT = QModelIndex()
+_Role = Qt.ItemDataRole
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_ROWS_MEASURED = 30
+_WIDEST_COLUMN = 240
+
+
+class _Rows(QAbstractTableModel):
+    def __init__(self, view: TableView, result: Result, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.table = result.tables[view.table]
+        self.outputs = [result.output(name, view.table) for name in view.columns or self.table.columns]
+        self.order = list(range(len(self.table)))
+        self._columns = [self.table[output.name] for output in self.outputs]
+        self._is_text = [any(isinstance(value, str) for value in values) for values in self._columns]
+        self._units = result.units
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return len(self.order)
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return len(self.outputs)
+
+    def text(self, row: int, column: int) -> str:
+        return self._units.cell(self._columns[column][self.order[row]], self.outputs[column].unit)
+
+    def heading(self, column: int) -> str:
+        output = self.outputs[column]
+        unit = self._units.name(output.unit)
+        return f"{output.label}\n{unit}" if unit and unit != "%" else "\n".join(textwrap.wrap(output.label, 16))
+
+    def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
+        if role == _Role.DisplayRole:
+            return self.text(index.row(), index.column())
+        if role == _Role.TextAlignmentRole:
+            return _LEFT if self._is_text[index.column()] else _RIGHT
+        return None
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
+        if orientation != Qt.Orientation.Horizontal:
+            return None
+        if role == _Role.DisplayRole:
+            return self.heading(section)
+        if role == _Role.TextAlignmentRole:
+            return _LEFT if self._is_text[section] else _RIGHT
+        return tooltip(self.outputs[section].help) if role == _Role.ToolTipRole else None
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        if column < 0:
+            return
+        values = self._columns[column]
+        keys = [str(value).casefold() for value in values] if self._is_text[column] else values
+        filled = [row for row, value in enumerate(values) if value is not None]
+        self.beginResetModel()
+        self.order = sorted(filled, key=keys.__getitem__, reverse=order == Qt.SortOrder.DescendingOrder)
+        self.order += [row for row, value in enumerate(values) if value is None]
+        self.endResetModel()
+
+
+class ResultTable(QTableView):
+    def __init__(self, view: TableView, result: Result, document: Document) -> None:
+        super().__init__()
+        self.rows = _Rows(view, result, self)
+        self.setModel(self.rows)
+        self.setAccessibleName(view.title)
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
+        header = self.horizontalHeader()
+        header.setHighlightSections(False)
+        names = [output.name for output in self.rows.outputs]
+        header.setSortIndicator(
+            names.index(view.sort_by) if view.sort_by in names else -1, Qt.SortOrder.DescendingOrder
+        )
+        self.setSortingEnabled(True)
+        for column in range(len(names)):
+            texts = [self.rows.text(row, column) for row in range(min(_ROWS_MEASURED, self.rows.rowCount()))]
+            widest = max(map(self.fontMetrics().horizontalAdvance, [*self.rows.heading(column).split("\n"), *texts]))
+            self.setColumnWidth(column, min(_WIDEST_COLUMN, widest + 22))
+        sync = SelectionSync(self, document, self._row_ids)
+        self.rows.modelReset.connect(sync.follow_document)
+
+    def _row_ids(self) -> tuple[list[str], list[str]]:
+        table, order = self.rows.table, self.rows.order
+        stage_ids, link_ids = ([ids[row] for row in order] if ids else [] for ids in (table.stage_ids, table.link_ids))
+        return stage_ids, link_ids

@@ -1,0 +1,73 @@
+"""Tabs of a result's views. Each is built when it is first shown, and one that fails spoils only its own tab."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from scstudio.core.results import Result
+from scstudio.core.views import Chart, CustomView, TableView
+from scstudio.gui.appearance import Appearance
+from scstudio.gui.document import Document
+from scstudio.gui.results.table import ResultTable
+from scstudio.gui.widgets import EmptyState, clear, column, panel, without_mnemonic
+from scstudio.host.loading import load_object
+
+TabView = TableView | Chart | CustomView
+
+
+class ViewTabs(QTabWidget):
+    def __init__(self, document: Document, appearance: Appearance) -> None:
+        super().__init__()
+        self._document, self._appearance = document, appearance
+        self._views: Sequence[TabView] = ()
+        self._result: Result | None = None
+        self._built: dict[int, QWidget] = {}
+        self.currentChanged.connect(self._build_current)
+        appearance.changed.connect(self._rebuild)
+
+    @property
+    def current_view(self) -> QWidget | None:
+        return self._built.get(self.currentIndex())
+
+    def show_views(self, views: Sequence[TabView], result: Result | None) -> None:
+        self._result = None
+        if views != self._views:
+            self._views = views
+            while page := self.widget(0):
+                self.removeTab(0)
+                page.deleteLater()
+            for view in views:
+                self.addTab(panel(column()), without_mnemonic(view.title))
+        self._result = result
+        self.setVisible(bool(views))
+        self._rebuild()
+
+    def _rebuild(self) -> None:
+        self._built = {}
+        self._build_current()
+
+    def _build_current(self) -> None:
+        index, page = self.currentIndex(), self.currentWidget()
+        if self._result is None or index < 0 or index in self._built or not (layout := page.layout()):
+            return
+        try:
+            widget = self._make(self._views[index], self._result)
+        except Exception as error:
+            widget = EmptyState("This view could not be drawn", f"{type(error).__name__}: {error}")
+        clear(layout)
+        layout.addWidget(widget)
+        self._built[index] = widget
+
+    def _make(self, view: TabView, result: Result) -> QWidget:
+        if isinstance(view, TableView):
+            return ResultTable(view, result, self._document)
+        if isinstance(view, CustomView):
+            widget = load_object(view.factory)(result)
+            if not isinstance(widget, QWidget):
+                raise TypeError(f"{view.factory} must return a QWidget")
+            return widget
+        from scstudio.render.charts import chart_widget  # pyqtgraph would hold up the window's start
+
+        return chart_widget(view, result, self._appearance.theme)

@@ -1,0 +1,1 @@
+"""Draws a network or a declared view, on screen or into a picture."""

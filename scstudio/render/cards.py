@@ -1,0 +1,178 @@
+"""Paints stages: full cards when close, names alone further out, and plain tiles from afar."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen, QPolygonF
+
+from scstudio.core.layout import CARD_HEIGHT, CARD_WIDTH
+from scstudio.core.problems import printable
+from scstudio.render.drawing import Indexes
+from scstudio.render.icons import paint_icon
+from scstudio.render.marks import Mark
+from scstudio.render.scene import Scene
+from scstudio.render.theme import Theme, blend, faded, pixel_font
+
+FULL_CARD_ZOOM = 0.6
+NAME_ZOOM = 0.21
+CARD = QRectF(-CARD_WIDTH / 2, -CARD_HEIGHT / 2, CARD_WIDTH, CARD_HEIGHT)
+_NO_MARK = Mark("")
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+_OFF_OPACITY = 0.35
+_MOST_TRIANGLES_FROM_AFAR = 400
+
+
+def paint_cards(painter: QPainter, scene: Scene) -> None:
+    visible = scene.drawing.stages_in(scene.viewport.visible().adjusted(-20, -20, 20, 20))
+    if scene.viewport.zoom >= FULL_CARD_ZOOM:
+        _paint_full(painter, scene, visible)
+    elif scene.viewport.zoom >= NAME_ZOOM:
+        _paint_named(painter, scene, visible)
+    else:
+        _paint_tiles(painter, scene, visible)
+
+
+def paint_triangle(painter: QPainter, centre: QPointF, size: float, color: QColor, outline: str) -> None:
+    x, y = centre.x(), centre.y()
+    corners = [
+        QPointF(x, y - size * 0.48),
+        QPointF(x + size * 0.55, y + size * 0.44),
+        QPointF(x - size * 0.55, y + size * 0.44),
+    ]
+    painter.setPen(QPen(QColor(outline), 0))
+    painter.setBrush(color)
+    painter.drawPolygon(QPolygonF(corners))
+
+
+def mark_color(scene: Scene, mark: Mark) -> QColor:
+    color = scene.theme.ramp_color(0.5 if mark.level is None else mark.level)
+    return blend(color, scene.theme.card_border, 0.8) if scene.marks.stale else color
+
+
+def elided(painter: QPainter, text: str, width: float) -> str:
+    """Shortened in the middle, since part numbers tend to differ at the end."""
+    return QFontMetricsF(painter.font()).elidedText(printable(text[:300]), Qt.TextElideMode.ElideMiddle, width)
+
+
+def _paint_frame(painter: QPainter, scene: Scene, stage_id: str, mark: Mark, box: QRectF, radius: float) -> None:
+    theme = scene.theme
+    fill, edge, width = QColor(theme.card), QColor(theme.card_border), 1.0
+    if mark.triangle or mark.level is not None:
+        color = mark_color(scene, mark)
+        fill = blend(theme.card, color, 0.1 if mark.triangle else 0.14 + 0.3 * (mark.level or 0))
+        edge = blend(theme.card_border, color, 0.75)
+    if stage_id in scene.selected_stages:
+        edge, width = QColor(theme.accent), 2.2
+    elif stage_id in scene.faulty:
+        edge, width = QColor(theme.error), 1.6
+    elif stage_id == scene.hovered:
+        edge = QColor(theme.accent)
+    painter.setPen(QPen(edge, width))
+    painter.setBrush(fill)
+    painter.drawRoundedRect(box, radius, radius)
+
+
+def _paint_full(painter: QPainter, scene: Scene, visible: Indexes) -> None:
+    drawing, theme, zoom = scene.drawing, scene.theme, scene.viewport.zoom
+    name_font, caption_font = pixel_font(13, bold=True), pixel_font(12)
+    for index, (x, y) in zip(visible.tolist(), scene.viewport.all_to_view(drawing.xy[visible]).tolist(), strict=True):
+        stage_id = drawing.stage_ids[index]
+        mark = scene.marks.by_stage.get(stage_id, _NO_MARK)
+        painter.save()
+        painter.translate(x, y)
+        painter.scale(zoom, zoom)
+        painter.setOpacity(_OFF_OPACITY if drawing.stage_off[index] else 1.0)
+        _paint_frame(painter, scene, stage_id, mark, CARD, 9)
+        faulty = stage_id in scene.faulty
+        name, color = ("warning", theme.error) if faulty else (drawing.kind(index), theme.accent)
+        paint_icon(painter, name, color, QRectF(CARD.left() + 10, -12, 24, 24))
+        left, width = CARD.left() + 42, CARD_WIDTH - 48
+        painter.setFont(name_font)
+        painter.setPen(QColor(theme.text))
+        painter.drawText(QRectF(left, -20, width, 20), _LEFT, elided(painter, drawing.name(index), width))
+        if mark.triangle:
+            size = 14 + 12 * (mark.level or 0)
+            paint_triangle(
+                painter, QPointF(CARD.right() - 20, 21 - size * 0.44), size, mark_color(scene, mark), theme.card
+            )
+            width -= 28
+        painter.setFont(caption_font)
+        painter.setPen(QColor(theme.text if mark.triangle and not scene.marks.stale else theme.muted))
+        caption = mark.caption if mark.caption and not scene.marks.stale else _input_caption(scene, index)
+        painter.drawText(QRectF(left, 0, width, 19), _LEFT, elided(painter, caption, width))
+        if scene.editable:
+            _paint_ports(painter, theme, active=stage_id == scene.hovered or stage_id in scene.selected_stages)
+        painter.restore()
+
+
+def _input_caption(scene: Scene, index: int) -> str:
+    lead_time = scene.drawing.values(index).get("lead_time")
+    return "no lead time" if lead_time is None else "takes " + scene.drawing.units.text(lead_time, "{periods}")
+
+
+def _paint_ports(painter: QPainter, theme: Theme, *, active: bool) -> None:
+    painter.setPen(QPen(QColor(theme.accent if active else theme.link), 1.0))
+    painter.setBrush(QColor(theme.accent if active else theme.card))
+    radius = 5 if active else 3
+    for x in (CARD.left(), CARD.right()):
+        painter.drawEllipse(QPointF(x, 0), radius, radius)
+
+
+def _paint_named(painter: QPainter, scene: Scene, visible: Indexes) -> None:
+    drawing, theme, zoom = scene.drawing, scene.theme, scene.viewport.zoom
+    width, height = CARD_WIDTH * zoom, max(CARD_HEIGHT * zoom, 13)
+    painter.setFont(pixel_font(11 if zoom > 0.45 else 10 if zoom > 0.3 else 9))
+    for index, (x, y) in zip(visible.tolist(), scene.viewport.all_to_view(drawing.xy[visible]).tolist(), strict=True):
+        stage_id = drawing.stage_ids[index]
+        mark = scene.marks.by_stage.get(stage_id, _NO_MARK)
+        box = QRectF(x - width / 2, y - height / 2, width, height)
+        painter.setOpacity(_OFF_OPACITY if drawing.stage_off[index] else 1.0)
+        _paint_frame(painter, scene, stage_id, mark, box, 3 + 4 * zoom)
+        painter.setPen(QColor(theme.text))
+        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, elided(painter, drawing.name(index), width - 4))
+        if mark.triangle:
+            size = min(height, 20) * (0.65 + 0.55 * (mark.level or 0))
+            paint_triangle(painter, QPointF(box.right() + size * 0.55, y), size, mark_color(scene, mark), theme.canvas)
+    painter.setOpacity(1.0)
+
+
+def tile_size(zoom: float) -> tuple[float, float]:
+    return max(CARD_WIDTH * zoom, 7.0), max(CARD_HEIGHT * zoom, 1.0)
+
+
+def _paint_tiles(painter: QPainter, scene: Scene, visible: Indexes) -> None:
+    drawing, theme, view = scene.drawing, scene.theme, scene.viewport
+    width, height = tile_size(view.zoom)
+    points = view.all_to_view(drawing.xy)
+    if height <= 1:  # many stages share a pixel, so draw each pixel once
+        cells = points[visible].round().astype(int)
+        visible = visible[list({(x, y): place for place, (x, y) in enumerate(cells.tolist())}.values())]
+    plain = blend(theme.card_border, theme.link, 0.35)
+    groups: dict[int, list[QRectF]] = defaultdict(list)
+    for index, (x, y) in zip(visible.tolist(), points[visible].tolist(), strict=True):
+        mark = scene.marks.by_stage.get(drawing.stage_ids[index], _NO_MARK)
+        color = plain if mark.level is None else mark_color(scene, mark._replace(level=round(mark.level, 1)))
+        color = faded(plain, _OFF_OPACITY) if drawing.stage_off[index] else color
+        groups[color.rgba()].append(QRectF(x - width / 2, y - height / 2, width, height))
+    painter.setPen(Qt.PenStyle.NoPen)
+    for rgba, boxes in groups.items():
+        painter.setBrush(QColor.fromRgba(rgba))
+        if height >= 4 and len(visible) < 600:
+            for box in boxes:
+                painter.drawRoundedRect(box, 2, 2)
+        else:
+            painter.drawRects(boxes)
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for ids, outline in ((scene.faulty, theme.error), ({*scene.selected_stages, scene.hovered or ""}, theme.accent)):
+        painter.setPen(QPen(QColor(outline), 2 if len(ids) < 200 else 0))
+        marked = points[drawing.stage_mask(ids)][:3000].tolist()
+        painter.drawRects([QRectF(x - width / 2 - 1, y - height / 2 - 1, width + 2, height + 2) for x, y in marked])
+    in_view = [each for each in scene.marks.ranking[:5000] if each in drawing.index]
+    in_view = [each for each in in_view if 0 <= points[drawing.index[each], 1] <= view.height]
+    for stage_id in reversed(in_view[:_MOST_TRIANGLES_FROM_AFAR]):
+        if (mark := scene.marks.by_stage[stage_id]).triangle:
+            x, y = points[drawing.index[stage_id]]
+            size = 7 + 10 * (mark.level or 0)
+            paint_triangle(painter, QPointF(x + width / 2 + 9, y), size, mark_color(scene, mark), theme.canvas)

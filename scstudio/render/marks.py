@@ -1,0 +1,88 @@
+"""What an answer puts on the drawing: a result's overlay, worked out stage by stage."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from scstudio.core.results import Result
+from scstudio.core.views import Overlay
+
+
+class Mark(NamedTuple):
+    """`level` runs from 0 to 1 along the colour ramp. A stage has a triangle or a tinted card, not both."""
+
+    caption: str
+    triangle: bool = False
+    level: float | None = None
+    value_text: str = ""
+
+
+@dataclass(frozen=True)
+class Legend:
+    marker_label: str = ""
+    color_label: str = ""
+    low: str = ""
+    high: str = ""
+
+
+@dataclass
+class Marks:
+    by_stage: dict[str, Mark] = field(default_factory=dict)
+    legend: Legend | None = None
+    # The ids of the stages with the largest values first, to name when cards are too small to read.
+    ranking: list[str] = field(default_factory=list)
+    stale: bool = False
+
+
+def overlay_marks(result: Result, overlay: Overlay) -> Marks:
+    table = result.tables.get(overlay.table)
+    if table is None or not table.stage_ids:
+        return Marks()
+    blank = [None] * len(table)
+    markers, colors, captions = (
+        table[name] if name else blank for name in (overlay.marker, overlay.color, overlay.caption)
+    )
+    marker, color, caption = (
+        result.output(name, overlay.table) for name in (overlay.marker, overlay.color, overlay.caption)
+    )
+    shown = [bool(value and value > 0) if overlay.marker else True for value in markers]
+    values = {
+        key: value for key, value, on in zip(table.stage_ids, colors, shown, strict=True) if on and value is not None
+    }
+    low, high = min(values.values(), default=0), max(values.values(), default=0)
+    units = result.units
+    marks = Marks(ranking=sorted(values, key=values.__getitem__, reverse=True))
+    for row, stage_id in enumerate(table.stage_ids):
+        triangle = bool(overlay.marker) and shown[row]
+        text = units.text(markers[row], marker.unit) if triangle else units.text(captions[row], caption.unit)
+        if text and not triangle:
+            text = f"{overlay.caption_prefix} {text}".strip()
+        if stage_id in values:
+            level = ramp_level(values[stage_id], low, high)
+            marks.by_stage[stage_id] = Mark(text, triangle, level, units.amount(values[stage_id], color.unit)[0])
+        else:
+            marks.by_stage[stage_id] = Mark(text, triangle)
+    if values or (overlay.marker and any(shown)):
+        marks.legend = Legend(
+            marker.label if overlay.marker else "",
+            f"{color.label} {units.amount(high, color.unit)[1]}".strip() if values else "",
+            *(units.amount(value, color.unit)[0] for value in (low, high)),
+        )
+    return marks
+
+
+def ramp_level(value: float, low: float, high: float) -> float:
+    """On a square-root scale, since a few stages usually dwarf the rest."""
+    return math.sqrt((value - low) / (high - low)) if high > low else 0.6
+
+
+def overlay_details(result: Result, overlay: Overlay, stage_id: str) -> list[tuple[str, str]]:
+    """Labels and figures for one stage's tooltip."""
+    table = result.tables.get(overlay.table)
+    if table is None or stage_id not in table.stage_ids:
+        return []
+    row = table.stage_ids.index(stage_id)
+    outputs = [result.output(name, overlay.table) for name in overlay.details if name in table.columns]
+    return [(each.label, result.units.text(table[each.name][row], each.unit)) for each in outputs]

@@ -1,0 +1,26 @@
+"""Everything that one picture of a network shows."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from scstudio.render.drawing import Drawing
+from scstudio.render.marks import Marks
+from scstudio.render.theme import Theme
+from scstudio.render.viewport import Viewport
+
+
+@dataclass
+class Scene:
+    """`in_motion` allows a rougher, quicker picture while the user pans, zooms or drags."""
+
+    drawing: Drawing
+    viewport: Viewport
+    theme: Theme
+    marks: Marks = field(default_factory=Marks)
+    selected_stages: frozenset[str] = frozenset()
+    selected_links: frozenset[str] = frozenset()
+    faulty: frozenset[str] = frozenset()
+    hovered: str | None = None
+    in_motion: bool = False
+    editable: bool = False
