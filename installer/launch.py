@@ -1,7 +1,7 @@
 """Sets the project up in `.venv`, then starts it. Only the standard library is needed.
 
-    python installer/launch.py [ARGS]           start `scstudio ARGS`
-    python installer/launch.py --test [ARGS]    run the tests; ARGS go to pytest
+python installer/launch.py [ARGS]           start `scstudio ARGS`
+python installer/launch.py --test [ARGS]    run the tests; ARGS go to pytest
 """
 
 from __future__ import annotations

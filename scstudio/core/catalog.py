@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -27,6 +28,7 @@ def storage_key(owner_id: str, field: Field) -> str:
     return field.name if field.shared else f"{owner_id}.{field.name}"
 
 
+@functools.lru_cache(maxsize=4096)
 def fold_name(name: str) -> str:
     """A name with its case, spacing and punctuation taken out: `Lead Time` and `lead_time` fold alike."""
     return re.sub(r"[\s_-]+", "", name.casefold())

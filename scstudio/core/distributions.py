@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import re
 from dataclasses import dataclass
@@ -67,6 +68,7 @@ class Distribution:
         return mean, std
 
 
+@functools.lru_cache(maxsize=1024)
 def parse_distribution(text: str, decimal: DecimalMark | None = None) -> Distribution:
     match = _NAME_THEN_NUMBERS.fullmatch(text.strip())
     family = re.sub(r"[ _-]+", "-", match[1].strip(" -").lower()) if match else text

@@ -27,6 +27,7 @@ _KEY_COLUMNS: dict[Scope, tuple[str, ...]] = {
 }
 _POSITION = {axis: Field(axis, axis, minimum=-1e9, maximum=1e9) for axis in "xy"}
 _UNIT_IN_HEADER = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
+_TOTAL = re.compile(r"(grand |sub-?)?totals?:?|sum:?", re.IGNORECASE)
 _PERIOD_WORD = re.compile(rf"\b({'|'.join(PERIODS_IN_A_YEAR)})s?\b", re.IGNORECASE)
 
 
@@ -77,13 +78,23 @@ class _Import:
         if link_table:
             self._read_links(link_table)
             self._problems += [replace(each, place=link_table.sheet.place) for each in loop_problems(self._study)]
+        self._drop_totals(stages.place)
         if self._problems:
             raise InputError(self._problems, self._study)
         return self._study
 
+    def _drop_totals(self, place: str) -> None:
+        """A spreadsheet's total row would count all demand twice. A real stage of that name has a link."""
+        totals = {stage_id: name for name, stage_id in self._stage_ids.items() if _TOTAL.fullmatch(name)}
+        if totals and len(self._stage_ids) > len(totals):
+            for stage_id in totals.keys() - {end for link in self._study.links.values() for end in link[1:3]}:
+                self._study.remove([stage_id])
+                self._context.notices.append(f"{place}: the row {quote(totals[stage_id])} is a total, and is left out.")
+
     def _understand(self, sheet: Sheet, scope: Scope) -> _Table | None:
         keys = _KEY_COLUMNS[scope]
         if scope != "stage" and not any(cell.strip() for row in sheet.rows for cell in row):
+            self._context.notices.append(f"{sheet.place} is empty.")
             return None
         for index, row in enumerate(sheet.rows[:_ROWS_SEARCHED_FOR_A_HEADER]):
             headers = [clean_text(cell) for cell in row]
@@ -148,7 +159,7 @@ class _Import:
                 message = f"The row has {len(cells)} cells, and the header {width}."
                 mend = "Put quotation marks around any name or number that holds a comma."
                 self._problems.append(Problem(message, mend, table.place(number)))
-            if any(cells):
+            if any(cells) and not cells[0].startswith("```"):  # the fence around a table copied from a chat
                 yield number, cells + [""] * (width - len(cells))
 
     def _values(

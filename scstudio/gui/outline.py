@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, QSize, Qt
 from PySide6.QtWidgets import QLineEdit, QListView, QWidget
 
 from scstudio.core.shared_fields import KINDS, LABEL_FIELDS
@@ -50,6 +50,7 @@ class Outline(QWidget):
         self._names = _Names(self)
         self.list = QListView(uniformItemSizes=True)
         self.list.setSelectionMode(QListView.SelectionMode.ExtendedSelection)
+        self.list.setIconSize(QSize(16, 16))
         self.list.setAccessibleName("Stages by name")
         self.list.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

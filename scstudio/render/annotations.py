@@ -74,7 +74,7 @@ def paint_tags(painter: QPainter, scene: Scene) -> None:
         text = elided(painter, drawing.name(drawing.index[stage_id]), 130)
         if ranked and (mark := scene.marks.by_stage.get(stage_id)) and mark.value_text:
             text += "  " + mark.value_text
-        box = QRectF(0, 0, round(metrics.horizontalAdvance(text)) + 12, 18)
+        box = QRectF(0, 0, round(metrics.horizontalAdvance(text)) + 12, 16)
         box.moveCenter(centre + QPointF(half_width + 21 + box.width() / 2, 0))
         if box.right() > view.width:
             box.moveRight(centre.x() - half_width - 5)
@@ -83,6 +83,6 @@ def paint_tags(painter: QPainter, scene: Scene) -> None:
         paint_plate(painter, scene.theme, box, scene.theme.accent if stage_id in scene.selected_stages else "", 4)
         painter.setPen(QColor(scene.theme.text))
         painter.drawText(box, _CENTRE, text)
-        taken.append(box.adjusted(-2, -1, 2, 1))
+        taken.append(box)
         if len(taken) == _MOST_TAGS:
             return

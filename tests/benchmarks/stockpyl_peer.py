@@ -1,0 +1,41 @@
+"""Run by stockpyl's own interpreter: reads a network as JSON, and prints stockpyl's answer and time."""
+
+import json
+import sys
+import time
+
+from stockpyl.demand_source import DemandSource
+from stockpyl.gsm_tree import optimize_committed_service_times
+from stockpyl.supply_chain_network import SupplyChainNetwork
+from stockpyl.supply_chain_node import SupplyChainNode
+
+
+def build(request, attributes):
+    network = SupplyChainNetwork()
+    for index, stage in enumerate(request["stages"]):
+        node = SupplyChainNode(index, network=network, local_holding_cost=stage["holding_cost"], **attributes(stage))
+        if "demand_mean" in stage:
+            node.demand_source = DemandSource(
+                type="N", mean=stage["demand_mean"], standard_deviation=stage["demand_std"]
+            )
+        network.add_node(node)
+    network.add_edges_from_list([tuple(link) for link in request["links"]])
+    return network
+
+
+def safety_stock(request):
+    def attributes(stage):
+        return {
+            "processing_time": stage["lead_time"],
+            "demand_bound_constant": request["z"],
+            "external_outbound_cst": 0 if "demand_mean" in stage else None,
+        }
+
+    network = build(request, attributes)
+    start = time.perf_counter()
+    _, cost = optimize_committed_service_times(network)
+    return {"cost": cost, "seconds": time.perf_counter() - start}
+
+
+if __name__ == "__main__":
+    print(json.dumps({"safety-stock": safety_stock}[sys.argv[1]](json.load(sys.stdin))))

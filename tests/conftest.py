@@ -1,0 +1,61 @@
+"""Installs the sample plugin for the whole run, as a real distribution that workers find too."""
+
+import atexit
+import gc
+import os
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+_site = Path(tempfile.mkdtemp(prefix="scstudio-tests-"))
+atexit.register(shutil.rmtree, _site, ignore_errors=True)
+_info = _site / "scstudio_samples-1.0.dist-info"
+_info.mkdir()
+(_info / "METADATA").write_text("Metadata-Version: 2.1\nName: scstudio-samples\nVersion: 1.0\n")
+(_info / "entry_points.txt").write_text("[scstudio.plugins]\nsamples = sample_models\n")
+_paths = [str(_site), str(Path(__file__).parent / "sample_plugins")]
+sys.path += _paths
+os.environ["PYTHONPATH"] = os.pathsep.join(_paths)
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def kodak():
+    import scstudio
+
+    return scstudio.open_study("example:kodak-camera")
+
+
+@pytest.fixture
+def window(qtbot):
+    from PySide6.QtCore import QEvent
+    from PySide6.QtWidgets import QApplication
+
+    from scstudio.gui.main_window import MainWindow
+    from scstudio.host.registry import installed
+
+    gc.disable()  # as in the program: a worker's thread must not collect widgets
+    made = MainWindow(installed())
+    made.resize(1366, 768)
+    made.show()
+    qtbot.waitExposed(made)
+    made.activateWindow()
+    qtbot.waitUntil(made.isActiveWindow)
+    yield made
+    made.document.about_to_read.emit()
+    made.document.history.setClean()
+    made.close()
+    made.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    gc.collect()
+    gc.enable()

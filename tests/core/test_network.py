@@ -1,0 +1,64 @@
+import random
+
+import pytest
+
+from scstudio.core.layout import CARD_HEIGHT, layered_positions
+from scstudio.core.study import StudyData
+from scstudio.core.validation import input_hash, make_inputs, same_inputs
+from scstudio.host.registry import installed
+from tests.support import DEMAND, make_study
+
+
+def network_of(study):
+    return make_inputs(study._data, installed().model("safety-stock")).network
+
+
+def test_unit_value_and_flow_follow_units_freight_and_shares():
+    stages = {"A": {"cost_added": 10}, "B": {"cost_added": 20}, "Shop": {"cost_added": 1, "sourcing": "any", **DEMAND}}
+    network = network_of(make_study(stages, [("A", "Shop", {"units": 2, "cost": 1, "share": 0.75}), ("B", "Shop")]))
+    assert network.stage("Shop").unit_value == 1 + 0.75 * 2 * 11 + 0.25 * 20
+    assert [stage.mean_flow for stage in network.stages] == [60, 10, 40]
+    assert network.stage("A")["holding_cost"] == pytest.approx(10 * 0.25 / 365)
+    assert [stage["max_service_time"] for stage in network.stages] == [None, None, 0]
+
+
+def test_a_year_follows_the_period():
+    network = network_of(make_study({"Shop": {"cost_added": 52, **DEMAND}}, period="weeks"))
+    assert network.stage("Shop")["holding_cost"] == pytest.approx(0.25)
+
+
+def test_every_loop_is_named():
+    study = make_study(dict.fromkeys("ABCDE", DEMAND), ["AB", "BA", "BC", "CD", "DE", "EC"])
+    assert [problem.message for problem in study.check("safety-stock")] == [
+        "Goods flow in a loop: 'A' → 'B' → 'A'.",
+        "Goods flow in a loop: 'C' → 'D' → 'E' → 'C'.",
+    ]
+
+
+def test_moving_a_stage_changes_no_input_but_a_value_does(kodak):
+    before, after = kodak._data, kodak._data.copy()
+    after.move_stage("s1", (5.0, 5.0))
+    assert same_inputs(before, after) and input_hash(before, "m") == input_hash(after, "m")
+    after.set_values({"s1": {"lead_time": 1}}, {})
+    assert not same_inputs(before, after) and input_hash(before, "m") != input_hash(after, "m")
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_layout_runs_left_to_right_without_overlaps(seed):
+    rng, study = random.Random(seed), StudyData()
+    ids = [study.add_stage(f"n{index}") for index in range(40)]
+    for _ in range(60):
+        first, second = sorted(rng.sample(range(40), 2))
+        study.add_link(ids[first], ids[second])
+    places = layered_positions(study)
+    assert all(places[link.source][0] < places[link.target][0] for link in study.links.values())
+    assert all(
+        a == b or places[a][0] != places[b][0] or abs(places[a][1] - places[b][1]) > CARD_HEIGHT
+        for a in ids
+        for b in ids
+    )
+
+
+def test_a_network_with_a_loop_still_gets_a_layout():
+    study = make_study(dict.fromkeys("ABC", DEMAND), ["AB", "BC", "CB"])
+    assert len(set(layered_positions(study._data).values())) == 3

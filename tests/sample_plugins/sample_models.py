@@ -1,0 +1,115 @@
+"""A stranger's plugin: one model that misbehaves on request, and one that uses every service and view."""
+
+import os
+import time
+
+from scstudio.api import (
+    BarChart,
+    CustomView,
+    Decisions,
+    Field,
+    HeatMap,
+    LineChart,
+    Model,
+    Output,
+    Overlay,
+    Result,
+    hookimpl,
+    stage_field,
+)
+
+SCSTUDIO_API = 1
+TROUBLES = ("none", "raise", "hang", "exit", "crash", "nan", "rubbish", "print", "foreign", "bad-decision")
+
+
+@hookimpl
+def scstudio_models():
+    trouble = Model(
+        id="trouble",
+        title="Trouble",
+        question="What happens when a solver misbehaves?",
+        solver="sample_models:misbehave",
+        stage_fields=(Field("colour", "Colour", "text"),),
+        settings=(Field("trouble", "Trouble", "choice", choices=TROUBLES, default="none"),),
+    )
+    showcase = Model(
+        id="showcase",
+        title="Showcase",
+        question="Does every service work?",
+        solver="sample_models:show",
+        stage_fields=(stage_field("base_stock"), Field("colour", "Colour", "text"),
+                      Field("weights", "Weights", "list")),
+        settings=(Field("pieces", "Pieces", "integer", default=3), Field("pause", "Pause", default=0),
+                  Field("ask", "Ask another model", "flag", default=False)),
+        outputs=(Output("total", "Total", unit="units"),),
+        views=(
+            LineChart(title="Line", x="x", y=("y",)),
+            HeatMap(title="Heat", x="x", y="x", z="z", contours=3),
+            BarChart(title="Broken", values=("missing",)),
+            CustomView(title="Own", factory="sample_models:own_view"),
+            Overlay(color="level", caption="level"),
+        ),
+        values_version=3,
+        migrate="sample_models:migrate",
+    )  # fmt: skip
+    return [trouble, showcase]
+
+
+def misbehave(network, settings, context):
+    trouble = settings["trouble"]
+    if trouble == "raise":
+        raise ZeroDivisionError("as asked")
+    while trouble == "hang":
+        context.progress(None, str(os.getpid()))
+    if trouble == "exit":
+        os._exit(7)
+    if trouble == "crash":
+        os.abort()
+    if trouble == "print":
+        print("chatter")
+        os.write(1, b"more chatter")
+    odd = {
+        "nan": lambda: Result(metrics={"cost": float("nan")}),
+        "rubbish": lambda: {"cost": 1},
+        "foreign": lambda: Result(tables={"stages": network.stage_table(thing=network.stages)}),
+        "bad-decision": lambda: Result(decisions=Decisions({network.stages[0].id: {"base_stock": -1}})),
+    }
+    return odd[trouble]() if trouble in odd else Result(metrics={"process": os.getpid()})
+
+
+def piece(item):
+    number, pause = item
+    time.sleep(pause)
+    return number * number, os.getpid()
+
+
+def show(network, settings, context):
+    context.interim(Result(metrics={"total": 0}))
+    outcomes = list(context.map(piece, [(number, settings["pause"]) for number in range(settings["pieces"])]))
+    metrics = {"total": float(network.stage_array("base_stock", blank=0).sum())}
+    metrics |= {"draw": context.rng("a", 1).random(), "other_draw": context.rng("a", 2).random()}
+    metrics["processes"] = len({process for _, process in outcomes})
+    if settings["ask"]:
+        free = Decisions({stage.id: {"fixed_service_time": None} for stage in network.stages})
+        metrics["asked"] = context.run("safety-stock", {"holding_rate": 0.48}, free).metrics["safety_stock_cost"]
+    x = [0, 1, 2, 3]
+    series = {
+        "x": x,
+        "y": [1, 4, 2, 3],
+        "z": [[a * b for a in x] for b in x],
+        "squares": [each for each, _ in outcomes],
+    }
+    return Result(
+        metrics=metrics, series=series, tables={"stages": network.stage_table(level=range(len(network.stages)))}
+    )
+
+
+def own_view(result):
+    from PySide6.QtWidgets import QLabel
+
+    return QLabel(f"total {result.metrics['total']:g}")
+
+
+def migrate(scope, values, version):
+    old, new = {1: ("hue", "tint"), 2: ("tint", "colour")}[version]
+    return {new if name == old else name: value for name, value in values.items()}
