@@ -12,13 +12,14 @@ from scstudio.core.graph import link_refusal
 from scstudio.core.model import Example, Model
 from scstudio.core.problems import InputError, Problem, SolverError, did_you_mean, quote
 from scstudio.core.results import Result
-from scstudio.core.study import BASE_SCENARIO, Scenario, StudyData, Values
+from scstudio.core.study import BASE_SCENARIO, StudyData, Values
 from scstudio.core.validation import name_refusal
 from scstudio.files.opening import read_input, write_output
 from scstudio.host.checking import check_study
+from scstudio.host.decisions import add_scenario, apply_decisions
 from scstudio.host.registry import installed
 from scstudio.runner.execution import execute
-from scstudio.runner.jobs import Event, Progress, make_job
+from scstudio.runner.jobs import Event, Progress, follow_up, make_job
 from scstudio.runner.worker import shared_worker
 
 __all__ = ["InputError", "Problem", "Result", "SolverError", "Study", "examples", "models", "open_study"]
@@ -129,10 +130,15 @@ class Study:
     def remove_link(self, source: str, target: str, *, index: int | None = None, scenario: str | None = None) -> None:
         self._remove([], [self._link_id(source, target, index)], _named(scenario))
 
-    def add_scenario(self, name: str) -> None:
-        if not name.strip() or name in (BASE_SCENARIO, *self._data.scenarios):
-            raise InputError(Problem(f"A new scenario cannot be called {quote(name)}.", "Choose a name not in use."))
-        self._data.scenarios[name] = Scenario(name)
+    def add_scenario(self, name: str, *, like: str | None = None) -> None:
+        """It starts as the base, or with the overrides of the scenario that it is `like`."""
+        add_scenario(self._data, name, _named(like))
+
+    def apply(self, result: Result, *, scenario: str | None = None) -> None:
+        """Put a result's decisions into force, in the base or in a scenario, which is added if it is new."""
+        if _named(scenario) is not None and scenario not in self._data.scenarios:
+            self.add_scenario(scenario or "")
+        apply_decisions(self._data, result.decisions, installed().catalog, _named(scenario))
 
     def remove_scenario(self, name: str) -> None:
         del self._data.scenarios[self._data.scenario(name).name]
@@ -147,11 +153,13 @@ class Study:
         settings: Mapping[str, object] | None = None,
         *,
         scenario: str | None = None,
+        then: str | None = None,
         on_progress: Callable[[float | None, str], None] | None = None,
         in_process: bool = False,
     ) -> Result:
         """Run a model in a worker process, which stays warm. `settings` hold for this run only.
 
+        With `then`, the decisions are put into force for that second model, and its result is returned.
         Raises `InputError` if the study does not fit, and `SolverError` if the model fails. `in_process` runs it
         in this process, for a debugger or a profiler.
         """
@@ -161,7 +169,10 @@ class Study:
             if on_progress and isinstance(event, Progress):
                 on_progress(event.fraction, event.message)
 
-        return execute(job, report) if in_process else shared_worker().run(job, report)
+        run = execute if in_process else shared_worker().run
+        follower = installed().model(then) if then else None
+        result = run(job, report)
+        return run(follow_up(job, result, follower), report) if follower else result
 
     def save(self, path: str | os.PathLike[str]) -> list[str]:
         """Write the format that the name's ending chooses, and return notices of what it cannot hold."""

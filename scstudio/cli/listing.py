@@ -39,6 +39,11 @@ def _describe(model: Model) -> str:
         "Settings": map(_field_text, [*model.settings, *SHARED_FIELDS["setting"].values()]),
         "Metrics": [_output_text(output) for output in model.outputs if not output.table],
     }
+    for policy in installed().policies.values() if model.policy_field else ():
+        sections[f"Policy '{policy.id}'"] = [
+            textwrap.fill(policy.help, 110, initial_indent="  ", subsequent_indent="  "),
+            *map(_field_text, policy.stage_fields),
+        ]
     for table in dict.fromkeys(output.table for output in model.outputs if output.table):
         sections[f"Table '{table}'"] = [_output_text(output) for output in model.outputs if output.table == table]
     parts = ["\n".join(filter(None, [f"{model.id}: {model.title}", model.question, model.citation]))]

@@ -17,9 +17,8 @@ from scstudio.core.problems import InputError, Problem, did_you_mean, printable,
 from scstudio.core.shared_fields import SHARED_FIELDS
 from scstudio.files.opening import Opened, find_exporter, read_input, write_output
 from scstudio.host.checking import check_study
-from scstudio.host.decisions import apply_decisions
 from scstudio.host.registry import installed
-from scstudio.runner.jobs import Event, Job, Progress, make_job
+from scstudio.runner.jobs import Event, Job, Progress, follow_up, make_job
 from scstudio.runner.worker import Worker
 
 _SECONDS_BETWEEN_PROGRESS_LINES = 1.0
@@ -33,12 +32,7 @@ def run_model(arguments: argparse.Namespace) -> None:
         job = _first_job(arguments, models)
         result = worker.run(job, _ProgressPrinter())
         if arguments.then:
-            if not result.decisions:
-                raise InputError(Problem(f"{models[0].id} makes no decisions to pass on.", "Leave out --then."))
-            planned = job.study.copy()
-            apply_decisions(planned, result.decisions, registry.catalog)
-            earlier = [notice if notice in job.notices else f"{models[0].id}: {notice}" for notice in result.notices]
-            job = Job(models[1].id, planned, tuple(earlier))
+            job = follow_up(job, result, models[1])
             result = worker.run(job, _ProgressPrinter())
     print(json.dumps(result.to_json()) if arguments.json else result_text(result, models[-1]))
     if arguments.out:
@@ -95,9 +89,10 @@ def _parse_setting(assignment: str, models: Sequence[Model]) -> dict[str, Any]:
 
 class _ProgressPrinter:
     def __init__(self) -> None:
-        self._last = time.monotonic()
+        self._last = 0.0
 
     def __call__(self, event: Event) -> None:
+        self._last = self._last or time.monotonic()  # a quick run prints nothing, however long it took to load
         if isinstance(event, Progress) and time.monotonic() - self._last >= _SECONDS_BETWEEN_PROGRESS_LINES:
             self._last = time.monotonic()
             done = "" if event.fraction is None else f"{event.fraction:4.0%} "

@@ -33,25 +33,26 @@ def aligned(rows: Sequence[Sequence[str]], right: Collection[int] = (), indent: 
 
 
 def result_text(result: Result, model: Model) -> str:
+    """The metrics, the first table and the notices."""
     parts = [" · ".join(filter(None, [model.title, result.status, format_duration(result.seconds)]))]
+    outputs = [result.output(name) for name in result.metrics]
+    margins = {output.margin for output in outputs}
     parts.append(
-        aligned([(result.output(name).label, result.metric_text(name)) for name in result.metrics], indent="  ")
+        aligned(
+            [(each.label, result.metric_text(each.name)) for each in outputs if each.name not in margins], indent="  "
+        )
     )
-    views = {view.table: view for view in reversed(model.views) if isinstance(view, TableView)}
-    parts += [_table_text(result, views.get(name) or TableView(title=name, table=name)) for name in result.tables]
+    parts += [_table_text(result, view) for view in result.table_views(model.views)[:1]]
     parts.append("\n".join(f"Note: {printable(notice)}" for notice in result.notices))
     return "\n\n".join(filter(None, parts))
 
 
 def _table_text(result: Result, view: TableView) -> str:
-    table = result.tables[view.table]
-    outputs = [result.output(name, view.table) for name in view.columns or table.columns if name in table.columns]
-    order = list(range(len(table)))
-    if view.sort_by in table.columns:
-        order.sort(key=lambda row: -(table[view.sort_by][row] or 0))
+    table, outputs = result.tables[view.table], result.shown_columns(view.table, view.columns)
+    order = table.largest_first(view.sort_by)
     headings = [textwrap.wrap(result.units.heading(each.label, each.unit), _HEADING_WIDTH)[::-1] for each in outputs]
     rows: list[Sequence[str]] = [*reversed(list(zip_longest(*headings, fillvalue="")))]
-    rows += [[result.units.cell(table[each.name][row], each.unit) for each in outputs] for row in order[:_MOST_ROWS]]
+    rows += [[result.cell_text(each, row) for each in outputs] for row in order[:_MOST_ROWS]]
     numeric = [i for i, each in enumerate(outputs) if not any(isinstance(cell, str) for cell in table[each.name])]
     more = len(table) - _MOST_ROWS
     return aligned(rows, numeric) + (f"\n… and {more:,} more rows: --json and --out give them all." if more > 0 else "")

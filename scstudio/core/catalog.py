@@ -37,9 +37,7 @@ def fold_name(name: str) -> str:
 class FieldCatalog:
     def __init__(self, owners: Iterable[FieldOwner] = ()) -> None:
         self._fields = {scope: dict(SHARED_FIELDS[scope]) for scope in SCOPES}
-        self.owner_ids: set[str] = set()
         for owner in owners:
-            self.owner_ids.add(owner.id)
             for scope in SCOPES:
                 own = (field for field in owner.fields(scope) if not field.shared)
                 self._fields[scope].update((storage_key(owner.id, field), field) for field in own)

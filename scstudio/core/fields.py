@@ -28,7 +28,8 @@ class Field:
 
     `unit` may hold `{period}`, `{periods}` and `{currency}`. The unit `%` marks a fraction, and a bare number above
     1 is then read as a percentage. `minimum` and `maximum` are allowed values; `above` and `below` are not.
-    `blank` says what leaving it blank means where there is no plain `default`.
+    `blank` says what leaving it blank means where there is no plain `default`. The host fills the `choices` of a field
+    whose `choices_from` is "policies" or "models" with the ids of those that are installed.
     """
 
     name: str
@@ -42,6 +43,7 @@ class Field:
     above: float | None = None
     below: float | None = None
     choices: tuple[str, ...] = ()
+    choices_from: Literal["", "policies", "models"] = ""
     help: str = ""
     symbol: str = ""
     blank: str = ""
@@ -55,7 +57,7 @@ class Field:
             raise ValueError(f"A field's name is lower-case letters, digits and underscores, not {self.name!r}.")
         if self.type not in get_args(FieldType):
             raise ValueError(f"Field {self.name!r} has the unknown type {self.type!r}.")
-        if self.default is not None:
+        if self.default is not None and not self.choices_from:
             self.validate(self.default)
 
     def parse(self, entered: object, decimal: DecimalMark | None = None) -> Any:

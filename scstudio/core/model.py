@@ -32,6 +32,31 @@ class Example:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Comparison:
+    """A column of the plan's `stages` table, and the checker's column to set beside it.
+
+    A `promise` is a rate to be reached: it is missed if the checker's figure, with its margin, falls short by more
+    than `tolerance`.
+    """
+
+    planned: str
+    simulated: str
+    label: str = ""
+    promise: bool = False
+    tolerance: float = 0.005
+
+
+@dataclass(frozen=True, kw_only=True)
+class CheckedBy:
+    """The model that can check this one's decisions. `switches` names flags of its own to offer beside the `note`."""
+
+    model: str
+    comparisons: tuple[Comparison, ...]
+    note: str = ""
+    switches: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
 class Model:
     """A question that can be asked of a network.
 
@@ -60,6 +85,7 @@ class Model:
     outputs: tuple[Output, ...] = ()
     views: tuple[View, ...] = ()
     examples: tuple[Example, ...] = ()
+    checked_by: CheckedBy | None = None
     values_version: int = 1
     migrate: str = ""
 
@@ -70,6 +96,11 @@ class Model:
 
     def fields(self, scope: Scope) -> tuple[Field, ...]:
         return {"stage": self.stage_fields, "link": self.link_fields, "setting": self.settings}[scope]
+
+    @property
+    def policy_field(self) -> Field | None:
+        """The stage field that chooses a policy. A model that has one can read every policy's fields."""
+        return next((field for field in self.stage_fields if field.choices_from == "policies"), None)
 
 
 def require_id(text: str) -> None:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from scstudio.core.distributions import parse_distribution
 from scstudio.core.fields import Field
 from scstudio.core.graph import depths
+from scstudio.core.policy import Policy
 from scstudio.core.problems import Problem, quote
 from scstudio.core.results import Table
 from scstudio.core.study import LinkRecord, StageRecord, StudyData, Values
@@ -109,10 +110,18 @@ class Network:
     """An acyclic network, read-only.
 
     `stages` run from sources to customers and then by name, and `links` by target and then source. So the order of
-    rows in a file cannot change a result.
+    rows in a file cannot change a result. `policies` holds the installed ones, for a model that has a policy field.
     """
 
-    def __init__(self, study: StudyData, stage_fields: Readable, link_fields: Readable, settings: Values) -> None:
+    def __init__(
+        self,
+        study: StudyData,
+        stage_fields: Readable,
+        link_fields: Readable,
+        settings: Values,
+        policies: Iterable[Policy] = (),
+    ) -> None:
+        self.policies = {policy.id: policy for policy in policies}
         self.units: Units = study.units()
         depth = depths(study)
         records = sorted(study.stages.values(), key=lambda record: (depth[record.id], record.name))

@@ -7,11 +7,17 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 from scstudio.core.units import Units
+from scstudio.core.views import TableView, View
+
+PLAIN_TYPES = {type(None), bool, int, float, str}
 
 
 @dataclass(frozen=True)
 class Output:
-    """How to show a figure. It describes a column of `table`, or else a metric or a series."""
+    """How to show a figure. It describes a column of `table`, or else a metric or a series.
+
+    `margin` names the metric or column that holds the half-width of its 95% confidence interval.
+    """
 
     name: str
     label: str
@@ -19,6 +25,7 @@ class Output:
     unit: str = ""
     help: str = ""
     table: str = ""
+    margin: str = ""
 
 
 class Table:
@@ -51,6 +58,11 @@ class Table:
     def rows(self) -> list[dict[str, Any]]:
         return [dict(zip(self.columns, row, strict=True)) for row in zip(*self.columns.values(), strict=True)]
 
+    def largest_first(self, column: str) -> list[int]:
+        """Row numbers, with blanks last. With no column named, they stay in order."""
+        values = self.columns[column] if column else [None] * len(self)
+        return sorted(range(len(self)), key=lambda row: (values[row] is None, -(values[row] or 0)))
+
     def row(self, name: str) -> dict[str, Any]:
         """The row whose `name` column holds this."""
         if name not in self.columns["name"]:
@@ -75,7 +87,8 @@ class Result:
     """A solver fills in the first group of attributes, and the host the second.
 
     `status` is a few words on how far to trust the answer; set `caution` when it is less than was asked for.
-    `series` holds numeric arrays of any shape that are too large for a table. `outputs` adds to the model's own.
+    `series` holds numeric arrays of any shape that are too large for a table. `outputs` and `views` add to the
+    model's own.
     """
 
     metrics: dict[str, float] = field(default_factory=dict)
@@ -86,6 +99,7 @@ class Result:
     status: str = ""
     caution: bool = False
     outputs: tuple[Output, ...] = ()
+    views: tuple[View, ...] = ()
 
     model: str = ""
     units: Units = field(default_factory=Units)
@@ -101,7 +115,32 @@ class Result:
 
     def metric_text(self, name: str) -> str:
         """The metric with its unit, such as `$77,696 a year`."""
-        return self.units.text(self.metrics[name], self.output(name).unit)
+        output = self.output(name)
+        return self.units.text(self.metrics[name], output.unit, self.metrics.get(output.margin))
+
+    def cell_text(self, output: Output, row: int) -> str:
+        """A table's figure with its margin, and without its unit."""
+        columns = self.tables[output.table].columns
+        margin = columns[output.margin][row] if output.margin in columns else None
+        return self.units.cell(columns[output.name][row], output.unit) + self.units.plus_minus(margin, output.unit)
+
+    def shown_columns(self, table: str, names: Sequence[str] = ()) -> list[Output]:
+        """The named columns, or else all but the margins, which are shown with their figures."""
+        outputs = [self.output(name, table) for name in names or self.tables[table].columns]
+        margins = {output.margin for output in outputs}
+        return [output for output in outputs if output.name not in margins]
+
+    def views_with(self, declared: Sequence[View]) -> list[View]:
+        """Its own views first, then its model's."""
+        return [*self.views, *declared]
+
+    def table_views(self, declared: Sequence[View]) -> list[TableView]:
+        """The views of the tables that it has. A table with no view gets a plain one."""
+        views = [
+            view for view in self.views_with(declared) if isinstance(view, TableView) and view.table in self.tables
+        ]
+        bare = [name for name in self.tables if all(view.table != name for view in views)]
+        return views + [TableView(title=name.replace("_", " ").capitalize(), table=name) for name in bare]
 
     def to_json(self) -> dict[str, Any]:
         """The object that `scstudio run --json` prints."""
@@ -118,4 +157,7 @@ class Result:
 def _plain_list(values: Iterable[Any]) -> list[Any]:
     if hasattr(values, "tolist"):
         return list(values.tolist())
-    return [value.item() if hasattr(value, "item") else value for value in values]
+    listed = list(values)
+    if set(map(type, listed)) <= PLAIN_TYPES:
+        return listed
+    return [value.item() if hasattr(value, "item") else value for value in listed]

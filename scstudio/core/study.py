@@ -172,6 +172,10 @@ class StudyData:
         taken = {stage.name for stage in self.stages.values()}
         return next(name for number in range(1, len(taken) + 2) if (name := f"{stem} {number}") not in taken)
 
+    def unused_scenario_name(self, stem: str) -> str:
+        names = (stem if number == 1 else f"{stem} {number}" for number in range(1, len(self.scenarios) + 3))
+        return next(name for name in names if name not in self.scenarios and name != BASE_SCENARIO)
+
     def link_name(self, link: LinkRecord) -> str:
         return f"{self.stages[link.source].name} → {self.stages[link.target].name}"
 

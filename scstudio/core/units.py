@@ -51,9 +51,14 @@ class Units:
             unit = {"{periods}": "{period}", "units": "unit"}.get(unit, unit)
         return figure, self.name(unit)
 
-    def text(self, value: object, unit: str = "") -> str:
-        """`$77,696 a year`, `60 days`, `95%`."""
-        return " ".join(self.amount(value, unit)).strip()
+    def text(self, value: object, unit: str = "", margin: float | None = None) -> str:
+        """`$77,696 a year`, `60 days`, `95% ± 0.4`."""
+        figure, words = self.amount(value, unit)
+        return f"{figure}{self.plus_minus(margin, unit)} {words}".strip()
+
+    @staticmethod
+    def plus_minus(margin: float | None, unit: str = "") -> str:
+        return f" ± {format_number(margin * (100 if unit == '%' else 1), digits=2)}" if margin else ""
 
     @property
     def _sign(self) -> str:

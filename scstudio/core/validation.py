@@ -11,11 +11,12 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from scstudio.core.catalog import FieldOwner, storage_key
+from scstudio.core.catalog import storage_key
 from scstudio.core.fields import Field, Scope
 from scstudio.core.graph import loop_problems
 from scstudio.core.model import Model, Settings
 from scstudio.core.network import Network, Readable
+from scstudio.core.policy import Policy
 from scstudio.core.problems import BadValueError, Problem, quote, without_echoes
 from scstudio.core.shared_fields import PERIODS_IN_A_YEAR, SHARED_FIELDS
 from scstudio.core.study import LinkRecord, StageRecord, StudyData, Values
@@ -32,10 +33,10 @@ class Inputs:
     problems: list[Problem]
 
 
-def make_inputs(study: StudyData, model: Model, guests: Sequence[FieldOwner] = ()) -> Inputs:
-    """Check a study for a model. The fields of `guests` can be read too, by storage key."""
+def make_inputs(study: StudyData, model: Model, policies: Sequence[Policy] = ()) -> Inputs:
+    """Check a study for a model. The fields of `policies` can be read too, by storage key."""
     problems: list[Problem] = []
-    stage_fields, link_fields = _readable("stage", model, guests), _readable("link", model, guests)
+    stage_fields, link_fields = _readable("stage", model, policies), _readable("link", model, policies)
     setting_fields = _readable("setting", model, ())
     clean = study.copy()
     clean.settings = _Cleaner(setting_fields, problems)(study.settings, lambda: Problem("", place="Settings"))
@@ -54,7 +55,7 @@ def make_inputs(study: StudyData, model: Model, guests: Sequence[FieldOwner] = (
         blocking.append(Problem("The network has no stages.", "Add a stage, or open an example."))
     if blocking:
         return Inputs(None, settings, problems + blocking)
-    network = Network(clean, stage_fields, link_fields, settings)
+    network = Network(clean, stage_fields, link_fields, settings, policies)
     return Inputs(network, settings, problems + without_echoes(problems, _derived_problems(network)))
 
 
@@ -81,11 +82,11 @@ def same_inputs(one: StudyData, other: StudyData) -> bool:
     return all(stage[:3] == other.stages[key][:3] for key, stage in one.stages.items())
 
 
-def _readable(scope: Scope, model: Model, guests: Sequence[FieldOwner]) -> Readable:
+def _readable(scope: Scope, model: Model, policies: Sequence[Policy]) -> Readable:
     fields = {name: (name, field) for name, field in SHARED_FIELDS[scope].items()}
-    for guest in guests:
-        own = {storage_key(guest.id, field): field for field in guest.fields(scope) if not field.shared}
-        # Only the model knows on which stages a guest's field is needed.
+    for policy in policies:
+        own = {storage_key(policy.id, field): field for field in policy.fields(scope) if not field.shared}
+        # Only the model knows on which stages a policy's field is needed.
         fields |= {key: (key, replace(field, required=False)) for key, field in own.items()}
     return fields | {field.name: (storage_key(model.id, field), field) for field in model.fields(scope)}
 

@@ -14,12 +14,16 @@ class Headline:
 
 @dataclass(frozen=True, kw_only=True)
 class TableView:
-    """A table, with all its columns unless some are named. `sort_by` puts that column's largest values first."""
+    """A table, with all its columns unless some are named.
+
+    `sort_by` puts that column's largest values first. A row is marked as a warning where `flag` is above zero.
+    """
 
     title: str
     table: str = "stages"
     columns: tuple[str, ...] = ()
     sort_by: str = ""
+    flag: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,12 +39,27 @@ class BarChart:
 
 @dataclass(frozen=True, kw_only=True)
 class LineChart:
-    """A line for each of `y`. The names are columns of `table`, or series if no table is named."""
+    """A line for each of `y`. The names are columns of `table`, or series if no table is named.
+
+    `bands` gives, line by line, the names of a lower and an upper edge to shade between. With `by_stage`, each series
+    has a row for each row of the `stages` table, and the selected stage's is shown.
+    """
 
     title: str
     x: str
     y: tuple[str, ...]
     table: str = ""
+    bands: tuple[tuple[str, str], ...] = ()
+    by_stage: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Histogram:
+    """How the series `values` is spread. With `weights`, each value is one bar of that height."""
+
+    title: str
+    values: str
+    weights: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,7 +79,8 @@ class Overlay:
 
     A triangle stands where `marker` is above zero, and its figure goes on the card. `color` colours and sizes the
     triangle, or colours the card where there is no marker. `caption` is the figure on cards without a triangle,
-    after the words in `caption_prefix`. `details` are shown on hovering.
+    after the words in `caption_prefix`. A card is marked as a warning where `alert` is above zero. `details` are
+    shown on hovering.
     """
 
     table: str = "stages"
@@ -68,7 +88,21 @@ class Overlay:
     color: str = ""
     caption: str = ""
     caption_prefix: str = ""
+    alert: str = ""
     details: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Playback:
+    """Series to play on the drawing, a row for each entry of `time`.
+
+    `stock` has a column for each row of the `stages` table, and is negative in a shortage. `flow` has a column for
+    each row of the `links` table: what set off along it.
+    """
+
+    time: str
+    stock: str
+    flow: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,5 +113,5 @@ class CustomView:
     factory: str
 
 
-Chart = BarChart | LineChart | HeatMap
-View = Headline | TableView | Chart | Overlay | CustomView
+Chart = BarChart | LineChart | Histogram | HeatMap
+View = Headline | TableView | Chart | Overlay | Playback | CustomView

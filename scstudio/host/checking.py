@@ -5,19 +5,25 @@ from __future__ import annotations
 import traceback
 
 from scstudio.core.model import Model
+from scstudio.core.policy import Policy
 from scstudio.core.problems import InputError, Problem, SolverError, without_echoes
 from scstudio.core.study import StudyData
 from scstudio.core.validation import Inputs, make_inputs
 from scstudio.host.loading import load_object
+from scstudio.host.registry import installed
 
 
 def check_study(study: StudyData, model: Model) -> Inputs:
     """The solver's inputs, with every problem found. Raises `SolverError` if the model's check itself fails."""
-    stored = study.value_versions.get(model.id, model.values_version)
-    if stored > model.values_version:
-        message = f"The study's values for {model.id} are version {stored}; this plugin reads {model.values_version}."
-        return Inputs(None, {}, [Problem(message, "Upgrade the plugin.")])
-    inputs = make_inputs(study, model)
+    policies = list(installed().policies.values()) if model.policy_field else []
+    owners: list[Model | Policy] = [model, *policies]
+    for owner in owners:
+        if (stored := study.value_versions.get(owner.id, 0)) > owner.values_version:
+            message = (
+                f"The study's values for {owner.id} are version {stored}; the plugin reads {owner.values_version}."
+            )
+            return Inputs(None, {}, [Problem(message, "Upgrade the plugin.")])
+    inputs = make_inputs(study, model, policies)
     if inputs.network is None or not model.check:
         return inputs
     try:

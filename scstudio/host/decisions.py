@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from scstudio.core.catalog import FieldCatalog
+from scstudio.core.problems import InputError, Problem, quote
 from scstudio.core.results import Decisions
-from scstudio.core.study import StudyData
+from scstudio.core.study import BASE_SCENARIO, Scenario, StudyData
 
 
 def apply_decisions(study: StudyData, decisions: Decisions, catalog: FieldCatalog, scenario: str | None = None) -> None:
@@ -18,3 +21,10 @@ def apply_decisions(study: StudyData, decisions: Decisions, catalog: FieldCatalo
         key: catalog.parse("link", decisions.links[key], "Decisions") for key in study.links if key in decisions.links
     }
     study.set_values(stages, links, scenario)
+
+
+def add_scenario(study: StudyData, name: str, like: str | None = None) -> None:
+    """A new scenario, which starts with the overrides of the one that it is `like`."""
+    if not name.strip() or name in (BASE_SCENARIO, *study.scenarios):
+        raise InputError(Problem(f"A new scenario cannot be called {quote(name)}.", "Choose a name not in use."))
+    study.scenarios[name] = replace(study.scenario(like), name=name) if like else Scenario(name)

@@ -8,6 +8,7 @@ import pluggy
 
 from scstudio.core.formats import Exporter, Importer
 from scstudio.core.model import Model
+from scstudio.core.policy import Policy
 
 API_VERSION = 1
 ENTRY_POINT_GROUP = "scstudio.plugins"
@@ -20,6 +21,12 @@ hookimpl = pluggy.HookimplMarker(PROJECT)
 @hookspec
 def scstudio_models() -> Iterable[Model]:
     """The models that this plugin offers."""
+    return ()
+
+
+@hookspec
+def scstudio_policies() -> Iterable[Policy]:
+    """The replenishment policies that this plugin offers the simulator."""
     return ()
 
 

@@ -7,6 +7,7 @@ from functools import partial
 
 from scstudio.core.fields import Scope
 from scstudio.core.model import Model
+from scstudio.core.policy import Policy
 from scstudio.core.problems import InputError, Problem, name_some
 from scstudio.core.study import StudyData, Values
 from scstudio.host.loading import load_object
@@ -16,28 +17,28 @@ from scstudio.host.registry import Registry
 def migrate_values(study: StudyData, registry: Registry) -> list[str]:
     """Migrate in place, and return notices. The values of a missing plugin, or of a newer version, are untouched."""
     owners = study.owners()
-    for model in (registry.models[owner] for owner in owners & registry.models.keys()):
-        for version in range(study.value_versions.get(model.id, model.values_version), model.values_version):
+    for plugin in (registry.owners[owner] for owner in owners & registry.owners.keys()):
+        for version in range(study.value_versions.get(plugin.id, plugin.values_version), plugin.values_version):
             try:
-                _step(study, model, version)
+                _step(study, plugin, version)
             except (Exception, SystemExit) as error:
-                message = f"The {model.id} plugin could not upgrade its values from version {version}: {error}"
+                message = f"The {plugin.id} plugin could not upgrade its values from version {version}: {error}"
                 raise InputError(Problem(message, "The file is unchanged. Tell the plugin's author.")) from error
-            study.value_versions = {**study.value_versions, model.id: version + 1}
-    missing = sorted(owners - registry.catalog.owner_ids)
+            study.value_versions = {**study.value_versions, plugin.id: version + 1}
+    missing = sorted(owners - registry.owners.keys())
     if missing:
         return [f"The study holds values for {name_some(missing)}, which is not installed. They are kept as they are."]
     return []
 
 
 def with_value_versions(study: StudyData, registry: Registry) -> StudyData:
-    """The study with the version of every installed model's values recorded, for saving."""
-    current = {owner: registry.models[owner].values_version for owner in study.owners() & registry.models.keys()}
+    """The study with the version of every installed plugin's values recorded, for saving."""
+    current = {owner: registry.owners[owner].values_version for owner in study.owners() & registry.owners.keys()}
     return dataclasses.replace(study, value_versions={**current, **study.value_versions})
 
 
-def _step(study: StudyData, model: Model, version: int) -> None:
-    upgrade = partial(_upgraded, model, version)
+def _step(study: StudyData, plugin: Model | Policy, version: int) -> None:
+    upgrade = partial(_upgraded, plugin, version)
     study.settings = upgrade("setting", study.settings)
     study.stages = {key: each._replace(values=upgrade("stage", each.values)) for key, each in study.stages.items()}
     study.links = {key: each._replace(values=upgrade("link", each.values)) for key, each in study.links.items()}
@@ -50,10 +51,10 @@ def _step(study: StudyData, model: Model, version: int) -> None:
         )
 
 
-def _upgraded(model: Model, version: int, scope: Scope, values: Values) -> Values:
-    prefix = model.id + "."
+def _upgraded(plugin: Model | Policy, version: int, scope: Scope, values: Values) -> Values:
+    prefix = plugin.id + "."
     own = {key.removeprefix(prefix): value for key, value in values.items() if key.startswith(prefix)}
     if not own:
         return values
     others = {key: value for key, value in values.items() if not key.startswith(prefix)}
-    return others | {prefix + name: value for name, value in load_object(model.migrate)(scope, own, version).items()}
+    return others | {prefix + name: value for name, value in load_object(plugin.migrate)(scope, own, version).items()}

@@ -4,20 +4,28 @@ from __future__ import annotations
 
 import functools
 import traceback
+from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import metadata
 from typing import Any
 
 import pluggy
 
 from scstudio.core.catalog import FieldCatalog
+from scstudio.core.fields import Field
 from scstudio.core.formats import Exporter, Importer
 from scstudio.core.model import Example, Model
+from scstudio.core.policy import Policy
 from scstudio.core.problems import InputError, Problem, did_you_mean, quote
 from scstudio.host import hooks
 
-_HOOKS: dict[str, type] = {"scstudio_models": Model, "scstudio_importers": Importer, "scstudio_exporters": Exporter}
+_HOOKS: dict[str, type] = {
+    "scstudio_models": Model,
+    "scstudio_policies": Policy,
+    "scstudio_importers": Importer,
+    "scstudio_exporters": Exporter,
+}
 
 
 @dataclass(frozen=True)
@@ -36,6 +44,7 @@ class Registry:
 
     def __init__(self, entry_points: Iterable[metadata.EntryPoint]) -> None:
         self.models: dict[str, Model] = {}
+        self.policies: dict[str, Policy] = {}
         self.importers: dict[str, Importer] = {}
         self.exporters: dict[str, Exporter] = {}
         self.examples: dict[str, tuple[Example, Model]] = {}
@@ -48,7 +57,9 @@ class Registry:
             except (Exception, SystemExit) as error:
                 reason = str(error) if isinstance(error, _ContractError) else f"{type(error).__name__}: {error}"
                 self.broken.append(BrokenPlugin(entry_point.name, reason, traceback.format_exc()))
-        self.catalog = FieldCatalog(self.models.values())
+        self.models = {key: self._with_choices(model) for key, model in self.models.items()}
+        self.owners: dict[str, Model | Policy] = {**self.models, **self.policies}
+        self.catalog = FieldCatalog(self.owners.values())
 
     def model(self, model_id: str) -> Model:
         if model_id not in self.models:
@@ -56,6 +67,21 @@ class Registry:
             mend += "".join(f" The plugin {quote(each.name)} failed to load ({each.reason})." for each in self.broken)
             raise InputError(Problem(f"There is no model called {quote(model_id)}.", mend))
         return self.models[model_id]
+
+    def _with_choices(self, model: Model) -> Model:
+        ids = {"policies": tuple(self.policies), "models": tuple(key for key in self.models if key != model.id)}
+
+        def filled(fields: tuple[Field, ...]) -> tuple[Field, ...]:
+            return tuple(
+                replace(each, choices=ids[each.choices_from]) if each.choices_from else each for each in fields
+            )
+
+        return replace(
+            model,
+            stage_fields=filled(model.stage_fields),
+            link_fields=filled(model.link_fields),
+            settings=filled(model.settings),
+        )
 
     def _declarations(self, entry_point: metadata.EntryPoint) -> list[Any]:
         plugin = entry_point.load()
@@ -76,13 +102,25 @@ class Registry:
         finally:
             self._manager.unregister(plugin)
 
-    def _add(self, declarations: list[Model | Importer | Exporter]) -> None:
-        tables: dict[type, dict[str, Any]] = {Model: self.models, Importer: self.importers, Exporter: self.exporters}
+    def _add(self, declarations: list[Model | Policy | Importer | Exporter]) -> None:
+        tables: dict[type, dict[str, Any]] = {
+            Model: self.models,
+            Policy: self.policies,
+            Importer: self.importers,
+            Exporter: self.exporters,
+        }
         additions: list[tuple[dict[str, Any], str, object]] = []
         for item in declarations:
             additions += [(table, item.id, item) for kind, table in tables.items() if issubclass(type(item), kind)]
             if isinstance(item, Model):
                 additions += [(self.examples, example.name, (example, item)) for example in item.examples]
+        owner_ids = [
+            *self.models,
+            *self.policies,
+            *(each.id for each in declarations if isinstance(each, Model | Policy)),
+        ]
+        if repeated := [key for key, count in Counter(owner_ids).items() if count > 1]:  # they key stored values
+            raise _ContractError(f"It repeats the id {quote(repeated[0])}.")
         claimed = set()
         for table, key, _ in additions:
             if key in table or (id(table), key) in claimed:

@@ -19,6 +19,7 @@ from scstudio.host.checking import check_study
 from scstudio.host.decisions import apply_decisions
 from scstudio.host.loading import load_object
 from scstudio.host.registry import installed
+from scstudio.host.verification import add_comparison
 from scstudio.runner.jobs import Interim, Job, Listener, Progress
 from scstudio.runner.spreading import spread
 from scstudio.runner.vetting import vetted
@@ -49,7 +50,7 @@ def execute(job: Job, listener: Listener = lambda event: None) -> Result:
     except (Exception, SystemExit) as error:
         message = f"The {model.id} model failed: {type(error).__name__}: {error}"
         raise SolverError(message, traceback.format_exc()) from error
-    result.notices[:0] = [*job.notices, *input_notices(model, inputs.network, inputs.settings)]
+    result.notices += [*input_notices(model, inputs.network, inputs.settings), *job.notices]
     result.seconds = seconds
     result.input_hash = input_hash(job.study, model.id)
     return result
@@ -108,4 +109,7 @@ class _RunContext:
         result.model = self._model.id
         result.units = self._job.study.units()
         result.outputs = (*self._model.outputs, *result.outputs)
+        plan = self._job.plan
+        if plan and (check := installed().model(plan.model).checked_by) and check.model == result.model:
+            add_comparison(result, plan, check)
         return result

@@ -7,18 +7,21 @@ from dataclasses import dataclass
 from typing import Any
 
 from scstudio.core.model import Model
-from scstudio.core.problems import InputError, SolverError
+from scstudio.core.problems import InputError, Problem, SolverError
 from scstudio.core.results import Result
 from scstudio.core.study import BASE_SCENARIO, StudyData, Values
+from scstudio.host.decisions import apply_decisions
+from scstudio.host.registry import installed
 
 
 @dataclass(frozen=True)
 class Job:
-    """One run. `study` has its scenario and settings applied already."""
+    """One run. `study` has its scenario and settings applied already. `plan` is the result that it follows on."""
 
     model_id: str
     study: StudyData
     notices: tuple[str, ...] = ()
+    plan: Result | None = None
 
 
 @dataclass(frozen=True)
@@ -54,3 +57,13 @@ def make_job(study: StudyData, model: Model, scenario: str | None = None, settin
     if scenario and scenario != BASE_SCENARIO and (orphans := study.orphaned_overrides(scenario)):
         notices.append(f"The scenario has overrides for deleted stages or links ({orphans:,}), which have no effect.")
     return Job(model.id, flat, tuple(notices))
+
+
+def follow_up(job: Job, plan: Result, model: Model) -> Job:
+    """The job that runs `model` with the decisions of `plan`, the result of `job`, in force."""
+    if not plan.decisions:
+        raise InputError(Problem(f"{plan.model} makes no decisions to pass on.", "Run the second model by itself."))
+    planned = job.study.copy()
+    apply_decisions(planned, plan.decisions, installed().catalog)
+    earlier = [notice if notice in job.notices else f"{plan.model}: {notice}" for notice in plan.notices]
+    return Job(model.id, planned, tuple(earlier), plan)

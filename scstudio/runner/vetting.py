@@ -6,13 +6,14 @@ import math
 from collections.abc import Mapping
 from dataclasses import asdict
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, get_args
 
 from scstudio.core.catalog import FieldCatalog
 from scstudio.core.fields import Scope
 from scstudio.core.problems import InputError
-from scstudio.core.results import Decisions, Output, Result, Table
+from scstudio.core.results import PLAIN_TYPES, Decisions, Output, Result, Table
 from scstudio.core.study import StudyData
+from scstudio.core.views import View
 
 
 def vetted(returned: object, study: StudyData, catalog: FieldCatalog) -> Result:
@@ -31,7 +32,14 @@ def vetted(returned: object, study: StudyData, catalog: FieldCatalog) -> Result:
         status=str(returned.status),
         caution=bool(returned.caution),
         outputs=tuple(Output(**asdict(output)) for output in returned.outputs),
+        views=tuple(_view(view) for view in returned.views),
     )
+
+
+def _view(view: View) -> View:
+    if type(view) not in get_args(View):
+        raise TypeError(f"{type(view).__name__} is not a kind of view")
+    return view
 
 
 def _number(value: object, place: str) -> float:
@@ -40,20 +48,24 @@ def _number(value: object, place: str) -> float:
     return int(value) if isinstance(value, Integral) else float(value)
 
 
-def _cell(value: object, place: str) -> object:
-    kind = type(value)
-    if value is None or kind in (str, int, bool) or (kind is float and math.isfinite(value)):  # type: ignore[arg-type]
-        return value
-    return str(value) if isinstance(value, str) else _number(value, place)
+def _column(values: list[Any], place: str) -> list[Any]:
+    kinds = set(map(type, values))
+    if kinds <= PLAIN_TYPES and (float not in kinds or (str not in kinds and math.isfinite(sum(filter(None, values))))):
+        return values
+    return [
+        value
+        if value is None or type(value) is bool
+        else str(value)
+        if isinstance(value, str)
+        else _number(value, place)
+        for value in values
+    ]
 
 
 def _table(table: object, name: str) -> Table:
     if not isinstance(table, Table):
         raise TypeError(f"table {name!r} must be a Table, not {type(table).__name__}")
-    columns = {}
-    for column, values in table.columns.items():
-        place = f"column {column!r} of table {name!r}"
-        columns[str(column)] = [_cell(value, place) for value in values]
+    columns = {str(key): _column(values, f"column {key!r} of table {name!r}") for key, values in table.columns.items()}
     return Table(columns, stage_ids=list(map(str, table.stage_ids)), link_ids=list(map(str, table.link_ids)))
 
 

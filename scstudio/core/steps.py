@@ -8,13 +8,13 @@ import math
 _SLACK = 1e-9
 
 
-def steps_up(periods: float, step: float) -> int:
+def steps_up(periods: float, step: float = 1) -> int:
     return math.ceil(periods / step - _SLACK)
 
 
-def steps_down(periods: float, step: float) -> int:
+def steps_down(periods: float, step: float = 1) -> int:
     return math.floor(periods / step + _SLACK)
 
 
-def is_whole(periods: float, step: float) -> bool:
+def is_whole(periods: float, step: float = 1) -> bool:
     return steps_up(periods, step) == steps_down(periods, step)

@@ -1,0 +1,65 @@
+"""The declaration of a replenishment policy, and what its rule is shown."""
+
+from __future__ import annotations
+
+from collections.abc import MutableSequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from scstudio.core.catalog import storage_key
+from scstudio.core.fields import Field, Scope
+from scstudio.core.model import require_distinct_fields, require_id
+
+
+class PolicyState(Protocol):
+    """A stage at a review, after it has seen this period's orders. Quantities are in its own units."""
+
+    period: float  # 0 is the first period after the warm-up
+    review_period: float
+    position: float  # on hand + on order − everything owed to customers
+    echelon_position: float  # that, plus the positions of all stages downstream
+    on_hand: float
+    on_order: float
+    backorders: float  # overdue units
+    demand: float  # orders taken since the last review
+    forecast: float  # demand a period
+    lead_time: float  # periods that stock must cover: the wait for inputs + its lead time − its service time
+    expedite: float  # the rule may set this: how much of its order goes to the fastest alternative source
+    memory: MutableSequence[float]  # four numbers, zero at first, that the rule may keep between reviews
+
+
+@dataclass(frozen=True, kw_only=True)
+class Policy:
+    """A rule for how much to order.
+
+    `rule` is an import string for a plain function `(state: PolicyState, parameters) -> quantity`, which the
+    simulator compiles with numba if it can. `parameters` has an attribute for each field: a number, NaN if blank, 0
+    or 1 for a flag, or a choice's index. A list is a schedule: each review sees its next entry, and then it repeats.
+
+    `check`, if given, names a function `(stage) -> Iterable[Problem]`. It reads a field as `stage[policy.key(name)]`.
+    A policy that `expedites` keeps the fastest of a stage's alternative sources for `state.expedite` alone.
+    """
+
+    id: str
+    title: str
+    rule: str
+    help: str = ""
+    stage_fields: tuple[Field, ...] = ()
+    check: str = ""
+    expedites: bool = False
+    values_version: int = 1
+    migrate: str = ""
+
+    def __post_init__(self) -> None:
+        require_id(self.id)
+        require_distinct_fields(self.id, "stage", self.stage_fields)
+        for field in self.stage_fields:
+            if field.type in ("text", "table", "distribution"):
+                raise ValueError(f"{self.id}: a policy's field cannot be a {field.type}, as {field.name!r} is.")
+
+    def fields(self, scope: Scope) -> tuple[Field, ...]:
+        return self.stage_fields if scope == "stage" else ()
+
+    def key(self, name: str) -> str:
+        """The name under which a stage gives this field."""
+        return next(storage_key(self.id, field) for field in self.stage_fields if field.name == name)
