@@ -2,6 +2,8 @@
 
 from scstudio.api import (
     BarChart,
+    CheckedBy,
+    Comparison,
     Example,
     Field,
     Headline,
@@ -86,6 +88,17 @@ MODEL = Model(
         _column("safety_stock_value", "Safety stock value", "{currency}", "Safety stock × unit value."),
         _column("unit_value", "Unit value", "{currency}", "Cost added here and upstream, with freight."),
         _column("mean_demand", "Mean demand", "units a {period}", "From outside and from its customers."),
+        _column("service_level", "Service level", "%", "The share of periods in which stock is to cover demand."),
+    ),
+    checked_by=CheckedBy(
+        model="simulation",
+        comparisons=(
+            Comparison(planned="service_level", simulated="stock_cover_rate", label="Service level", promise=True),
+            Comparison(planned="safety_stock", simulated="average_on_hand"),
+        ),
+        note="The plan assumes that demand beyond its bound is expedited, so that every supplier delivers on time. "
+             "Without expediting (the setting 'expedite'), a shortage upstream also delays customers.",
+        switches=("expedite",),
     ),
     views=(
         Headline(metrics=("safety_stock_cost", "saving", "stocking_stages", "safety_stock_value",

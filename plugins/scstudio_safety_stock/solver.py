@@ -8,11 +8,23 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from scstudio.api import Context, Decisions, InputError, Link, Network, Result, Settings, Stage, name_some
+from scstudio.api import (
+    Context,
+    Decisions,
+    InputError,
+    Link,
+    Network,
+    Result,
+    Settings,
+    Stage,
+    is_whole,
+    name_some,
+    steps_down,
+    steps_up,
+)
 from scstudio_safety_stock.demand import pooled_spread, safety_factors
 from scstudio_safety_stock.graph import Floats, Ints
 from scstudio_safety_stock.placement import NO_LIMIT, Placement, Plan, TooLargeError, optimise
-from scstudio_safety_stock.steps import is_whole, steps_down, steps_up
 
 PROOF_GAP = 1e-6
 # Sums of this many steps along any path still fit in 64 bits.
@@ -112,6 +124,7 @@ def _result(network: Network, problem: Placement, plan: Plan, step: float, sprea
         safety_stock_value=safety * unit_value,
         unit_value=unit_value,
         mean_demand=mean,
+        service_level=[stage["service_level"] if stage.has_demand else None for stage in network.stages],
     )
     if not base.max() <= 1e15:
         message = "Its base stock would be more than 1e15 units."

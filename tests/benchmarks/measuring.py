@@ -7,6 +7,8 @@ import sys
 import time
 from pathlib import Path
 
+import scstudio
+
 _missed = []
 
 
@@ -35,6 +37,17 @@ def report(what, figure, unit="", *, at_most=None, at_least=None):
 
 def finish():
     sys.exit(1 if _missed else 0)
+
+
+def numbered_study(stages, links, **settings):
+    """From the form in which a network goes to stockpyl: a list of fields, and pairs of indexes."""
+    study = scstudio.Study()
+    study.set(**settings)
+    for index, fields in enumerate(stages):
+        study.add_stage(str(index), **fields)
+    for source, target in links:
+        study.add_link(str(source), str(target))
+    return study
 
 
 def ask_stockpyl(interpreter, task, request):

@@ -6,7 +6,7 @@ import random
 from pathlib import Path
 from statistics import NormalDist
 
-from measuring import ask_stockpyl, finish, peak_megabytes, report, timed
+from measuring import ask_stockpyl, finish, numbered_study, peak_megabytes, report, timed
 
 import scstudio
 
@@ -40,12 +40,7 @@ def random_tree(size, seed):
 
 def tree(peer):
     stages, links = random_tree(300, seed=1)
-    study = scstudio.Study()
-    study.set(periods_per_year=1)  # stockpyl's costs are per period
-    for index, fields in enumerate(stages):
-        study.add_stage(str(index), **fields)
-    for source, target in links:
-        study.add_link(str(source), str(target))
+    study = numbered_study(stages, links, periods_per_year=1)  # stockpyl's costs are per period
     result, seconds = solve(study)
     report("a random 300-stage tree", seconds * 1000, "ms")
     if peer:

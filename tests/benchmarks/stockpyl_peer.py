@@ -6,6 +6,8 @@ import time
 
 from stockpyl.demand_source import DemandSource
 from stockpyl.gsm_tree import optimize_committed_service_times
+from stockpyl.policy import Policy
+from stockpyl.sim import simulation
 from stockpyl.supply_chain_network import SupplyChainNetwork
 from stockpyl.supply_chain_node import SupplyChainNode
 
@@ -37,5 +39,24 @@ def safety_stock(request):
     return {"cost": cost, "seconds": time.perf_counter() - start}
 
 
+def simulate(request):
+    network = build(
+        request,
+        lambda stage: {
+            "supply_type": "U" if stage is request["stages"][0] else None,
+            "shipment_lead_time": stage["lead_time"],
+            "initial_inventory_level": stage["base_stock"],
+        },
+    )
+    for node, stage in zip(network.nodes, request["stages"], strict=True):
+        node.inventory_policy = Policy(type="BS", node=node, base_stock_level=stage["base_stock"])
+    start = time.perf_counter()
+    simulation(network, request["periods"], rand_seed=1, progress_bar=False)
+    seconds = time.perf_counter() - start
+    counted = range(50, request["periods"])
+    stock = sum(node.state_vars[period].on_hand for node in network.nodes for period in counted) / len(counted)
+    return {"on_hand": stock, "seconds": seconds}
+
+
 if __name__ == "__main__":
-    print(json.dumps({"safety-stock": safety_stock}[sys.argv[1]](json.load(sys.stdin))))
+    print(json.dumps({"safety-stock": safety_stock, "simulation": simulate}[sys.argv[1]](json.load(sys.stdin))))

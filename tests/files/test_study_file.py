@@ -14,8 +14,11 @@ from tests.support import ROOT, python, refusal
 SAVED = (ROOT / "tests/studies/format-1-safety-stock.scstudy").read_bytes().replace(b"\r\n", b"\n")
 
 
-def test_a_format_1_study_opens_whole_and_saves_unchanged():
-    assert study_file.to_bytes(study_file.from_bytes(SAVED, "a")) == SAVED
+@pytest.mark.parametrize("path", sorted((ROOT / "tests/studies").iterdir()), ids=lambda path: path.name)
+def test_a_format_1_study_opens_whole_and_saves_unchanged(path):
+    saved = path.read_bytes().replace(b"\r\n", b"\n")
+    assert study_file.to_bytes(study_file.from_bytes(saved, "a")) == saved
+    assert scstudio.open_study(path).check(json.loads(saved)["model"]) == []
 
 
 def test_one_edit_changes_one_line(kodak):

@@ -13,6 +13,7 @@ from scstudio.api import (
     Model,
     Output,
     Overlay,
+    Policy,
     Result,
     hookimpl,
     stage_field,
@@ -53,6 +54,28 @@ def scstudio_models():
         migrate="sample_models:migrate",
     )  # fmt: skip
     return [trouble, showcase]
+
+
+@hookimpl
+def scstudio_policies():
+    level = Field("level", "Level", required=True)
+    mood = Field("mood", "Mood", "choice", choices=("calm", "raise", "nan"), default="calm")
+    return [
+        Policy(id="every-other", title="Every other", rule="sample_models:every_other", stage_fields=(level, mood)),
+        Policy(id="wordy", title="Wordy", rule="sample_models:wordy", stage_fields=(level, mood)),
+    ]
+
+
+def every_other(state, parameters):
+    if parameters.mood == 1:
+        raise ValueError("as asked")
+    state.memory[0] = 1 - state.memory[0]
+    return float("nan") if parameters.mood == 2 else (parameters.level - state.position) * state.memory[0]
+
+
+def wordy(state, parameters):
+    os.getpid()  # numba cannot compile this
+    return every_other(state, parameters)
 
 
 def misbehave(network, settings, context):

@@ -1,0 +1,45 @@
+"""Period-by-period simulation of any acyclic network, after IBM's Asset Management Tool (Lin et al. 2000)."""
+
+from scstudio.api import Example, Model, Policy, hookimpl
+from scstudio_simulation.inputs import LINK_FIELDS, SETTINGS, STAGE_FIELDS
+from scstudio_simulation.outputs import OUTPUTS, VIEWS
+from scstudio_simulation.policies import POLICIES
+
+SCSTUDIO_API = 1
+
+MODEL = Model(
+    id="simulation",
+    title="Simulation",
+    question="What service, stock and profit do these ordering policies give when demand and supply vary?",
+    citation="G. Lin et al., Extended-Enterprise Supply-Chain Management at IBM Personal Systems Group and Other "
+    "Divisions, Interfaces 30(1), 2000, 7–25.",
+    help_page=f"{__name__}:help.md",
+    solver=f"{__name__}.solver:solve",
+    check=f"{__name__}.checks:check",
+    warm_up=f"{__name__}.solver:warm_up",
+    stage_fields=STAGE_FIELDS,
+    link_fields=LINK_FIELDS,
+    settings=SETTINGS,
+    # A target is measured against, and changes nothing that happens.
+    unaffected_by=("service_level",),
+    outputs=OUTPUTS,
+    views=VIEWS,
+    examples=(
+        Example(
+            name="bicycle-network",
+            title="Bicycles, from parts to shops",
+            question="What do batch orders, a busy factory and an unreliable supplier do to service and profit?",
+            file=f"{__name__}:examples/bicycle-network.scstudy",
+        ),
+    ),
+)
+
+
+@hookimpl
+def scstudio_models() -> list[Model]:
+    return [MODEL]
+
+
+@hookimpl
+def scstudio_policies() -> tuple[Policy, ...]:
+    return POLICIES

@@ -1,0 +1,312 @@
+"""Lays a network out as the engine's records. A `Setup` is plain data, so it can go to any worker."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from itertools import groupby
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+
+from scstudio.api import Distribution, Field, Link, Network, Policy, Settings, Stage
+from scstudio_simulation import records
+from scstudio_simulation.feeds import UNIFORM, Feed, Pattern, stream_key
+from scstudio_simulation.records import NONE, Records
+from scstudio_simulation.rules import parameter_names
+from scstudio_simulation.sampling import Floats, Sampler, fit, fit_delay
+from scstudio_simulation.timing import Delay, Timing, has_customers_outside
+
+_FORECASTS = {
+    "known-mean": records.KNOWN_MEAN,
+    "moving-average": records.MOVING_AVERAGE,
+    "exponential-smoothing": records.SMOOTHING,
+}
+_NO_PRIORITY = 1
+
+
+@dataclass
+class Setup:
+    """In `stages`, `rule` is an index into `policies`: each process has its own addresses.
+
+    `source_content` is how many units from stages with no supplier go into one unit of each stage.
+    """
+
+    names: list[str]
+    stages: Records
+    links: Records
+    roads: Records
+    queues: Records
+    parameters: Floats
+    schedules: Records
+    policies: list[Policy]
+    feeds: list[Feed]
+    buffer_size: int
+    customers: int
+    link_customers: Records
+    link_targets: Records
+    source_content: Floats
+    seed: int
+    warm_up: int
+    periods: int
+    expedite: bool
+    backlog_age: int
+
+
+def outside_mean(stage: Stage) -> float:
+    """Before trend, season and promotions."""
+    return fmean(stage["demand_history"]) if stage["demand_history"] else float(stage["demand_mean"] or 0.0)
+
+
+def demand_pattern(stage: Stage) -> Pattern:
+    return Pattern(
+        stage["demand_trend"], tuple(stage["demand_season"] or ()), tuple(map(tuple, stage["promotions"] or ()))
+    )
+
+
+def build_setup(network: Network, settings: Settings, timing: Timing, seed: int) -> Setup:
+    return _Builder(network, settings, timing).build(seed)
+
+
+class _Builder:
+    def __init__(self, network: Network, settings: Settings, timing: Timing) -> None:
+        self._network, self._settings, self._timing = network, settings, timing
+        self._feeds: list[Feed] = []
+        self._queues: list[dict[str, Any]] = []
+        self._roads: list[dict[str, Any]] = []
+        self._parameters: list[float] = []
+        self._schedules: list[tuple[int, int]] = []
+        self._policies: dict[Policy, int] = {}
+        self._delays: dict[Delay, Sampler] = {}
+        self._customer_of: dict[int, tuple[int, int]] = {}
+        self._parallel: Counter[tuple[str, str]] = Counter()
+        self._customers = self._buffer_size = 0
+
+    def build(self, seed: int) -> Setup:
+        network, settings = self._network, self._settings
+        usual = [0.0] * len(network.stages)
+        for stage in reversed(network.stages):
+            inside = sum(k.usage * usual[k.target.index] / k.target["yield_rate"] for k in stage.outbound)
+            usual[stage.index] = outside_mean(stage) + inside
+        stages = [self._stage(stage, usual[stage.index]) for stage in network.stages]
+        links = [self._link(link, stages[link.target.index]["fastest_link"]) for link in network.links]
+        content: list[float] = []
+        for stage in network.stages:
+            inputs = sum(links[k.index]["usage"] * content[k.source.index] for k in stage.inbound)
+            content.append(inputs / stage["yield_rate"] if stage.inbound else 1.0)
+        scratch = self._reserve(max((queue["width"] for queue in self._queues), default=0))
+        for queue in self._queues:  # last, so that the rings in constant use lie close together
+            queue |= {"scratch": scratch, "start": self._reserve(queue["depth"] * queue["width"])}
+        stage_records = _as_records(stages, records.STAGE)
+        stage_records["patterned"] = np.any(stage_records["mean_feed"] != NONE)
+        stage_records["rich"] = _is_rich(stage_records)
+        return Setup(
+            names=[stage.name for stage in network.stages],
+            stages=stage_records,
+            roads=_as_records(self._roads, records.ROAD),
+            links=_as_records(links, records.LINK),
+            queues=_as_records(self._queues, records.QUEUE),
+            parameters=np.array(self._parameters, np.float64),
+            schedules=np.array(self._schedules, np.int64).reshape(-1, 2),
+            policies=list(self._policies),
+            feeds=self._feeds,
+            buffer_size=self._buffer_size,
+            customers=self._customers,
+            link_customers=np.array([self._customer_of[link.index][0] for link in network.links], np.int64),
+            link_targets=network.link_ends()[1],
+            source_content=np.array(content, np.float64),
+            seed=seed,
+            warm_up=self._timing.warm_up,
+            periods=settings["periods"],
+            expedite=settings["expedite"],
+            backlog_age=settings["backlog_age"],
+        )
+
+    def _reserve(self, size: int) -> int:
+        self._buffer_size += size
+        return self._buffer_size - size
+
+    def _feed(self, feed: Feed) -> int:
+        self._feeds.append(feed)
+        return len(self._feeds) - 1
+
+    def _delay_feed(self, delay: Delay, *key: object) -> int:
+        if not delay.is_random:
+            return NONE
+        if delay not in self._delays:
+            self._delays[delay] = fit_delay(delay)
+        return self._feed(Feed(self._delays[delay], stream_key(*key)))
+
+    def _stage(self, stage: Stage, usual: float) -> dict[str, Any]:
+        opening = stage["initial_stock"] if stage["initial_stock"] is not None else stage["base_stock"] or 0.0
+        method = _FORECASTS[stage["forecast"]]
+        row = {
+            name: stage[name]
+            for name in ("review_period", "minimum_order", "order_multiple", "yield_rate", "outage_chance")
+        }
+        row |= self._supply(stage) | self._demand(stage) | self._customers_of(stage, opening) | self._policy(stage)
+        return row | {
+            "until_review": self._timing.warm_up % stage["review_period"],  # so that period 0 is a review
+            "stock": opening,
+            "forecast_method": method,
+            "forecast": usual,
+            "smoothing": stage["forecast_smoothing"],
+            "window": stage["forecast_window"],
+            "window_start": self._reserve(stage["forecast_window"] * (method == records.MOVING_AVERAGE)),
+            "unit_value": stage.unit_value,
+            "usual": usual,
+            "dust": 1e-9 * usual + 1e-13 * abs(opening) + 1e-300,
+        }
+
+    def _supply(self, stage: Stage) -> dict[str, Any]:
+        timing, lead = self._timing, self._timing.lead[stage.index]
+        first = stage.inbound[0].index if stage.inbound else 0
+
+        def wait(link: Link) -> float:
+            return timing.service[link.source.index] + timing.transit[link.index].mean
+
+        yield_feed = outage_feed = NONE
+        if stage["yield_std"]:
+            sampler = fit(Distribution("beta", (0.0, 1.0)), stage["yield_rate"], stage["yield_std"])
+            yield_feed = self._feed(Feed(sampler, stream_key(stage.name, "yield")))
+        if stage["outage_chance"]:
+            outage_feed = self._feed(Feed(UNIFORM, stream_key(stage.name, "outage")))
+        return {
+            "first_link": first,
+            "end_link": first + len(stage.inbound),
+            "fastest_link": min(stage.inbound, key=wait).index if stage.inbound else NONE,
+            "takes_any": stage["sourcing"] == "any" and bool(stage.inbound),
+            "capacity": math.inf if stage["capacity"] is None else stage["capacity"],
+            "lead_time": lead.typical,
+            "lead_feed": self._delay_feed(lead, stage.name, "lead time"),
+            "work_depth": lead.longest + 1,
+            "work_start": self._reserve(lead.longest + 1),
+            "yield_feed": yield_feed,
+            "outage_feed": outage_feed,
+            "recovery_chance": 1 / stage["outage_length"],
+        }
+
+    def _demand(self, stage: Stage) -> dict[str, Any]:
+        if not has_customers_outside(stage):
+            return {"demand_feed": NONE, "mean_feed": NONE}
+        pattern, mean = demand_pattern(stage), outside_mean(stage)
+        if stage["demand_history"]:
+            feed = Feed(sequence=tuple(stage["demand_history"]), pattern=pattern)
+        else:
+            feed = Feed(
+                fit(stage["demand_distribution"], mean, stage["demand_std"]),
+                stream_key(stage.name, "demand"),
+                pattern=pattern,
+            )
+        return {
+            "demand_feed": self._feed(feed),
+            "mean_feed": self._feed(Feed(sequence=(mean,), pattern=pattern)) if pattern else NONE,
+            "known_mean": mean,
+            "loses": stage["unmet_demand"] == "lost",
+        }
+
+    def _customers_of(self, stage: Stage, opening: float) -> dict[str, Any]:
+        ranked = stage["allocation"] == "priority"
+        customers = [(link["priority"] if ranked else _NO_PRIORITY, link.index) for link in stage.outbound]
+        if has_customers_outside(stage) or opening < 0:
+            customers.append((stage["demand_priority"] if ranked else _NO_PRIORITY, NONE))
+        row = {"first_queue": len(self._queues), "outside": NONE}
+        before = self._customers - 1  # column 0 holds the total
+        for _, group in groupby(sorted(customers), lambda customer: customer[0]):
+            members, first = [link_index for _, link_index in group], self._customers
+            for link_index in members:
+                if link_index == NONE:
+                    row |= {"outside": self._customers, "outside_column": self._customers - before}
+                self._customer_of[link_index] = self._customers, self._customers - before
+                self._customers += 1
+            self._queues.append(
+                {
+                    "first_customer": first,
+                    "column": first - before,
+                    "outside": members.index(NONE) if NONE in members else NONE,
+                    "width": len(members) + 2,
+                    "depth": 1 if stage["allocation"] == "proportional" else self._settings["backlog_age"],
+                }
+            )
+        width = len(customers) + 1
+        size = width * (self._timing.longest_quote[stage.index] + 1)
+        row["due_start"] = row["due_row"] = self._reserve(size)
+        return row | {
+            "end_queue": len(self._queues),
+            "service_time": self._timing.service[stage.index],
+            "due_width": width,
+            "due_size": size,
+        }
+
+    def _policy(self, stage: Stage) -> dict[str, Any]:
+        policy = self._network.policies[stage["policy"]]
+        start = len(self._parameters)
+        self._parameters += [math.nan] * len(parameter_names(policy))
+        for place, field in enumerate(policy.stage_fields, start):
+            value = stage[policy.key(field.name)]
+            if field.type != "list":
+                self._parameters[place] = as_parameter(field, value)
+            elif value:
+                self._schedules.append((place, self._feed(Feed(sequence=tuple(value), hold=stage["review_period"]))))
+        return {"rule": self._policies.setdefault(policy, len(self._policies)), "parameter_start": start}
+
+    def _expedites(self, stage: Stage) -> bool:
+        return (
+            stage["sourcing"] == "any" and len(stage.inbound) > 1 and self._network.policies[stage["policy"]].expedites
+        )
+
+    def _link(self, link: Link, fastest: int) -> dict[str, Any]:
+        transit, ends = self._timing.transit[link.index], (link.source.name, link.target.name)
+        self._parallel[ends] += 1
+        fraction = _regular_fraction(link, fastest) if self._expedites(link.target) else link.fraction
+        row = {
+            "source": link.source.index,
+            "column": self._customer_of[link.index][1],
+            "units": link["units"],
+            "per_unit": 1 / link["units"],
+            "usage": link["units"] * fraction,
+            "road": NONE,
+        }
+        if transit.longest or link["truck_capacity"]:
+            row["road"] = len(self._roads)
+            self._roads.append(
+                {
+                    "link": link.index,
+                    "transit": transit.typical,
+                    "feed": self._delay_feed(transit, *ends, self._parallel[ends], "transit"),
+                    "depth": transit.longest + 1,
+                    "start": self._reserve(transit.longest + 1),
+                    "truck_capacity": link["truck_capacity"] or 0.0,
+                    "full_loads": link["loading"] == "full-load",
+                    "longest_loading": 2**62 if link["longest_loading"] is None else link["longest_loading"],
+                }
+            )
+        return row
+
+
+def _is_rich(stages: Records) -> Records:
+    """Whether each stage uses any feature that the engine's plain copy leaves out."""
+    plain = {"review_period": 1, "yield_rate": 1, "capacity": math.inf, "forecast_method": records.KNOWN_MEAN}
+    plain |= dict.fromkeys(("minimum_order", "order_multiple", "takes_any", "loses", "patterned"), 0)
+    plain |= dict.fromkeys(("mean_feed", "lead_feed", "yield_feed", "outage_feed"), NONE)
+    return np.asarray(np.any([stages[name] != value for name, value in plain.items()], axis=0))
+
+
+def as_parameter(field: Field, value: Any) -> float:
+    return math.nan if value is None else field.choices.index(value) if field.type == "choice" else float(value)
+
+
+def _regular_fraction(link: Link, fastest: int) -> float:
+    """Regular orders are shared among the sources other than the fastest."""
+    others = [each for each in link.target.inbound if each.index != fastest]
+    total = sum(each.fraction for each in others)
+    return 0.0 if link.index == fastest else link.fraction / total if total else 1 / len(others)
+
+
+def _as_records(rows: list[dict[str, Any]], dtype: np.dtype[Any]) -> Records:
+    array = np.zeros(len(rows), dtype)
+    for name in set().union(*rows):
+        array[name] = [row.get(name, 0) for row in rows]
+    return array

@@ -1,0 +1,84 @@
+"""Can this network be simulated?"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from scstudio.api import Link, Network, Problem, Settings, Stage, load_object
+from scstudio_simulation.feasibility import impossibility
+from scstudio_simulation.timing import Delay, Timing, has_customers_outside
+
+_MOST_BYTES = 2 * 2**30
+
+
+def check(network: Network, settings: Settings) -> Iterator[Problem]:
+    if not any(map(has_customers_outside, network.stages)):
+        mend = "Enter a mean demand (demand_mean) or a history at the stages that serve customers."
+        yield Problem("No stage has outside demand.", mend, field="demand_mean")
+    timing = Timing(network, settings)
+    for stage in network.stages:
+        yield from _policy_problems(network, stage, replanned=bool(settings["replan_model"]))
+        yield from _demand_problems(stage)
+        yield from _delay_problems(stage, timing.lead[stage.index])
+        mean, std = stage["yield_rate"], stage["yield_std"]
+        if std and std**2 >= mean * (1 - mean):
+            yield stage.problem(
+                "yield_std", f"A yield of {mean:.1%} cannot vary that much.", "Lower the deviation or the yield."
+            )
+    for link in network.links:
+        yield from _delay_problems(link, timing.transit[link.index])
+        if link["truck_capacity"] is None and (link["truck_cost"] or link["loading"] == "full-load"):
+            yield link.problem("truck_capacity", "Trucks are used here, but their size is blank.", "Enter it.")
+    yield from _memory_problems(network, timing, settings)
+
+
+def _policy_problems(network: Network, stage: Stage, *, replanned: bool) -> Iterator[Problem]:
+    policy = network.policies[stage["policy"]]
+    missing = [field for field in policy.stage_fields if field.required and stage[policy.key(field.name)] is None]
+    for field in missing:
+        if not (replanned and field.shared):  # the first plan supplies it
+            mend = "Enter it, or choose another policy." + " An optimiser's plan can also be checked." * field.shared
+            yield stage.problem(policy.key(field.name), f"The {policy.id} policy needs this, and it is blank.", mend)
+    if policy.check and not missing:
+        yield from load_object(policy.check)(stage)
+
+
+def _demand_problems(stage: Stage) -> Iterator[Problem]:
+    if stage.has_demand and not stage["demand_history"]:
+        if stage["demand_std"] is None:
+            mend = "Enter it (0 if demand is certain), or choose the Poisson distribution."
+            yield stage.problem("demand_std", "The stage has demand, but its deviation is blank.", mend)
+        elif wrong := impossibility(stage["demand_distribution"], stage["demand_mean"] or 0.0, stage["demand_std"]):
+            yield stage.problem("demand_distribution", *wrong)
+    if any(len(row) != 3 or row[0] > row[1] or row[2] > 1e6 for row in stage["promotions"] or ()):
+        mend = "Give each as first period, last period and multiplier, such as '30 36 2; 90 96 1.5'."
+        yield stage.problem("promotions", "A promotion is not three such numbers.", mend)
+    if (stage["initial_stock"] or 0) < 0 and stage["unmet_demand"] == "lost":
+        yield stage.problem("initial_stock", "A stage that loses unmet demand has no backlog.", "Enter 0 or more.")
+
+
+def _delay_problems(element: Stage | Link, delay: Delay) -> Iterator[Problem]:
+    if (delay.std or element.entered(delay.field)) and (
+        wrong := impossibility(delay.distribution, delay.mean, delay.std)
+    ):
+        yield element.problem(delay.field, *wrong)
+
+
+def _memory_problems(network: Network, timing: Timing, settings: Settings) -> Iterator[Problem]:
+    """Memory goes on one number for each period that an order or a shipment can be under way."""
+    needs: list[tuple[int, Stage | Link, str]] = []
+    for stage in network.stages:
+        customers = len(stage.outbound) + 2
+        needs.append((timing.lead[stage.index].longest, stage, "lead_time"))
+        needs.append((customers * (timing.longest_quote[stage.index] + 1), stage, "service_time"))
+        needs.append((stage["forecast_window"] * (stage["forecast"] == "moving-average"), stage, "forecast_window"))
+    needs += [(delay.longest, link, "lead_time") for link, delay in zip(network.links, timing.transit, strict=True)]
+    backlog = (len(network.links) + 3 * len(network.stages)) * settings["backlog_age"]
+    total = 8 * (backlog + sum(need[0] for need in needs))
+    if total > _MOST_BYTES:
+        message = f"The run would need {total / 2**30:,.1f} GB of memory, and the limit is {_MOST_BYTES >> 30} GB."
+        most, element, field = max(needs, key=lambda need: need[0])
+        if 16 * backlog > total:
+            yield Problem(message, "Keep fewer backlog ages.", "Settings, backlog_age", field="simulation.backlog_age")
+        elif most:
+            yield element.problem(field, message, "Shorten this, or count time in longer periods.")

@@ -1,0 +1,69 @@
+"""Pools replications into estimates with 95% confidence intervals."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.special import stdtrit
+
+from scstudio_simulation.measures import Ratios
+from scstudio_simulation.outputs import MARGIN
+from scstudio_simulation.sampling import Floats
+
+
+class Estimates:
+    """Running sums for one table. A ratio's interval is by the delta method, with Student's t."""
+
+    def __init__(self) -> None:
+        self._count = 0
+        self._names: list[str] = []
+        self._sums: Floats = np.zeros(0)
+
+    def add(self, ratios: Ratios) -> None:
+        top = np.array([top for top, _ in ratios.values()])
+        bottom = np.empty_like(top)
+        for row, (_, values) in enumerate(ratios.values()):
+            bottom[row] = values
+        if not self._count:
+            self._names, self._sums = list(ratios), np.zeros((5, *top.shape))
+        self._count += 1
+        for row, term in enumerate((top, bottom, top * top, top * bottom, bottom * bottom)):
+            self._sums[row] += term
+
+    def columns(self) -> dict[str, list[float | None]]:
+        """Each figure and its margin. A figure is None if it has no meaning, and a margin after one replication."""
+        count, (top, bottom, top_squares, products, bottom_squares) = self._count, self._sums
+        with np.errstate(all="ignore"):
+            ratio = np.where(bottom > 0, top / bottom, np.nan)
+            residual = top_squares - 2 * ratio * products + ratio**2 * bottom_squares
+            residual = np.where(residual <= 1e-13 * top_squares, 0.0, residual)
+            margin = stdtrit(count - 1, 0.975) * np.sqrt(residual * count / np.float64(count - 1)) / bottom
+        columns = {}
+        for name, figures, margins in zip(self._names, ratio, margin, strict=True):
+            columns[name], columns[name + MARGIN] = _listed(figures), _listed(margins)
+        return columns
+
+
+class Envelope:
+    """The mean of a series over the replications, and its lowest and highest."""
+
+    def __init__(self) -> None:
+        self._count = 0
+        self._total: Floats = np.zeros(0)
+        self._low = self._high = self._total
+
+    def add(self, values: Floats) -> None:
+        if not self._count:
+            self._total, self._low, self._high = np.zeros(values.shape), values.copy(), values.copy()
+        self._count += 1
+        self._total += values
+        np.minimum(self._low, values, out=self._low)
+        np.maximum(self._high, values, out=self._high)
+
+    def series(self, name: str) -> dict[str, Floats]:
+        mean = (self._total / self._count).astype(self._low.dtype)
+        return {name: mean.T, f"{name}_low": self._low.T.copy(), f"{name}_high": self._high.T.copy()}
+
+
+def _listed(values: Floats) -> list[float | None]:
+    listed: list[float | None] = np.where(np.isfinite(values), values, None).tolist()  # type: ignore[call-overload]
+    return listed

@@ -1,0 +1,66 @@
+"""The series that drive a run: demand, delays, yields, outages and schedules.
+
+Each has a random stream of its own, keyed by name and purpose, and draws once a period whatever happens. So
+scenarios share their random numbers, and neither the order of stages nor the number of workers matters.
+"""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from scstudio_simulation.sampling import Floats, Sampler
+
+UNIFORM = Sampler("uniform", (0.0, 1.0))
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """What multiplies demand over time. Promotions count periods from 1, as a person does."""
+
+    trend: float = 0.0
+    season: tuple[float, ...] = ()
+    promotions: tuple[tuple[float, ...], ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.trend or self.season or self.promotions)
+
+    def factors(self, first: int, count: int) -> Floats:
+        periods = np.arange(first, first + count)
+        factors: Floats = np.maximum(0.0, 1 + self.trend * np.maximum(periods, 0))
+        if self.season:
+            factors *= np.array(self.season)[periods % len(self.season)]
+        for start, end, multiplier in self.promotions:
+            factors[(periods + 1 >= start) & (periods + 1 <= end)] *= multiplier
+        return factors
+
+
+@dataclass(frozen=True)
+class Feed:
+    """Draws from `sampler`, or else the entries of `sequence` in turn, each held for `hold` periods."""
+
+    sampler: Sampler | None = None
+    stream: int = 0
+    sequence: tuple[float, ...] = ()
+    hold: int = 1
+    pattern: Pattern = Pattern()
+
+    def generator(self, seed: int, replication: int) -> Generator | None:
+        if self.sampler is None or self.sampler.family == "constant":
+            return None
+        return Generator(np.random.SFC64([seed, replication, self.stream]))
+
+    def values(self, rng: Generator | None, first: int, count: int) -> Floats:
+        """For so many periods from `first`, which is negative in the warm-up."""
+        scale = self.pattern.factors(first, count) if self.pattern else 1.0
+        if self.sampler:
+            return self.sampler.draw(rng, count, scale)  # type: ignore[arg-type]  # a constant needs no generator
+        entries = np.arange(first, first + count) // self.hold % len(self.sequence)
+        return np.array(self.sequence, np.float64)[entries] * scale
+
+
+def stream_key(*parts: object) -> int:
+    return int.from_bytes(hashlib.blake2b(ascii(parts).encode(), digest_size=8).digest(), "little")

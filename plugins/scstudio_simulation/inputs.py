@@ -1,0 +1,125 @@
+"""The simulation's inputs."""
+
+from scstudio.api import Field, link_field, stage_field
+
+_ORDERING, _SUPPLY, _DEMAND, _PATTERN = "Ordering", "Supply", "Outside demand", "Demand over time"
+_FORECAST, _COSTS, _TRUCKS, _REPLANNING = "Forecast", "Other costs", "Trucks", "Re-planning"
+_A_UNIT = "{currency} a unit"
+
+
+def _cost(name: str, label: str, help: str, unit: str = _A_UNIT) -> Field:
+    return Field(name, label, unit=unit, default=0, minimum=0, section=_COSTS, advanced=True, help=help)
+
+
+# fmt: off
+STAGE_FIELDS = (
+    Field("policy", "Policy", "choice", choices_from="policies", default="base-stock", section=_ORDERING,
+          help="The rule by which the stage orders."),
+    Field("review_period", "Review period", "integer", unit="{periods}", default=1, minimum=1, maximum=10**6,
+          section=_ORDERING, help="The stage orders only every so many periods."),
+    Field("minimum_order", "Minimum order", unit="units", default=0, minimum=0, section=_ORDERING, advanced=True,
+          help="A smaller order is raised to this."),
+    Field("order_multiple", "Order multiple", unit="units", default=0, minimum=0, section=_ORDERING, advanced=True,
+          help="Orders are rounded up to a multiple of this. 0 allows any quantity."),
+    Field("initial_stock", "Opening stock", unit="units", blank="base stock", section=_ORDERING, advanced=True,
+          help="Stock on hand when the warm-up starts. A negative number is a backlog."),
+    stage_field("base_stock", advanced=True),
+    stage_field("service_time", advanced=True),
+
+    stage_field("lead_time"),
+    stage_field("cost_added"),
+    stage_field("capacity"),
+    stage_field("lead_time_std", advanced=True),
+    Field("lead_time_distribution", "Lead time distribution", "distribution", default="gamma", section=_SUPPLY,
+          advanced=True, help="The shape of a random lead time. Each period's batch draws its own."),
+    stage_field("holding_cost", advanced=True),
+    stage_field("sourcing", advanced=True),
+    Field("yield_rate", "Yield", unit="%", default=1, minimum=0.001, maximum=1, section=_SUPPLY, advanced=True,
+          help="The share of started units that turn out good. Orders are raised to allow for it."),
+    Field("yield_std", "Yield deviation", unit="%", default=0, minimum=0, maximum=0.5, section=_SUPPLY, advanced=True,
+          help="How much the yield varies from one period's output to the next."),
+    Field("outage_chance", "Chance of an outage", unit="%", default=0, minimum=0, maximum=1, section=_SUPPLY,
+          advanced=True, help="That a working stage goes down in a period. It then starts and ships nothing."),
+    Field("outage_length", "Mean outage", unit="{periods}", default=1, minimum=1, section=_SUPPLY, advanced=True,
+          help="How long an outage lasts on average."),
+    Field("allocation", "Scarce stock goes", "choice", choices=("oldest-first", "proportional", "priority"),
+          default="oldest-first", section=_SUPPLY, advanced=True,
+          help="To the oldest orders; to all customers in proportion to what is due; or by their priority."),
+
+    stage_field("demand_mean"),
+    stage_field("demand_std"),
+    stage_field("demand_distribution"),
+    Field("unmet_demand", "Unmet demand", "choice", choices=("backorder", "lost"), default="backorder", section=_DEMAND,
+          help="What becomes of outside demand that cannot be served when it is due."),
+    stage_field("price"),
+    stage_field("max_service_time", advanced=True),
+    stage_field("backorder_cost", advanced=True),
+    Field("demand_priority", "Priority of outside demand", "integer", default=1, minimum=1, section=_DEMAND,
+          advanced=True, help="Against the links' priorities. 1 is served first."),
+    Field("demand_history", "History to replay", "list", unit="units", minimum=0, section=_PATTERN, advanced=True,
+          help="Demand period by period, in place of random draws. It repeats when it runs out."),
+    Field("demand_trend", "Trend a period", unit="%", default=0, minimum=-1, maximum=1, section=_PATTERN, advanced=True,
+          help="Demand grows by this share of its mean each period, from the end of the warm-up."),
+    Field("demand_season", "Seasonal factors", "list", minimum=0, maximum=1e6, section=_PATTERN, advanced=True,
+          help="Multipliers for successive periods, repeated: '1 1 1 1 1.5 2 0' is a week."),
+    Field("promotions", "Promotions", "table", minimum=0, maximum=1e12, section=_PATTERN, advanced=True,
+          help="A row for each: first period, last period, multiplier. For example '30 36 2; 90 96 1.5'."),
+
+    Field("forecast", "Forecast", "choice", choices=("known-mean", "moving-average", "exponential-smoothing"),
+          default="known-mean", section=_FORECAST, advanced=True,
+          help="How the stage forecasts its demand. The known mean includes trend, season and promotions."),
+    Field("forecast_window", "Moving average over", "integer", unit="{periods}", default=8, minimum=1, maximum=10**5,
+          section=_FORECAST, advanced=True, help="How many periods the moving average takes."),
+    Field("forecast_smoothing", "Smoothing weight", default=0.2, above=0, maximum=1, symbol="α", section=_FORECAST,
+          advanced=True, help="The weight of the latest demand in exponential smoothing."),
+
+    _cost("handling_cost", "Handling cost", "For each unit shipped."),
+    _cost("order_cost", "Order cost", "For each order placed.", "{currency}"),
+    _cost("running_cost", "Running cost", "For keeping the stage open.", "{currency} a {period}"),
+    _cost("late_penalty", "Late penalty", "For each unit of outside demand that is late or lost."),
+    _cost("expedite_cost", "Expediting cost", "For each unit expedited."),
+    Field("return_rate", "Customer returns", unit="%", default=0, minimum=0, maximum=1, section=_COSTS, advanced=True,
+          help="The share of sales that is refunded. Returned goods are not sold again."),
+    _cost("return_cost", "Cost of a return", "On top of the refund."),
+    _cost("reject_credit", "Credit for rejects", "Paid by the supplier for each unit lost to yield."),
+)
+
+LINK_FIELDS = (
+    link_field("units"),
+    link_field("lead_time"),
+    link_field("cost"),
+    link_field("share", advanced=True),
+    Field("transit_std", "Transit deviation", unit="{periods}", default=0, minimum=0, advanced=True,
+          help="Standard deviation of the transit time."),
+    Field("transit_distribution", "Transit distribution", "distribution", default="gamma", advanced=True,
+          help="The shape of a random transit time."),
+    Field("priority", "Priority", "integer", default=1, minimum=1, advanced=True,
+          help="Where the source allocates by priority, 1 is served first."),
+    Field("truck_capacity", "Truck holds", unit="units", minimum=1e-6, blank="no trucks", section=_TRUCKS,
+          advanced=True, help="Units of the source in one truck."),
+    Field("truck_cost", "Cost of a truck", unit="{currency}", default=0, minimum=0, section=_TRUCKS, advanced=True,
+          help="For each trip, full or not, on top of the freight for each unit."),
+    Field("loading", "Trucks leave", "choice", choices=("part-load", "full-load"), default="part-load", section=_TRUCKS,
+          advanced=True, help="At once with whatever there is, or only when full."),
+    Field("longest_loading", "Longest wait to fill", "integer", unit="{periods}", minimum=0, blank="no limit",
+          section=_TRUCKS, advanced=True, help="After this, a truck that waits to be full leaves as it is."),
+    _cost("late_credit", "Late credit", "Paid by the supplier for each unit that it ships late."),
+)
+
+SETTINGS = (
+    Field("periods", "Periods to count", "integer", default=365, minimum=1, maximum=10**10,
+          help="The length of each replication, after its warm-up."),
+    Field("warm_up", "Warm-up", "integer", unit="{periods}", minimum=0, maximum=10**10, blank="automatic",
+          help="Periods run first and not counted. Blank: twice the longest path through the network, or 20."),
+    Field("replications", "Replications", "integer", default=30, minimum=1, maximum=100_000,
+          help="Independent runs. Four times as many halve the confidence intervals."),
+    Field("expedite", "Expedite shortages", "flag", default=False,
+          help="A stage that runs short hurries goods out of its own pipeline, and so always ships on time."),
+    Field("backlog_age", "Backlog ages kept", "integer", unit="{periods}", default=60, minimum=2, maximum=10**5,
+          advanced=True, help="Older backlog is merged and shared in proportion, so that memory stays bounded."),
+    Field("replan_model", "Re-plan with", "choice", choices_from="models", blank="none", section=_REPLANNING,
+          advanced=True, help="An optimiser to run on the current forecast. Its levels are adopted."),
+    Field("replan_every", "Re-plan every", "integer", unit="{periods}", default=30, minimum=1, section=_REPLANNING,
+          advanced=True, help="Periods between plans."),
+)
+# fmt: on

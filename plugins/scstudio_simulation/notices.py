@@ -1,0 +1,109 @@
+"""What the simulation had to assume, and what it can see will go wrong."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from scstudio.api import Link, Network, Settings, Stage, is_whole, name_some
+from scstudio_simulation.blueprint import Setup, demand_pattern, outside_mean
+from scstudio_simulation.feasibility import becomes_gamma
+from scstudio_simulation.records import NONE
+from scstudio_simulation.rules import rule_for
+from scstudio_simulation.sampling import table_moments
+from scstudio_simulation.timing import Delay, Timing, has_customers_outside, quoted_time
+
+
+def notices(network: Network, settings: Settings, timing: Timing, setup: Setup) -> Iterator[str]:
+    if names := _overloaded(network, setup):
+        yield f"Demand is above the capacity at {name_some(names)}, so the backlog grows without end."
+    for policy in setup.policies:
+        if obstacle := rule_for(policy).obstacle:
+            yield f"The {policy.id} policy could not be compiled, so it runs far more slowly. numba says: {obstacle}"
+    if settings["replications"] == 1:
+        yield "One replication gives no confidence intervals."
+    yield from _about_demand(network)
+    yield from _about_times(network, timing, setup)
+    yield from _about_idle_inputs(network)
+
+
+def _overloaded(network: Network, setup: Setup) -> list[str]:
+    """Demand that is lost when it is unmet builds no backlog."""
+    load = [0.0] * len(network.stages)
+    names = []
+    for stage in reversed(network.stages):
+        outside = 0.0 if stage["unmet_demand"] == "lost" else outside_mean(stage)
+        if outside and (pattern := demand_pattern(stage)):
+            outside *= float(pattern.factors(0, min(setup.periods, 100_000)).mean())
+        inside = sum(setup.links["usage"][link.index] * load[link.target.index] for link in stage.outbound)
+        load[stage.index] = (outside + inside) / stage["yield_rate"]
+        uptime = 1 / (1 + stage["outage_chance"] * stage["outage_length"])
+        if stage["capacity"] is not None and load[stage.index] > stage["capacity"] * uptime * (1 + 1e-9):
+            names.append(stage.name)
+    return names[::-1]
+
+
+def _about_demand(network: Network) -> Iterator[str]:
+    drawn = [stage for stage in network.stages if stage.has_demand and not stage["demand_history"]]
+    if names := [s.name for s in drawn if becomes_gamma(s["demand_distribution"], s["demand_mean"], s["demand_std"])]:
+        yield f"Normal demand would often be negative at {name_some(names)}, so a gamma of equal variance is drawn."
+    if names := [stage.name for stage in network.stages if stage.has_demand and stage["demand_history"]]:
+        yield f"The history at {name_some(names)} is replayed, in place of the mean and deviation."
+
+
+def _about_times(network: Network, timing: Timing, setup: Setup) -> Iterator[str]:
+    elements: list[Stage | Link] = [*network.stages, *network.links]
+    delays = list(zip(elements, timing.lead + timing.transit, strict=True))
+    if names := [each.name for each, delay in delays if _is_rounded(delay)]:
+        yield f"Lead times are rounded up to whole periods at {name_some(names)}."
+    if names := [stage.name for stage in network.stages if not is_whole(quoted_time(stage))]:
+        yield f"Quoted service times are rounded down to whole periods at {name_some(names)}."
+    road_feeds = [*setup.roads["feed"].tolist(), NONE]  # NONE, being -1, finds itself
+    feeds = [*setup.stages["lead_feed"].tolist(), *(road_feeds[road] for road in setup.links["road"].tolist())]
+    random = [
+        (each, delay, setup.feeds[feed].sampler)
+        for (each, delay), feed in zip(delays, feeds, strict=True)
+        if feed != NONE
+    ]
+    if names := [each.name for each, delay, _ in random if becomes_gamma(*delay[:3])]:
+        yield f"A normal lead time would often be negative at {name_some(names)}, so a gamma is drawn."
+    if names := [
+        each.name for each, delay, table in random if table and abs(table_moments(table)[1] / delay.std - 1) > 0.05
+    ]:
+        yield f"Whole periods cannot give the lead time's deviation at {name_some(names)}; the nearest is used."
+    overruled = (
+        each
+        for each, delay in delays
+        if delay.distribution.sets_moments
+        and each.entered("lead_time") is not None
+        and abs(each["lead_time"] - delay.mean) > 1e-3 * delay.mean
+    )
+    if names := [each.name for each in overruled]:
+        yield f"The lead time at {name_some(names)} is drawn from its distribution, whose mean differs from lead_time."
+
+
+def _is_rounded(delay: Delay) -> bool:
+    if delay.distribution.family == "table":
+        return not all(map(is_whole, delay.distribution.parameters))
+    return not delay.is_random and not is_whole(delay.mean)
+
+
+def _about_idle_inputs(network: Network) -> Iterator[str]:
+    own = [
+        (field.name, policy.key(field.name))
+        for policy in network.policies.values()
+        for field in policy.stage_fields
+        if not field.shared
+    ]
+    names = []
+    for stage in network.stages:
+        used = {field.name for field in network.policies[stage["policy"]].stage_fields}
+        if any(name not in used and stage.entered(key) is not None for name, key in own):
+            names.append(stage.name)
+    if names:
+        yield f"Parameters of a policy other than the chosen one are set at {name_some(names)}, and are not used."
+    if names := [
+        link.name for link in network.links if link.entered("priority") and link.source["allocation"] != "priority"
+    ]:
+        yield f"The priority on {name_some(names)} is not used: set the source's allocation to 'priority'."
+    if names := [s.name for s in network.stages if s["unmet_demand"] == "lost" and not has_customers_outside(s)]:
+        yield f"Only outside demand can be lost, so orders on {name_some(names)} still wait."

@@ -1,0 +1,93 @@
+"""One replication: draws its feeds a block at a time, and runs the engine on them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from scstudio.api import InputError, Problem, name_some
+from scstudio_simulation.blueprint import Setup
+from scstudio_simulation.engine import advance
+from scstudio_simulation.records import NONE
+from scstudio_simulation.rules import raising_rule_failures
+from scstudio_simulation.sampling import Floats
+from scstudio_simulation.tally import Outcome, Tally
+from scstudio_simulation.world import new_world, open_backlogs
+
+# These bound the memory, however many periods are run.
+_DRAWS_IN_A_BLOCK = 1_000_000
+_WORK_IN_A_BLOCK = 10_000_000
+_LONGEST_BLOCK = 12_001  # not a power of two, which would put every feed's row in the same cache set
+
+
+def work_in_a_period(setup: Setup) -> int:
+    """In stages, of which a link costs about a quarter."""
+    return len(setup.stages) + len(setup.links) // 4
+
+
+class Replication:
+    """`replan`, if given, is called before every `replan_every` periods, and `watch` sees each block's draws."""
+
+    def __init__(self, setup: Setup, number: int) -> None:
+        self.setup = setup
+        self.period = -setup.warm_up
+        self.world = new_world(setup)
+        self.replan: Callable[[], None] | None = None
+        self.replan_every = 0
+        self.watch: Callable[[Floats], None] | None = None
+        self._generators = [feed.generator(setup.seed, number) for feed in setup.feeds]
+        self._tally = Tally(setup, self.world, with_flows=number == 0)
+
+    def blocks(self) -> Iterator[None]:
+        """Run to the end, pausing after each block."""
+        setup = self.setup
+        by_draws, by_work = _DRAWS_IN_A_BLOCK // max(1, len(setup.feeds)), _WORK_IN_A_BLOCK // work_in_a_period(setup)
+        size = max(1, min(_LONGEST_BLOCK, by_draws, by_work))
+        while self.period < setup.periods:
+            end = min(self.period + size, setup.periods if self.period >= 0 else 0)
+            if self.replan:
+                if self.period % self.replan_every == 0 or self.period == -setup.warm_up:
+                    self.replan()
+                end = min(end, (self.period // self.replan_every + 1) * self.replan_every)
+            if self.period == -setup.warm_up:
+                open_backlogs(self.world, self.period - 1)
+            if self.period == 0:
+                self._tally.start()
+            self._run_block(end - self.period)
+            yield
+
+    def outcome(self) -> Outcome:
+        return self._tally.outcome()
+
+    def _run_block(self, count: int) -> None:
+        setup, first = self.setup, self.period
+        draws, totals = np.empty((len(setup.feeds), count)), np.empty((count, 3))
+        for row, (feed, generator) in enumerate(zip(setup.feeds, self._generators, strict=True)):
+            draws[row] = feed.values(generator, first, count)
+        traced = slice(first, None) if first >= 0 else slice(0)
+        with raising_rule_failures():
+            failed = advance(
+                self.world, draws, first, setup.expedite, totals, self._tally.stock[traced], self._tally.flow[traced]
+            )
+        if failed != NONE:
+            message = "Its policy's order is not a number, or has grown without bound."
+            raise InputError(
+                Problem(message, "Check the policy's parameters.", f"Stage {name_some([setup.names[failed]])}, policy")
+            )
+        if self.watch:
+            self.watch(draws)
+        if first >= 0:
+            self._tally.add_block(draws, totals)
+        self.period += count
+
+
+def run_replications(piece: tuple[Setup, range]) -> list[Outcome]:
+    setup, numbers = piece
+    outcomes = []
+    for number in numbers:
+        replication = Replication(setup, number)
+        for _ in replication.blocks():
+            pass
+        outcomes.append(replication.outcome())
+    return outcomes

@@ -1,0 +1,152 @@
+"""Random draws that keep a stated mean and deviation, and are never negative."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numba import njit
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from scstudio.api import Distribution
+from scstudio_simulation.feasibility import becomes_gamma
+from scstudio_simulation.timing import Delay
+
+Floats = NDArray[np.float64]
+
+# Compiled draws are the same numbers at half the cost, once they repay handing the generator over.
+_LONG_RUN = 3000
+_POINTS_FITTED = 40_000
+_LARGEST_POISSON = 1e17
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """A family and its own parameters. Drawing in several calls gives the same numbers as drawing in one."""
+
+    family: str
+    parameters: tuple[float, ...]
+    weights: tuple[float, ...] = ()
+
+    def draw(self, rng: Generator, count: int, scale: Floats | float = 1.0) -> Floats:
+        """`scale` multiplies the mean. Counts stay whole, so their variance grows in proportion, not as its square."""
+        given = self.parameters
+        match self.family:
+            case "poisson":
+                return rng.poisson(np.minimum(given[0] * scale, _LARGEST_POISSON), count).astype(np.float64)
+            case "negative-binomial":
+                return rng.negative_binomial(np.maximum(given[0] * scale, 1e-12), given[1], count).astype(np.float64)
+            case "constant":
+                values = np.full(count, given[0])
+            case "normal":
+                values = (long_normal_run if count >= _LONG_RUN else _normal_run)(rng, count, *given)
+            case "gamma":
+                values = rng.standard_gamma(given[0], count) * given[1]
+            case "erlang":
+                from scipy.special import gammaincinv  # slow to import, and seldom needed
+
+                chances = rng.random((count, 2))
+                values = gammaincinv(given[0] - (chances[:, 0] < given[2]), chances[:, 1]) * given[1]
+            case "lognormal":
+                values = rng.lognormal(given[0], given[1], count)
+            case "weibull":
+                values = rng.weibull(given[0], count) * given[1]
+            case "uniform":
+                values = rng.uniform(given[0], given[1], count)
+            case "triangular":
+                values = rng.triangular(given[0], given[1], given[2], count)
+            case "beta":
+                values = given[2] + rng.beta(given[0], given[1], count) * (given[3] - given[2])
+            case _:
+                values = np.array(given)[np.searchsorted(self.weights, rng.random(count), side="right")]
+        return values if isinstance(scale, float) and scale == 1 else values * scale
+
+
+def _normal_run(rng: Generator, count: int, mean: float, std: float) -> Floats:
+    return np.maximum(mean + std * rng.standard_normal(count), 0.0)
+
+
+@njit(cache=True, nogil=True)
+def long_normal_run(rng: Generator, count: int, mean: float, std: float) -> Floats:
+    values = np.empty(count)
+    for index in range(count):
+        values[index] = max(mean + std * rng.standard_normal(), 0.0)
+    return values
+
+
+def fit(distribution: Distribution, mean: float, std: float) -> Sampler:
+    """The combination must have passed `impossibility`."""
+    family, given = distribution.family, distribution.parameters
+    if family == "poisson":
+        return Sampler(family, (mean,))
+    if std <= 1e-9 * mean:
+        return Sampler("constant", (float(mean),))
+    squared = (std / mean) ** 2
+    if family in ("gamma", "exponential") or becomes_gamma(distribution, mean, std):
+        return Sampler("gamma", (1 / squared, mean * squared))
+    match family:
+        case "table":
+            return _table(np.array(given), np.array(distribution.weights))
+        case "uniform":
+            return Sampler(family, given or (max(0.0, mean - math.sqrt(3) * std), mean + math.sqrt(3) * std))
+        case "triangular":
+            return Sampler(family, given or (max(0.0, mean - math.sqrt(6) * std), mean, mean + math.sqrt(6) * std))
+        case "lognormal":
+            return Sampler(family, (math.log(mean) - math.log1p(squared) / 2, math.sqrt(math.log1p(squared))))
+        case "negative-binomial":
+            return Sampler(family, (mean**2 / (std**2 - mean), mean / std**2))
+        case "beta":
+            centre, spread = (mean - given[0]) / (given[1] - given[0]), std / (given[1] - given[0])
+            total = centre * (1 - centre) / spread**2 - 1
+            return Sampler(family, (centre * total, (1 - centre) * total, *given))
+        case "erlang":
+            # One Erlang has only the ratios 1/√k; mixing k − 1 and k phases reaches those between.
+            phases = max(2, math.ceil(1 / squared))
+            fewer = (phases * squared - math.sqrt(max(0.0, phases * (1 + squared - phases * squared)))) / (1 + squared)
+            return Sampler(family, (phases, mean / (phases - fewer), fewer))
+        case "weibull":
+            shape = _weibull_shape(squared)
+            return Sampler(family, (shape, mean / math.gamma(1 + 1 / shape)))
+    return Sampler("normal", (float(mean), float(std)))
+
+
+def fit_delay(delay: Delay) -> Sampler:
+    """Whole periods. Rounding would add variance, so the shape is stretched until both moments hold again."""
+    distribution = delay.distribution
+    if distribution.family == "table":
+        return _table(np.ceil(np.array(distribution.parameters) - 1e-9), np.array(distribution.weights))
+    shape = np.sort(fit(distribution, delay.mean, delay.std).draw(np.random.default_rng(0), _POINTS_FITTED))
+    shape -= shape.mean()
+    centre, stretch = delay.mean, 1.0
+    for _ in range(40):
+        points = np.clip(centre + stretch * shape, 0, delay.longest)
+        lower = np.floor(points)
+        up = points - lower  # the chance of rounding up, which keeps the mean
+        mean_error, variance = delay.mean - points.mean(), points.var() + np.mean(up * (1 - up))
+        if abs(mean_error) < 1e-6 * delay.mean and abs(variance - delay.std**2) < 1e-4 * delay.std**2:
+            break
+        centre, stretch = centre + mean_error, stretch * min(2.0, delay.std / math.sqrt(max(variance, 1e-12)))
+    values, which = np.unique(np.concatenate([lower, lower + 1]), return_inverse=True)
+    return _table(values, np.bincount(which, np.concatenate([1 - up, up])).astype(np.float64))
+
+
+def table_moments(sampler: Sampler) -> tuple[float, float]:
+    values, chances = np.array(sampler.parameters), np.diff(sampler.weights, prepend=0)
+    mean = float(values @ chances)
+    return mean, math.sqrt((values - mean) ** 2 @ chances)
+
+
+def _table(values: Floats, weights: Floats) -> Sampler:
+    cumulative = np.cumsum(weights[weights > 0])
+    return Sampler("table", tuple(values[weights > 0].tolist()), tuple((cumulative / cumulative[-1]).tolist()))
+
+
+def _weibull_shape(squared_variation: float) -> float:
+    from scipy.optimize import brentq
+
+    if squared_variation < 1e-8:
+        return math.pi / math.sqrt(6 * squared_variation)
+    target = math.log1p(squared_variation)
+    return float(brentq(lambda shape: math.lgamma(1 + 2 / shape) - 2 * math.lgamma(1 + 1 / shape) - target, 0.05, 1e5))

@@ -1,0 +1,106 @@
+"""Runs the replications, and shows figures while they run."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from scstudio.api import Context, Network, Result, Settings
+from scstudio_simulation import records
+from scstudio_simulation.blueprint import Setup, build_setup
+from scstudio_simulation.measures import Measures
+from scstudio_simulation.notices import notices
+from scstudio_simulation.policies import POLICIES
+from scstudio_simulation.replanning import Replanner
+from scstudio_simulation.replication import Replication, run_replications, work_in_a_period
+from scstudio_simulation.report import Report
+from scstudio_simulation.sampling import long_normal_run
+from scstudio_simulation.tally import Outcome
+from scstudio_simulation.timing import Timing
+
+# In stage-periods. Replications are sent out in pieces of about this much, and one longer than that is watched.
+_WORK_IN_A_PIECE = 2_000_000
+_LONG_REPLICATION = 40_000_000
+_MOST_IN_A_PIECE = 50
+_SECONDS_BETWEEN_FIGURES = 0.4
+
+
+def solve(network: Network, settings: Settings, context: Context) -> Result:
+    timing = Timing(network, settings)
+    setup = build_setup(network, settings, timing, int(context.rng("simulation").integers(2**63)))
+    measures, total = Measures(network, settings, setup), settings["replications"]
+    report, show = Report(network, setup, measures), _Throttle(context)
+    replanner = Replanner(network, settings, context) if settings["replan_model"] else None
+    work = work_in_a_period(setup) * (setup.warm_up + setup.periods)
+
+    def so_far(replication: Replication) -> Result:
+        partial = Report(network, setup, measures)
+        partial.add(replication.outcome())
+        return partial.result()
+
+    def watched(number: int) -> Outcome:
+        replication = Replication(setup, number)
+        if replanner:
+            replanner.attach(replication)
+        for _ in replication.blocks():
+            done = (replication.period + setup.warm_up) / (setup.warm_up + setup.periods)
+            context.progress((number + done) / total, f"Replication {number + 1:,} of {total:,}")
+            if number == 0 and 0 < replication.period < setup.periods:
+                show(lambda: so_far(replication))
+        return replication.outcome()
+
+    def outcomes() -> Iterator[Outcome]:
+        # Re-planning needs this process's context.
+        here = total if replanner else int(work > _LONG_REPLICATION)
+        yield from map(watched, range(here))
+        size = max(1, min(_MOST_IN_A_PIECE, _WORK_IN_A_PIECE // work))
+        pieces = [(setup, range(first, min(total, first + size))) for first in range(here, total, size)]
+        for piece in context.map(run_replications, pieces):
+            yield from piece
+
+    for outcome in outcomes():
+        report.add(outcome)
+        context.progress(report.count / total, f"Replication {report.count:,} of {total:,}")
+        if report.count < total:
+            show(report.result)
+    result = report.result()
+    result.metrics["warm_up"] = setup.warm_up
+    result.notices += [*notices(network, settings, timing, setup), *(replanner.notices if replanner else ())]
+    return result
+
+
+class _Throttle:
+    """Shows interim figures now and then, and never spends more than a tenth of the time on them."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._due = time.monotonic() + _SECONDS_BETWEEN_FIGURES
+
+    def __call__(self, make: Callable[[], Result]) -> None:
+        if (start := time.monotonic()) >= self._due:
+            self._context.interim(make())
+            now = time.monotonic()
+            self._due = now + max(_SECONDS_BETWEEN_FIGURES, 10 * (now - start))
+
+
+def warm_up() -> None:
+    """Compile or load the engine and the default policy, on one idle stage."""
+    stage = np.zeros(1, records.STAGE)
+    for name in records.STAGE.names or ():
+        stage[name] = (
+            records.NONE
+            if name.endswith("_feed") or name == "outside"
+            else name in ("work_depth", "due_width", "due_size")
+        )
+    setup = Setup(
+        names=[""], stages=stage, links=np.zeros(0, records.LINK), roads=np.zeros(0, records.ROAD),
+        queues=np.zeros(0, records.QUEUE),
+        parameters=np.zeros(1), schedules=np.zeros((0, 2), np.int64), policies=[POLICIES[0]], feeds=[], buffer_size=2,
+        customers=0,
+        link_customers=np.zeros(0, np.int64), link_targets=np.zeros(0, np.int64), source_content=np.ones(1),
+        seed=0, warm_up=0, periods=1, expedite=False, backlog_age=2,
+    )  # fmt: skip
+    run_replications((setup, range(1)))
+    long_normal_run(np.random.default_rng(0), 1, 1.0, 1.0)

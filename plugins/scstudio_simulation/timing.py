@@ -1,0 +1,78 @@
+"""Lead times, service times and the warm-up, in whole periods. Light enough for the checks to use."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from scstudio.api import Distribution, Link, Network, Settings, Stage, steps_down, steps_up
+
+_LEAST_WARM_UP = 20
+# A random delay is cut off this many deviations above its mean, and then fitted to both again.
+_DEVIATIONS_KEPT = 12
+
+
+class Delay(NamedTuple):
+    """A lead time or a transit time. `field` is the one that names its distribution."""
+
+    distribution: Distribution
+    mean: float
+    std: float
+    field: str
+
+    @property
+    def is_random(self) -> bool:
+        return self.std > 0
+
+    @property
+    def typical(self) -> int:
+        return steps_up(self.mean)
+
+    @property
+    def longest(self) -> int:
+        if self.distribution.sets_moments:
+            return steps_up(max(self.distribution.parameters))
+        return steps_up(self.mean + _DEVIATIONS_KEPT * self.std) + self.is_random
+
+
+def delay_of(element: Stage | Link) -> Delay:
+    field, std = (
+        ("lead_time_distribution", "lead_time_std")
+        if isinstance(element, Stage)
+        else ("transit_distribution", "transit_std")
+    )
+    distribution = element[field]
+    mean, deviation = distribution.moments(element["lead_time"], element[std])
+    return Delay(distribution, mean or 0.0, deviation or 0.0, field)
+
+
+def has_customers_outside(stage: Stage) -> bool:
+    return stage.has_demand or bool(stage["demand_history"])
+
+
+def quoted_time(stage: Stage) -> float:
+    quoted = stage.entered("service_time")
+    return float(quoted if quoted is not None else (stage["max_service_time"] or 0) * has_customers_outside(stage))
+
+
+class Timing:
+    """Each list has an entry for each stage, or for each link."""
+
+    def __init__(self, network: Network, settings: Settings) -> None:
+        self.lead = [delay_of(stage) for stage in network.stages]
+        self.transit = [delay_of(link) for link in network.links]
+        self.service = [steps_down(quoted_time(stage)) for stage in network.stages]
+        typical = [delay.typical for delay in self.transit]
+        self.path: list[int] = []
+        slowest: list[int] = []
+        for stage in network.stages:
+            own = self.lead[stage.index].typical
+            self.path.append(
+                own + max((self.path[k.source.index] + typical[k.index] for k in stage.inbound), default=0)
+            )
+            inputs = max((slowest[k.source.index] + typical[k.index] for k in stage.inbound), default=0)
+            slowest.append(max(inputs + own, self.service[stage.index]) + stage["review_period"] - 1)
+        self.warm_up: int = (
+            max(_LEAST_WARM_UP, 2 * max(slowest)) if settings["warm_up"] is None else settings["warm_up"]
+        )
+        # A new plan may quote any time up to the stage's whole path.
+        self.longest_quote = list(map(max, self.service, self.path)) if settings["replan_model"] else self.service

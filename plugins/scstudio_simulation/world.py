@@ -1,0 +1,65 @@
+"""Makes a replication's state, and changes it between blocks."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from scstudio_simulation import records
+from scstudio_simulation.blueprint import Setup
+from scstudio_simulation.engine import World
+from scstudio_simulation.rules import rule_for
+from scstudio_simulation.sampling import Floats
+
+
+def new_world(setup: Setup) -> World:
+    stages = setup.stages.copy()
+    stages["rule"] = np.array([rule_for(policy).address for policy in setup.policies])[stages["rule"]]
+    world = World(
+        stages=stages,
+        states=np.zeros(len(stages), records.STATE),
+        desks=np.zeros(len(stages), records.DESK),
+        links=setup.links.copy(),
+        roads=setup.roads.copy(),
+        queues=setup.queues.copy(),
+        parameters=setup.parameters.copy(),
+        schedules=setup.schedules,
+        buffer=np.zeros(setup.buffer_size),
+        drawn=np.zeros(len(setup.feeds)),
+        overdue=np.zeros(setup.customers + 1),
+        late=np.zeros(setup.customers + 1),
+        lateness=np.zeros(setup.backlog_age + 1),
+    )
+    world.states["review_period"] = stages["review_period"]
+    for stage in stages[stages["forecast_method"] == records.MOVING_AVERAGE]:
+        world.buffer[stage["window_start"] : stage["window_start"] + stage["window"]] = stage["usual"]
+    follow_service_times(world, setup)
+    return world
+
+
+def follow_service_times(world: World, setup: Setup) -> None:
+    """Set what depends on them: the row that new orders go to, and the time that policies are told to cover."""
+    stages, links = world.stages, world.links
+    ahead = stages["due_row"] - stages["due_start"] + stages["service_time"] * stages["due_width"]
+    world.desks["order_row"] = stages["due_start"] + ahead % stages["due_size"]
+    wait = np.zeros(len(stages))
+    waits = (stages["service_time"][links["source"]] + by_link(world, "transit")) * (links["usage"] > 0)
+    np.maximum.at(wait, setup.link_targets, waits)
+    world.states["lead_time"] = np.maximum(0, wait + stages["lead_time"] - stages["service_time"])
+
+
+def open_backlogs(world: World, period: int) -> None:
+    """A negative opening stock is one cohort, owed to outside customers."""
+    for index in np.flatnonzero(world.stages["stock"] < 0):
+        stage = world.stages[index]
+        backlog = -stage["stock"]
+        queue = world.queues[np.searchsorted(world.queues["first_customer"], stage["outside"], side="right") - 1]
+        world.buffer[queue["start"] + np.array([0, 1, 2 + queue["outside"]])] = period, backlog, backlog
+        stage["owed"] = stage["overdue"] = world.overdue[stage["outside"]] = backlog
+        stage["stock"], stage["was_short"], queue["cohorts"] = 0.0, 1, 1
+
+
+def by_link(world: World, name: str) -> Floats:
+    """A field of the roads, with zero for the links that have none."""
+    values = np.zeros(len(world.links))
+    values[world.roads["link"]] = world.roads[name]
+    return values
