@@ -43,3 +43,12 @@ def test_the_plugin_example(tmp_path, monkeypatch, kodak):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_policy_example(tmp_path, monkeypatch):
+    from scstudio_simulation.rules import rule_for
+
+    (tmp_path / "scstudio_capped.py").write_text(blocks("docs/plugins.md", "python")[1])
+    monkeypatch.syspath_prepend(tmp_path)
+    policy = Registry([EntryPoint("capped", "scstudio_capped", "scstudio.plugins")]).policies["capped"]
+    assert rule_for(policy).obstacle == ""

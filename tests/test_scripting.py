@@ -29,7 +29,7 @@ def test_a_deleted_stages_overrides_are_reported_and_fall_on_no_other(kodak, tmp
     again = scstudio.open_study(tmp_path / "a.scstudy")
     again.add_stage("Shop", lead_time=1, **DEMAND)
     assert again.stage("Shop", scenario="Late")["lead_time"] == 1
-    assert "deleted" in again.run("safety-stock", scenario="Late").notices[0]
+    assert "deleted" in again.run("safety-stock", scenario="Late").notices[-1]
 
 
 def test_a_bare_name_goes_to_every_plugin_that_declares_it():

@@ -122,6 +122,10 @@ class Commands(QObject):
         runs, menu = self._window.runs, self._menu("&Run")
         self._add(menu, "run", "&Run", runs.run, ["F5", "Ctrl+R"], "play")
         self._add(menu, "stop", "&Stop", runs.stop, ["Shift+F5"], "stop")
+        menu.addSeparator()
+        self._add(menu, "check", "&Check by simulation", runs.check, ["F6"], "check")
+        self._add(menu, "apply", "&Apply as scenario", self._apply, icon_name="branch")
+        self._add(menu, "play", "&Play or pause the run", self._window.playback.toggle, ["F7"])
 
     def _help_menu(self) -> None:
         self._add(self._menu("&Help"), "about", "&About", self._about)
@@ -140,7 +144,7 @@ class Commands(QObject):
             bar.addWidget(picker)
         bar.addSeparator()
         self.buttons: dict[str, QToolButton] = {}
-        for name in ("run", "stop"):
+        for name in ("run", "stop", "check", "apply"):
             button = self.buttons[name] = QToolButton()
             button.setDefaultAction(self.actions[name])
             button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
@@ -154,6 +158,10 @@ class Commands(QObject):
     def _lay_out(self) -> None:
         editing.lay_out(self._window.document)
         self._window.canvas.fit()
+
+    def _apply(self) -> None:
+        if plan := self._window.runs.plan:
+            editing.apply_as_scenario(self._window.document, plan.result, plan.model)
 
     def _about(self) -> None:
         dialogs.tell(self._window, f"Supply Chain Studio {scstudio.__version__}", "Built with Qt for Python (LGPL 3).")
@@ -169,6 +177,8 @@ class Commands(QObject):
             "delete": bool(document.selected_stages or document.selected_links),
             "run": document.model is not None and not runs.running,
             "stop": runs.running,
+            "check": document.checking_model is not None and not runs.running,
+            "apply": bool(runs.plan and runs.plan.result.decisions),
         }
         for name, state in enabled.items():
             self.actions[name].setEnabled(state)

@@ -49,6 +49,11 @@ class Document(QObject):
             self._shown = self.study.under(self.scenario) if self.scenario else self.study
         return self._shown
 
+    @property
+    def checking_model(self) -> Model | None:
+        """The model that can check the chosen one's plans, if it is installed."""
+        return self.registry.models.get(self.model.checked_by.model) if self.model and self.model.checked_by else None
+
     def open(self, study: StudyData, name: str, path: Path | None = None, notices: Iterable[str] = ()) -> None:
         study = study.copy()
         place_new_stages(study)

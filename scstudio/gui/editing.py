@@ -6,9 +6,13 @@ from collections.abc import Mapping
 
 from scstudio.core.graph import link_refusal
 from scstudio.core.layout import layered_positions
+from scstudio.core.model import Model
+from scstudio.core.problems import quote
+from scstudio.core.results import Result
 from scstudio.core.study import Position
 from scstudio.core.units import count_of
 from scstudio.gui.document import Document
+from scstudio.host.decisions import add_scenario, apply_decisions
 
 
 def add_stage(document: Document, kind: str, position: Position, *, supplier: str = "", customer: str = "") -> str:
@@ -44,3 +48,15 @@ def delete_selection(document: Document) -> None:
 
 def lay_out(document: Document) -> None:
     move_stages(document, layered_positions(document.study), "lay out")
+
+
+def apply_as_scenario(document: Document, result: Result, model: Model) -> None:
+    """Keep the decisions as a new scenario, on top of the one that they were made for, and switch to it."""
+    name = document.study.unused_scenario_name(
+        f"{document.scenario}: plan" if document.scenario else f"{model.title} plan"
+    )
+    with document.edit("apply as scenario") as study:
+        add_scenario(study, name, like=document.scenario)
+        apply_decisions(study, result.decisions, document.registry.catalog, name)
+    document.choose_scenario(name)
+    document.announced.emit(f"The plan is in force in the new scenario {quote(name)}.")

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMainWindow, QTabWidget
 from scstudio.core.problems import InputError
 from scstudio.gui.appearance import Appearance
 from scstudio.gui.canvas.answer_layer import AnswerLayer
+from scstudio.gui.canvas.playback import PlaybackBar
 from scstudio.gui.canvas.pointer import Pointer
 from scstudio.gui.canvas.view import Canvas
 from scstudio.gui.canvas.zoom_controls import ZoomControls
@@ -39,6 +40,7 @@ class MainWindow(QMainWindow):
         self.canvas = Canvas(document, self.appearance)
         Pointer(self.canvas)
         self.answer_layer = AnswerLayer(self.canvas, self.runs, self.checker)
+        self.playback = PlaybackBar(self.canvas, self.runs, self.appearance)
         self.stage_palette, self.outline = Palette(self.canvas, self.appearance), Outline(document)
         self.inspector = Inspector(document, self.checker)
         self.results = ResultsPanel(document, self.runs, self.appearance)
@@ -74,7 +76,12 @@ class MainWindow(QMainWindow):
         self.tabs.addTab(self.results, "Results")
         self.tabs.addTab(self.problems, "Problems (0)")
         side = panel(column(self.stage_palette, self.outline, margin=10))
-        top = splitter(Qt.Orientation.Horizontal, (side, 180, 0), (self.canvas, 900, 1), (self.inspector, 300, 0))
+        top = splitter(
+            Qt.Orientation.Horizontal,
+            (side, 180, 0),
+            (panel(column(self.canvas, self.playback, spacing=0)), 900, 1),
+            (self.inspector, 300, 0),
+        )
         self.setCentralWidget(splitter(Qt.Orientation.Vertical, (top, 540, 3), (self.tabs, 270, 1)))
         self.setStatusBar(StatusBar(self.document, self.runs))
         self.resize(QSize(1440, 920).boundedTo(self.screen().availableSize() - QSize(0, 32)))

@@ -32,10 +32,22 @@ def paint_legend(painter: QPainter, scene: Scene) -> None:
     else:
         if legend.marker_label:
             items += [("triangle", ""), ("text", legend.marker_label), ("gap", "")]
+        if legend.playing:
+            items += [
+                ("goods", ""),
+                ("text", "Goods shipped"),
+                ("gap", ""),
+                ("stock", ""),
+                ("text", "Stock"),
+                ("gap", ""),
+            ]
+        if legend.alert_label:
+            items += [("alert", ""), ("text", legend.alert_label)]
         if legend.color_label:
             items += [("text", legend.color_label), ("figure", legend.low), ("ramp", ""), ("figure", legend.high)]
     widths = [
-        {"triangle": 14.0, "gap": 6.0, "ramp": 72.0}.get(kind) or metrics.horizontalAdvance(text)
+        {"triangle": 14.0, "alert": 14.0, "stock": 14.0, "goods": 8.0, "gap": 6.0, "ramp": 72.0}.get(kind)
+        or metrics.horizontalAdvance(text)
         for kind, text in items
     ]
     plate = QRectF(10.5, scene.viewport.height - LEGEND_HEIGHT - 9.5, sum(widths) + 7 * len(items) + 15, LEGEND_HEIGHT)
@@ -45,6 +57,12 @@ def paint_legend(painter: QPainter, scene: Scene) -> None:
         box = QRectF(x, plate.top(), width, LEGEND_HEIGHT)
         if kind == "triangle":
             paint_triangle(painter, box.center(), 13, theme.ramp_color(0.4), theme.panel)
+        elif kind in ("alert", "stock", "goods"):
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(
+                theme.ramp_color(0.45) if kind == "stock" else QColor(theme.error if kind == "alert" else theme.accent)
+            )
+            painter.drawRoundedRect(box.adjusted(0, 10, 0, -10), 4, 4)
         elif kind == "ramp":
             gradient = QLinearGradient(box.topLeft(), box.topRight())
             for step in range(9):

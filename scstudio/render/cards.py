@@ -47,7 +47,9 @@ def paint_triangle(painter: QPainter, centre: QPointF, size: float, color: QColo
 
 
 def mark_color(scene: Scene, mark: Mark) -> QColor:
-    color = scene.theme.ramp_color(0.5 if mark.level is None else mark.level)
+    color = (
+        QColor(scene.theme.error) if mark.alert else scene.theme.ramp_color(0.5 if mark.level is None else mark.level)
+    )
     return blend(color, scene.theme.card_border, 0.8) if scene.marks.stale else color
 
 
@@ -59,7 +61,7 @@ def elided(painter: QPainter, text: str, width: float) -> str:
 def _paint_frame(painter: QPainter, scene: Scene, stage_id: str, mark: Mark, box: QRectF, radius: float) -> None:
     theme = scene.theme
     fill, edge, width = QColor(theme.card), QColor(theme.card_border), 1.0
-    if mark.triangle or mark.level is not None:
+    if mark.triangle or mark.alert or mark.level is not None:
         color = mark_color(scene, mark)
         fill = blend(theme.card, color, 0.1 if mark.triangle else 0.14 + 0.3 * (mark.level or 0))
         edge = blend(theme.card_border, color, 0.75)
@@ -153,7 +155,11 @@ def _paint_tiles(painter: QPainter, scene: Scene, visible: Indexes) -> None:
     groups: dict[int, list[QRectF]] = defaultdict(list)
     for index, (x, y) in zip(visible.tolist(), points[visible].tolist(), strict=True):
         mark = scene.marks.by_stage.get(drawing.stage_ids[index], _NO_MARK)
-        color = plain if mark.level is None else mark_color(scene, mark._replace(level=round(mark.level, 1)))
+        color = (
+            mark_color(scene, mark._replace(level=round(mark.level or 0, 1)))
+            if mark.alert or mark.level is not None
+            else plain
+        )
         color = faded(plain, _OFF_OPACITY) if drawing.stage_off[index] else color
         groups[color.rgba()].append(QRectF(x - width / 2, y - height / 2, width, height))
     painter.setPen(Qt.PenStyle.NoPen)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import html
 import os
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from types import EllipsisType
 from typing import Any
 
 import numpy as np
@@ -14,13 +15,14 @@ from PySide6.QtWidgets import QWidget
 from scstudio.core.problems import printable
 from scstudio.core.results import Output, Result
 from scstudio.core.units import Units, format_number
-from scstudio.core.views import BarChart, Chart, HeatMap, LineChart
-from scstudio.render.theme import Theme, pixel_font
+from scstudio.core.views import BarChart, Chart, HeatMap, Histogram, LineChart
+from scstudio.render.theme import Theme, faded, pixel_font
 
 os.environ["PYQTGRAPH_QT_LIB"] = "PySide6"
 import pyqtgraph as pg
 
 _LONGEST_CATEGORY = 22
+_BINS = 30
 
 
 class _Axis(pg.AxisItem):  # type: ignore[misc]
@@ -28,7 +30,8 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
         return [format_number(value * scale, digits=6) for value in values]
 
 
-def chart_widget(chart: Chart, result: Result, theme: Theme) -> QWidget:
+def chart_widget(chart: Chart, result: Result, theme: Theme, selected: Collection[str] = ()) -> QWidget:
+    """`selected` holds the ids of the stages that a chart by stage may show."""
     axes = {side: _Axis(side, maxTickLength=0) for side in ("left", "bottom")}
     widget = pg.PlotWidget(background=theme.panel, axisItems=axes, enableMenu=False)
     widget.setAntialiasing(True)
@@ -44,7 +47,9 @@ def chart_widget(chart: Chart, result: Result, theme: Theme) -> QWidget:
     if isinstance(chart, BarChart):
         _draw_bars(plot, chart, result, theme)
     elif isinstance(chart, LineChart):
-        _draw_lines(plot, chart, result, theme)
+        _draw_lines(plot, chart, result, theme, selected)
+    elif isinstance(chart, Histogram):
+        _draw_histogram(plot, chart, result, theme)
     else:
         _draw_heat_map(plot, chart, result, theme)
     return widget  # type: ignore[no-any-return]
@@ -102,18 +107,45 @@ def _shortened(text: str) -> str:
     return printable(text if len(text) <= _LONGEST_CATEGORY else f"{text[: half - 1]}…{text[-half:]}")
 
 
-def _draw_lines(plot: Any, chart: LineChart, result: Result, theme: Theme) -> None:
+def _draw_lines(plot: Any, chart: LineChart, result: Result, theme: Theme, selected: Collection[str]) -> None:
     outputs = [result.output(name, chart.table) for name in chart.y]
     if len(outputs) > 1:
         _add_legend(plot, theme)
+    row: int | EllipsisType = ...
+    caption = " · shaded: lowest to highest" * bool(chart.bands)
+    if chart.by_stage:
+        stages = result.tables["stages"]
+        row = next((row for row, key in enumerate(stages.stage_ids) if key in selected), len(stages) - 1)
+        caption = f" · {_shortened(stages['name'][row])}" + ("" if selected else " (select any stage)")
     x = _numbers(result, chart.table, chart.x)
+    for index, edges in enumerate(chart.bands):
+        low, high = (pg.PlotCurveItem(x, _numbers(result, chart.table, name)[row], pen=None) for name in edges)
+        plot.addItem(pg.FillBetweenItem(low, high, brush=faded(theme.series_color(index), 0.18)))
     for index, output in enumerate(outputs):
-        pen = pg.mkPen(theme.series_color(index), width=2 if len(x) < 500 else 1)
-        plot.plot(
-            x, _numbers(result, chart.table, output.name), pen=pen, name=html.escape(output.label), connect="finite"
-        )
-    _title_axis(plot, "bottom", [result.output(chart.x, chart.table)], result.units, theme)
+        pen = pg.mkPen(theme.series_color(index), width=2 if len(x) < 200 else 1)
+        values = _numbers(result, chart.table, output.name)[row]
+        plot.plot(x, values, pen=pen, name=html.escape(output.label), connect="finite")
+    _title_axis(plot, "bottom", [result.output(chart.x, chart.table)], result.units, theme, caption)
     _title_axis(plot, "left", outputs, result.units, theme)
+
+
+def _draw_histogram(plot: Any, chart: Histogram, result: Result, theme: Theme) -> None:
+    values = _numbers(result, "", chart.values)
+    if chart.weights:
+        centres, heights, height = values, _numbers(result, "", chart.weights), result.output(chart.weights)
+    else:
+        counts, edges = np.histogram(values, bins=_BINS if np.ptp(values) > 1e-9 * np.abs(values).max() else 1)
+        centres, heights, height = (
+            (edges[1:] + edges[:-1]) / 2,
+            100 * counts / len(values),
+            Output("", "Share", unit="%"),
+        )
+    width = 0.88 * (np.diff(centres).min() if len(centres) > 1 else 1)
+    plot.addItem(pg.BarGraphItem(x=centres, height=heights, width=width, brush=theme.accent, pen=pg.mkPen(None)))
+    if len(centres) < 5:
+        plot.setXRange(centres[0] - width, centres[-1] + 4 * width)
+    _title_axis(plot, "bottom", [result.output(chart.values)], result.units, theme)
+    _title_axis(plot, "left", [height], result.units, theme)
 
 
 def _draw_heat_map(plot: Any, chart: HeatMap, result: Result, theme: Theme) -> None:

@@ -17,6 +17,7 @@ class Mark(NamedTuple):
     triangle: bool = False
     level: float | None = None
     value_text: str = ""
+    alert: bool = False
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,8 @@ class Legend:
     color_label: str = ""
     low: str = ""
     high: str = ""
+    alert_label: str = ""
+    playing: bool = False
 
 
 @dataclass
@@ -64,11 +67,25 @@ def overlay_marks(result: Result, overlay: Overlay) -> Marks:
             marks.by_stage[stage_id] = Mark(text, triangle, level, units.amount(values[stage_id], color.unit)[0])
         else:
             marks.by_stage[stage_id] = Mark(text, triangle)
-    if values or (overlay.marker and any(shown)):
+    alerts = {
+        key: size
+        for key, size in zip(table.stage_ids, table[overlay.alert] if overlay.alert else blank, strict=True)
+        if size and size > 0
+    }
+    alert = result.output(overlay.alert, overlay.table)
+    for stage_id, size in alerts.items():
+        mark = marks.by_stage[stage_id]
+        marks.by_stage[stage_id] = mark._replace(
+            alert=True, value_text=mark.value_text or "−" + units.text(size, alert.unit)
+        )
+    marks.ranking = list(dict.fromkeys([*sorted(alerts, key=alerts.__getitem__, reverse=True), *marks.ranking]))
+    if values or alerts or (overlay.marker and any(shown)):
         marks.legend = Legend(
             marker.label if overlay.marker else "",
             f"{color.label} {units.amount(high, color.unit)[1]}".strip() if values else "",
-            *(units.amount(value, color.unit)[0] for value in (low, high)),
+            units.amount(low, color.unit)[0],
+            units.amount(high, color.unit)[0],
+            alert_label=alert.label if alerts else "",
         )
     return marks
 
@@ -85,4 +102,8 @@ def overlay_details(result: Result, overlay: Overlay, stage_id: str) -> list[tup
         return []
     row = table.stage_ids.index(stage_id)
     outputs = [result.output(name, overlay.table) for name in overlay.details if name in table.columns]
-    return [(each.label, result.units.text(table[each.name][row], each.unit)) for each in outputs]
+    return [
+        (each.label, result.units.text(table[each.name][row], each.unit))
+        for each in outputs
+        if table[each.name][row] is not None
+    ]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from scstudio.render.drawing import Drawing
+from scstudio.render.frames import Frame
 from scstudio.render.marks import Marks
 from scstudio.render.theme import Theme
 from scstudio.render.viewport import Viewport
@@ -24,3 +25,4 @@ class Scene:
     hovered: str | None = None
     in_motion: bool = False
     editable: bool = False
+    frame: Frame | None = None

@@ -57,7 +57,7 @@ class AnswerLayer(QObject):
         return ""
 
     def _overlay(self) -> Overlay | None:
-        views = self._runs.result_model.views if self._runs.result_model else ()
+        views = self._runs.answer.views if self._runs.answer else ()
         return next((view for view in views if isinstance(view, Overlay)), None)
 
     def _show_result(self) -> None:

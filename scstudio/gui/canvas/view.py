@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import QMarginsF, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QResizeEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from scstudio.core.layout import CARD_HEIGHT, CARD_WIDTH, COLUMN_PITCH, ROW_PITCH
 from scstudio.core.study import Position
@@ -16,6 +16,7 @@ from scstudio.gui.document import Document
 from scstudio.render.annotations import LEGEND_HEIGHT
 from scstudio.render.cards import NAME_ZOOM
 from scstudio.render.drawing import Drawing
+from scstudio.render.frames import Frame
 from scstudio.render.marks import Marks
 from scstudio.render.network import paint_network
 from scstudio.render.scene import Scene
@@ -41,6 +42,7 @@ class Canvas(QWidget):
         self.drawing = Drawing(document.study)
         self.viewport = Viewport(800, 500)
         self.marks = Marks()
+        self.played: tuple[Frame, Marks] | None = None  # takes the answer's place during a playback
         self.faulty: frozenset[str] = frozenset()
         self.hovered: str | None = None
         self.gesture: Gesture | None = None
@@ -52,6 +54,7 @@ class Canvas(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMouseTracking(True)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setMinimumSize(320, 180)
         document.changed.connect(self._redraw)
         document.opened.connect(self.fit)
@@ -64,10 +67,11 @@ class Canvas(QWidget):
         return self._appearance.theme
 
     def scene(self) -> Scene:
+        frame, marks = self.played or (None, self.marks)
         selection = self.document.selected_stages, self.document.selected_links
         return Scene(
-            self.drawing, self.viewport, self.theme, self.marks, *selection, faulty=self.faulty, hovered=self.hovered,
-            in_motion=self._motion.isActive(), editable=True,
+            self.drawing, self.viewport, self.theme, marks, *selection, faulty=self.faulty, hovered=self.hovered,
+            in_motion=self._motion.isActive(), editable=True, frame=frame,
         )  # fmt: skip
 
     def set_viewport(self, viewport: Viewport) -> None:
@@ -144,7 +148,7 @@ class Canvas(QWidget):
         self.viewport_changed.emit()
 
     def _redraw(self) -> None:
-        self.gesture = None
+        self.gesture = self.played = None
         self.drawing = Drawing(self.document.study, self.document.scenario, self.drawing)
         self.update()
 

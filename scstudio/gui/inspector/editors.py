@@ -43,7 +43,9 @@ def field_tooltip(field: Field) -> str:
 
 
 def editor_choices(field: Field) -> tuple[str, ...]:
-    return {"choice": field.choices, "flag": ("yes", "no"), "distribution": FAMILIES}.get(field.type, ())
+    """A choice that may be left blank offers that first."""
+    blank = (field.blank or "none",) if field.default is None and not field.required else ()
+    return {"choice": (*blank, *field.choices), "flag": ("yes", "no"), "distribution": FAMILIES}.get(field.type, ())
 
 
 class FieldEditor:
@@ -64,6 +66,7 @@ class FieldEditor:
             self._combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
             self._combo.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
             self._combo.addItems(choices)
+            self._combo.view().setMinimumWidth(self._combo.view().sizeHintForColumn(0) + 24)
             if self.line:
                 self._combo.setLineEdit(self.line)
             self._combo.activated.connect(self._commit_choice)
@@ -106,7 +109,8 @@ class FieldEditor:
 
     def _commit_choice(self) -> None:
         assert self._combo
-        self._commit_text(self._combo.currentText())
+        text = self._combo.currentText()
+        self._commit_text("" if self.field.type == "choice" and text not in self.field.choices else text)
 
     def _commit_text(self, text: str) -> None:
         try:

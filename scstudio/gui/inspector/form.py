@@ -66,7 +66,7 @@ class Form(QWidget):
         if field is NAME:
             grid.addWidget(editor.widget, place, 0, 1, 2)
         else:
-            editor.widget.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 15)
+            editor.widget.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 17)
             grid.addWidget(editor.label, place, 0)
             grid.addWidget(editor.widget, place, 1)
         grid.addWidget(editor.error, place + 1, 0, 1, 2)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
 from scstudio.core.catalog import storage_key
 from scstudio.core.fields import Field, Scope
+from scstudio.core.policy import Policy
 from scstudio.core.shared_fields import SHARED_FIELDS
 from scstudio.core.units import count_of
 from scstudio.gui.checker import Checker
@@ -23,7 +25,7 @@ class Inspector(QWidget):
         self._document, self._checker = document, checker
         self._forms: list[Form] = []
         self._built_for: object = None
-        self._opened = {"More": False, "Model settings": True, "Study settings": True}
+        self._opened = {"More": False, "Model settings": True, "Study settings": True, "Settings for the check": False}
         self._title, self._subtitle = label("", "title", wrap=True), label("", "muted", wrap=True)
         self._banner = label("", "banner", wrap=True)
         self._body = column(spacing=8)
@@ -63,7 +65,7 @@ class Inspector(QWidget):
     def _refresh(self, *, keep_typing: bool = False) -> None:
         document = self._document
         scope: Scope = "stage" if document.selected_stages else "link" if document.selected_links else "setting"
-        wanted = (scope, len(document.selected_stages) == 1, document.model, document.shown.units())
+        wanted = (scope, len(document.selected_stages) == 1, document.model, document.shown.units(), self._policies())
         if wanted != self._built_for:
             self._built_for = wanted
             self._build(scope)
@@ -104,6 +106,12 @@ class Inspector(QWidget):
         declared = {storage_key(model.id, field): field for field in model.fields(scope)} if model else {}
         if scope == "setting":
             self._add("Model settings", scope, {key: field for key, field in declared.items() if not field.shared})
+            if checking := self._document.checking_model:
+                self._add(
+                    "Settings for the check",
+                    scope,
+                    {storage_key(checking.id, each): each for each in checking.settings},
+                )
             self._add("Study settings", scope, SHARED_FIELDS[scope])
             return
         main = dict(
@@ -111,10 +119,38 @@ class Inspector(QWidget):
         )
         if scope == "stage":
             naming = {"name": NAME} if len(self._document.selected_stages) == 1 else {}
+            if model and model.policy_field:
+                main = self._with_policy_fields(main, storage_key(model.id, model.policy_field))
             main = naming | {"kind": SHARED_FIELDS[scope]["kind"]} | main
         self._add("", scope, main)
         self._add(
             "More", scope, {key: field for key, field in (declared | SHARED_FIELDS[scope]).items() if key not in main}
+        )
+
+    def _policies(self) -> list[Policy]:
+        """Those that the selected stages follow, if the model has any."""
+        document = self._document
+        if not (document.model and (field := document.model.policy_field)):
+            return []
+        key = storage_key(document.model.id, field)
+        chosen = {
+            str(document.study.stage_values(each, document.scenario).get(key, field.default))
+            for each in document.selected_stages
+        }
+        return [policy for policy in document.registry.policies.values() if policy.id in chosen]
+
+    def _with_policy_fields(self, fields: dict[str, Field], chooser: str) -> dict[str, Field]:
+        """Right after the field that chooses the policy."""
+        section = fields[chooser].section if chooser in fields else ""
+        own = {
+            policy.key(each.name): replace(each, section=section)
+            for policy in self._policies()
+            for each in policy.stage_fields
+        }
+        return (
+            {key: field for key, field in fields.items() if key == chooser}
+            | own
+            | {key: field for key, field in fields.items() if key not in own}
         )
 
     def _add(self, title: str, scope: Scope, fields: dict[str, Field]) -> None:

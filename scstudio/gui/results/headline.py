@@ -13,7 +13,7 @@ from scstudio.gui.widgets import STRETCH, clear, column, label, make_panel, row,
 
 
 class HeadlinePanel(QWidget):
-    def __init__(self) -> None:
+    def __init__(self, controls: QWidget) -> None:
         super().__init__()
         self.caption, self.figure, self.unit = label("", "muted"), label("", "figure"), label("", "muted")
         self.status, self.banner = label(wrap=True), label("", "banner", wrap=True)
@@ -22,15 +22,19 @@ class HeadlinePanel(QWidget):
         self.unit.setContentsMargins(0, 0, 0, 5)
         self._others, self._notices = column(spacing=4), column(spacing=6)
         top = column(self.caption, row(self.figure, self.unit, STRETCH), self.status, spacing=0)
-        make_panel(self).setLayout(column(self.banner, top, self._others, self._notices, STRETCH, margin=12, spacing=9))
+        make_panel(self).setLayout(
+            column(self.banner, top, controls, self._others, self._notices, STRETCH, margin=12, spacing=9)
+        )
 
-    def show_result(self, result: Result, metrics: Sequence[str]) -> None:
+    def show_result(self, result: Result, metrics: Sequence[str], shown_elsewhere: str = "") -> None:
         main = result.output(metrics[0]) if metrics else None
         figure, words = result.units.amount(result.metrics[main.name], main.unit) if main else ("", "")
         self.caption.setText(main.label if main else "")
         self.figure.setText(figure)
         self.figure.setToolTip(tooltip(main.help if main else ""))
-        self.unit.setText(words)
+        self.unit.setText(
+            f"{result.units.plus_minus(result.metrics.get(main.margin), main.unit)} {words}".strip() if main else ""
+        )
         with_role(self.status, "caution" if result.caution else "good")
         self.status.setText(
             " · ".join(filter(None, [result.status, format_duration(result.seconds) if result.seconds else ""]))
@@ -44,7 +48,7 @@ class HeadlinePanel(QWidget):
             line.setStretch(0, 1)
             self._others.addLayout(line)
         clear(self._notices)
-        for notice in result.notices:
+        for notice in (notice for notice in result.notices if notice != shown_elsewhere):
             self._notices.addWidget(label(notice, "banner", wrap=True))
 
     def show_warning(self, text: str, *, dim: bool) -> None:

@@ -7,10 +7,11 @@ from PySide6.QtWidgets import QPushButton, QStackedWidget
 
 from scstudio.core.problems import InputError, SolverError
 from scstudio.core.units import count_of
-from scstudio.core.views import Chart, CustomView, Headline, TableView
+from scstudio.core.views import Chart, CustomView, Headline
 from scstudio.gui import dialogs
 from scstudio.gui.appearance import Appearance
 from scstudio.gui.document import Document
+from scstudio.gui.results.check_controls import CheckControls
 from scstudio.gui.results.headline import HeadlinePanel
 from scstudio.gui.results.view_tabs import ViewTabs
 from scstudio.gui.runs import Runs
@@ -27,11 +28,11 @@ class ResultsPanel(QStackedWidget):
         self._details = QPushButton("Show details")
         self._details.clicked.connect(self._show_details)
         self.empty.add(self._details)
-        self.headline = HeadlinePanel()
+        self.headline = HeadlinePanel(CheckControls(document, runs))
         self.charts, self.tables = ViewTabs(document, appearance), ViewTabs(document, appearance)
         figures = scrolling(self.headline)
         figures.setMinimumWidth(280)
-        parts = (figures, 330, 0), (self.charts, 400, 2), (self.tables, 640, 3)
+        parts = (figures, 330, 0), (self.charts, 450, 2), (self.tables, 600, 3)
         self._answer = splitter(Qt.Orientation.Horizontal, *parts)
         make_panel(self).addWidget(self.empty)
         self.addWidget(self._answer)
@@ -40,18 +41,16 @@ class ResultsPanel(QStackedWidget):
         self._show_state()
 
     def _show_result(self) -> None:
-        result, model = self._runs.result, self._runs.result_model
-        if result is None or model is None:
+        if not (answer := self._runs.answer):
             return
-        named = [name for view in model.views if isinstance(view, Headline) for name in view.metrics]
+        result, check = answer.result, answer.plan.model.checked_by if answer.plan else None
+        named = next((view.metrics for view in answer.views if isinstance(view, Headline)), ())
         metrics = [name for name in named if name in result.metrics] or list(result.metrics)[
             :_METRICS_WITHOUT_A_HEADLINE
         ]
-        self.headline.show_result(result, metrics)
-        self.charts.show_views([view for view in model.views if isinstance(view, Chart | CustomView)], result)
-        tables = [view for view in model.views if isinstance(view, TableView)]
-        tables = tables or [TableView(title=name.replace("_", " ").capitalize(), table=name) for name in result.tables]
-        self.tables.show_views([view for view in tables if view.table in result.tables], result)
+        self.headline.show_result(result, metrics, shown_elsewhere=check.note if check else "")
+        self.charts.show_views([view for view in answer.views if isinstance(view, Chart | CustomView)], result)
+        self.tables.show_views(result.table_views(answer.model.views), result)
 
     def _show_state(self) -> None:
         runs, model = self._runs, self._document.model
@@ -61,8 +60,10 @@ class ResultsPanel(QStackedWidget):
         elif isinstance(runs.error, InputError):
             problems = runs.error.problems
             self.empty.say(f"{count_of(len(problems), 'problem')} to mend first", "\n".join(map(str, problems[:3])))
-        elif runs.result:
-            unfinished = "" if not runs.partial else "Figures so far." if runs.running else "Stopped: figures so far."
+        elif runs.answer:
+            unfinished = (
+                "" if not runs.answer.partial else "Figures so far." if runs.running else "Stopped: figures so far."
+            )
             self.headline.show_warning(
                 "Out of date. Run again to update." if runs.stale else unfinished, dim=runs.stale
             )

@@ -6,6 +6,7 @@ import textwrap
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QTableView, QWidget
 
 from scstudio.core.results import Result
@@ -13,6 +14,7 @@ from scstudio.core.views import TableView
 from scstudio.gui.document import Document
 from scstudio.gui.selection_sync import SelectionSync
 from scstudio.gui.widgets import tooltip
+from scstudio.render.theme import Theme
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
@@ -24,14 +26,15 @@ _WIDEST_COLUMN = 240
 
 
 class _Rows(QAbstractTableModel):
-    def __init__(self, view: TableView, result: Result, parent: QWidget) -> None:
+    def __init__(self, view: TableView, result: Result, theme: Theme, parent: QWidget) -> None:
         super().__init__(parent)
         self.table = result.tables[view.table]
-        self.outputs = [result.output(name, view.table) for name in view.columns or self.table.columns]
-        self.order = list(range(len(self.table)))
+        self.outputs = result.shown_columns(view.table, view.columns)
+        self.order = self.table.largest_first(view.sort_by)
         self._columns = [self.table[output.name] for output in self.outputs]
         self._is_text = [any(isinstance(value, str) for value in values) for values in self._columns]
-        self._units = result.units
+        self._result, self._units, self._theme = result, result.units, theme
+        self._flags = self.table[view.flag] if view.flag else None
 
     def rowCount(self, parent: Index = _ROOT) -> int:
         return len(self.order)
@@ -40,7 +43,7 @@ class _Rows(QAbstractTableModel):
         return len(self.outputs)
 
     def text(self, row: int, column: int) -> str:
-        return self._units.cell(self._columns[column][self.order[row]], self.outputs[column].unit)
+        return self._result.cell_text(self.outputs[column], self.order[row])
 
     def heading(self, column: int) -> str:
         output = self.outputs[column]
@@ -52,6 +55,8 @@ class _Rows(QAbstractTableModel):
             return self.text(index.row(), index.column())
         if role == _Role.TextAlignmentRole:
             return _LEFT if self._is_text[index.column()] else _RIGHT
+        if role == _Role.ForegroundRole and self._flags and (self._flags[self.order[index.row()]] or 0) > 0:
+            return QColor(self._theme.error)
         return None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
@@ -76,9 +81,9 @@ class _Rows(QAbstractTableModel):
 
 
 class ResultTable(QTableView):
-    def __init__(self, view: TableView, result: Result, document: Document) -> None:
+    def __init__(self, view: TableView, result: Result, document: Document, theme: Theme) -> None:
         super().__init__()
-        self.rows = _Rows(view, result, self)
+        self.rows = _Rows(view, result, theme, self)
         self.setModel(self.rows)
         self.setAccessibleName(view.title)
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from scstudio.core.results import Result
-from scstudio.core.views import Chart, CustomView, TableView
+from scstudio.core.views import Chart, CustomView, LineChart, TableView
 from scstudio.gui.appearance import Appearance
 from scstudio.gui.document import Document
 from scstudio.gui.results.table import ResultTable
@@ -26,6 +26,7 @@ class ViewTabs(QTabWidget):
         self._built: dict[int, QWidget] = {}
         self.currentChanged.connect(self._build_current)
         appearance.changed.connect(self._rebuild)
+        document.selection_changed.connect(self._follow_selection)
 
     @property
     def current_view(self) -> QWidget | None:
@@ -43,6 +44,12 @@ class ViewTabs(QTabWidget):
         self._result = result
         self.setVisible(bool(views))
         self._rebuild()
+
+    def _follow_selection(self) -> None:
+        for index, view in enumerate(self._views):
+            if isinstance(view, LineChart) and view.by_stage:
+                self._built.pop(index, None)
+        self._build_current()
 
     def _rebuild(self) -> None:
         self._built = {}
@@ -62,7 +69,7 @@ class ViewTabs(QTabWidget):
 
     def _make(self, view: TabView, result: Result) -> QWidget:
         if isinstance(view, TableView):
-            return ResultTable(view, result, self._document)
+            return ResultTable(view, result, self._document, self._appearance.theme)
         if isinstance(view, CustomView):
             widget = load_object(view.factory)(result)
             if not isinstance(widget, QWidget):
@@ -70,4 +77,4 @@ class ViewTabs(QTabWidget):
             return widget
         from scstudio.render.charts import chart_widget  # pyqtgraph would hold up the window's start
 
-        return chart_widget(view, result, self._appearance.theme)
+        return chart_widget(view, result, self._appearance.theme, self._document.selected_stages)
