@@ -11,7 +11,11 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from scstudio.host.loading import prepare_for_solvers
+
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+prepare_for_solvers()  # tests that have their own user folders still share the compiled code
 
 _site = Path(tempfile.mkdtemp(prefix="scstudio-tests-"))
 atexit.register(shutil.rmtree, _site, ignore_errors=True)
@@ -37,7 +41,16 @@ def kodak():
 
 
 @pytest.fixture
-def window(qtbot):
+def home(tmp_path, monkeypatch):
+    """A user's folders of the test's own, with live mode off."""
+    monkeypatch.setenv("SCSTUDIO_HOME", str(tmp_path / "home"))
+    (tmp_path / "home/config").mkdir(parents=True)
+    (tmp_path / "home/config/preferences.json").write_text('{"live": false}')
+    return tmp_path / "home"
+
+
+@pytest.fixture
+def window(qtbot, home):
     from PySide6.QtCore import QEvent
     from PySide6.QtWidgets import QApplication
 
@@ -59,3 +72,10 @@ def window(qtbot):
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     gc.collect()
     gc.enable()
+
+
+@pytest.fixture
+def document(window, kodak):
+    """The window's, with Kodak's camera open and not yet solved."""
+    window.document.open(kodak._data, "Kodak")
+    return window.document

@@ -112,6 +112,9 @@ MODEL = Model(
         Example(name="kodak-camera", title="Kodak's digital camera",
                 question="Should the factory or the distribution centre hold the finished cameras?",
                 file=f"{__name__}:examples/kodak-camera.scstudy"),
+        Example(name="power-tools", title="Cordless power tools",
+                question="With parts shared among twelve products and three regions, where does stock do most good?",
+                file=f"{__name__}:examples/power-tools.scstudy"),
     ),
 )
 # fmt: on

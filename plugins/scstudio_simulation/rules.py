@@ -47,7 +47,7 @@ def rule_for(policy: Policy) -> Rule:
             lines = [line for line in str(error).splitlines() if line.strip() and "Failed in" not in line]
             obstacle = (lines[0] if lines else type(error).__name__).replace("\x1b[1m", "").replace("\x1b[0m", "")
         else:
-            return Rule(compiled.address, compiled)
+            return Rule(compiled.address or 0, compiled)
     callback = _C_RULE(_through_python(function, parameters))
     return Rule(ctypes.cast(callback, ctypes.c_void_p).value or 0, callback, obstacle[:200])
 

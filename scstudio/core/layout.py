@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -14,7 +15,9 @@ from scstudio.core.study import Position, StudyData
 CARD_WIDTH, CARD_HEIGHT = 176.0, 52.0
 COLUMN_PITCH, ROW_PITCH = 240.0, 68.0
 _WIDTH_TO_HEIGHT = 1.9
-_SWEEPS = 4
+_SWEEPS, _QUICK_SWEEPS = 8, 2
+_MOST_LINKS_POLISHED = 2500
+_MOST_WAYPOINTS = 400
 
 _Neighbours = Mapping[str, Sequence[str]]
 
@@ -23,27 +26,48 @@ def layered_positions(study: StudyData) -> dict[str, Position]:
     """A position for every stage. Each link runs left to right, unless it is part of a loop."""
     if not study.stages:
         return {}
-    suppliers, customers = defaultdict(list), defaultdict(list)
+    suppliers: dict[str, list[str]] = defaultdict(list)
+    customers: dict[str, list[str]] = defaultdict(list)
     for link in study.links.values():
         suppliers[link.target].append(link.source)
         customers[link.source].append(link.target)
     columns = _echelons(study, customers)
+    if len(study.links) <= _MOST_LINKS_POLISHED:
+        _make_way_for_long_links(columns, suppliers, customers)
     tallest = max(map(len, columns))
     row = _first_rows(columns, suppliers, tallest)
-    for _ in range(_SWEEPS):
-        for column in reversed(columns):
-            _settle(column, row, [customers], tallest)
-        for column in columns:
-            _settle(column, row, [suppliers], tallest)
-    for column in columns:
-        _settle(column, row, [suppliers, customers] if len(column) > 1 else [suppliers], tallest)
+    best = math.inf, row
+    for _ in range(_SWEEPS if len(study.links) <= _MOST_LINKS_POLISHED else _QUICK_SWEEPS):
+        for order, side in ((columns[::-1], customers), (columns, suppliers)):
+            for column in order:
+                _settle(column, row, [side], tallest)
+            tangle = crossings(columns, customers, row) if len(study.links) <= _MOST_LINKS_POLISHED else 0
+            if tangle <= best[0]:
+                best = tangle, dict(row)
+    row = best[1]
+    for column in columns[::-1] + columns:
+        column.sort(key=row.__getitem__)
+        _settle(column, row, [suppliers, customers], tallest, reorder=False)
     # Columns of a tall network move apart, so that its links stay legible and it fills a window.
     pitch = max(COLUMN_PITCH, 20 * round(tallest * ROW_PITCH * _WIDTH_TO_HEIGHT / max(3, len(columns) - 1) / 20))
     return {
         stage_id: (index * float(pitch), float(round(row[stage_id] * ROW_PITCH)))
         for index, column in enumerate(columns)
         for stage_id in column
+        if stage_id in study.stages
     }
+
+
+def crossings(columns: Sequence[Sequence[str]], customers: _Neighbours, row: Mapping[str, float]) -> int:
+    """How many pairs of links cross, among those that leave the same column."""
+    count = 0
+    for column in columns:
+        ends: list[float] = []
+        for _, end in sorted((row[each], row[customer]) for each in column for customer in customers[each]):
+            place = bisect.bisect_right(ends, end)
+            count += len(ends) - place
+            ends.insert(place, end)
+    return count
 
 
 def place_new_stages(study: StudyData) -> None:
@@ -74,6 +98,27 @@ def _echelons(study: StudyData, customers: _Neighbours) -> list[list[str]]:
     return [columns[index] for index in sorted(columns)]
 
 
+def _make_way_for_long_links(
+    columns: list[list[str]], suppliers: dict[str, list[str]], customers: dict[str, list[str]]
+) -> None:
+    """Where a stage's links skip columns, keep a row free in each, so that they do not run behind a card."""
+    echelon = {stage_id: index for index, column in enumerate(columns) for stage_id in column}
+    furthest = {each: max(map(echelon.__getitem__, customers[each]), default=0) for each in echelon}
+    if sum(max(0, furthest[each] - echelon[each] - 1) for each in echelon) > _MOST_WAYPOINTS:
+        return
+    for source, first in echelon.items():
+        previous = source
+        for index in range(first + 1, furthest[source]):
+            waypoint = f"\0{source} {index}"
+            columns[index].append(waypoint)
+            customers[waypoint] = [each for each in customers[previous] if echelon[each] > index]
+            customers[previous] = [each for each in customers[previous] if echelon[each] <= index] + [waypoint]
+            suppliers[waypoint] = [previous]
+            for customer in customers[waypoint]:
+                suppliers[customer] = [waypoint if each == previous else each for each in suppliers[customer]]
+            previous = waypoint
+
+
 def _first_rows(columns: list[list[str]], suppliers: _Neighbours, tallest: int) -> dict[str, float]:
     """Start from a depth-first walk upstream, which draws a tree with no crossings and keeps families together."""
     visit: dict[str, int] = {}
@@ -90,13 +135,16 @@ def _first_rows(columns: list[list[str]], suppliers: _Neighbours, tallest: int) 
     return row
 
 
-def _settle(column: list[str], row: dict[str, float], sides: Sequence[_Neighbours], tallest: int) -> None:
+def _settle(
+    column: list[str], row: dict[str, float], sides: Sequence[_Neighbours], tallest: int, *, reorder: bool = True
+) -> None:
     """Move each stage toward the mean row of its neighbours, as far as the others and the drawing's height allow."""
     wanted = {}
     for stage_id in column:
         means = [fmean([row[each] for each in side[stage_id]]) for side in sides if side[stage_id]]
         wanted[stage_id] = fmean(means) if means else row[stage_id]
-    column.sort(key=wanted.__getitem__)
+    if reorder:
+        column.sort(key=wanted.__getitem__)
     # Short columns of a tall drawing spread out, or their links would bunch into one knot.
     gap = max(1.0, min(math.sqrt(tallest) / 3, 0.7 * tallest / len(column)))
     # Least squares under "at least `gap` apart" is isotonic regression: pool adjacent violators.

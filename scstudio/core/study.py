@@ -31,6 +31,23 @@ class LinkRecord(NamedTuple):
     values: Values
 
 
+class Group(NamedTuple):
+    """Stages that are drawn together. A stage is in at most one group, and no model knows of groups."""
+
+    id: str
+    name: str
+    members: frozenset[str]
+    collapsed: bool = False
+
+
+class Note(NamedTuple):
+    """Text on the drawing. `position` is its top left corner."""
+
+    id: str
+    text: str
+    position: Position
+
+
 @dataclass(frozen=True)
 class Scenario:
     """Overrides on the base study, by stage or link id. An override of None blanks the base's value."""
@@ -63,6 +80,8 @@ class StudyData:
     stages: dict[str, StageRecord] = field(default_factory=dict)
     links: dict[str, LinkRecord] = field(default_factory=dict)
     scenarios: dict[str, Scenario] = field(default_factory=dict)
+    groups: dict[str, Group] = field(default_factory=dict)
+    notes: dict[str, Note] = field(default_factory=dict)
     value_versions: Mapping[str, int] = field(default_factory=dict)
     _last_number: dict[str, int] = field(default_factory=dict, compare=False, repr=False)
 
@@ -73,6 +92,8 @@ class StudyData:
             stages=dict(self.stages),
             links=dict(self.links),
             scenarios=dict(self.scenarios),
+            groups=dict(self.groups),
+            notes=dict(self.notes),
             _last_number=dict(self._last_number),
         )
 
@@ -86,9 +107,29 @@ class StudyData:
         self.links[link_id] = LinkRecord(link_id, source_id, target_id, merged({}, values or {}))
         return link_id
 
-    def remove(self, stage_ids: Iterable[str] = (), link_ids: Iterable[str] = ()) -> None:
+    def add_group(self, name: str, stage_ids: Iterable[str], *, collapsed: bool = False) -> str:
+        """The stages leave any group that they were in."""
+        members = frozenset(stage_ids)
+        self.ungroup(members)
+        group_id = self._new_id("g", self.groups)
+        self.groups[group_id] = Group(group_id, name, members, collapsed)
+        return group_id
+
+    def ungroup(self, stage_ids: Iterable[str]) -> None:
+        leaving = frozenset(stage_ids)
+        groups = (group._replace(members=group.members - leaving) for group in self.groups.values())
+        self.groups = {group.id: group for group in groups if group.members}
+
+    def add_note(self, text: str, position: Position) -> str:
+        note_id = self._new_id("n", self.notes)
+        self.notes[note_id] = Note(note_id, text, position)
+        return note_id
+
+    def remove(self, stage_ids: Iterable[str] = (), link_ids: Iterable[str] = (), note_ids: Iterable[str] = ()) -> None:
         """Remove these, and every link that touches one of the stages."""
-        stages, links = set(stage_ids), set(link_ids)
+        stages, links, notes = set(stage_ids), set(link_ids), set(note_ids)
+        self.ungroup(stages)
+        self.notes = {key: note for key, note in self.notes.items() if key not in notes}
         self.stages = {key: stage for key, stage in self.stages.items() if key not in stages}
         self.links = {
             key: link
@@ -201,7 +242,8 @@ class StudyData:
             number += 1
             candidate = f"{prefix}{number}"
             # A deleted stage's overrides must not fall on a new stage.
-            if candidate not in in_use and not any(_mentions(each, candidate) for each in self.scenarios.values()):
+            taken = any(candidate in table for table in (self.stages, self.links, self.groups, self.notes))
+            if not taken and not any(_mentions(each, candidate) for each in self.scenarios.values()):
                 self._last_number[prefix] = number
                 return candidate
 

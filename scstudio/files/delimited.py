@@ -25,6 +25,7 @@ _DELIMITERS = ",;\t|"
 _LINES_SNIFFED = 60
 # A spreadsheet would run text that starts so. A leading apostrophe stops it, and is taken off again on reading.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_SIGNED_NUMBER = re.compile(r"-\d[\d.]*(e[+-]?\d+)?%?")
 _WESTERN_WORD = re.compile(r"[A-Za-z][^\x00-\x7f]|[^\x00-\x7f][A-Za-z]|(?<![^\x00-\x7f])[€£¥\xa0–](?![^\x00-\x7f])")
 
 
@@ -55,6 +56,24 @@ def to_csv(rows: Iterable[Sequence[object]]) -> bytes:
     text = io.StringIO()
     csv.writer(text).writerows([_cell_text(cell) for cell in row] for row in rows)
     return text.getvalue().encode("utf-8-sig", "replace")
+
+
+def to_clipboard_text(rows: Iterable[Sequence[str]]) -> str:
+    """As a spreadsheet pastes it. Numbers stay numbers, and no other text is a formula."""
+    text = io.StringIO()
+    cells = ([cell if _SIGNED_NUMBER.fullmatch(cell) else _cell_text(cell) for cell in row] for row in rows)
+    csv.writer(text, delimiter="\t", lineterminator="\n").writerows(cells)
+    return text.getvalue()
+
+
+def from_clipboard_text(text: str) -> list[list[str]]:
+    try:
+        rows = list(
+            csv.reader(io.StringIO(text.removesuffix("\n").removesuffix("\r"), newline=""), delimiter="\t", strict=True)
+        )
+    except csv.Error:  # quotation marks that are just part of a name
+        rows = [line.split("\t") for line in text.splitlines()]
+    return [[_unguarded(cell) for cell in row] or [""] for row in rows]
 
 
 def _reader(text: str, delimiter: str) -> Iterable[list[str]]:

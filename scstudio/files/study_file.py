@@ -11,7 +11,7 @@ from typing import Any
 
 from scstudio.core.formats import ExportContext, ImportContext
 from scstudio.core.problems import InputError, Problem, quote
-from scstudio.core.study import BASE_SCENARIO, LinkRecord, Scenario, StageRecord, StudyData, merged
+from scstudio.core.study import BASE_SCENARIO, Group, LinkRecord, Note, Scenario, StageRecord, StudyData, merged
 from scstudio.files.atomic import write_atomically
 from scstudio.files.limits import read_limited
 
@@ -46,6 +46,14 @@ def to_bytes(study: StudyData) -> bytes:
     )
     parts = [f"{_encode(key)}: {_encode(value)}" for key, value in head.items()]
     parts += [_block('"stages": [', map(_encode, stages), "]"), _block('"links": [', map(_encode, links), "]")]
+    groups = [
+        {"id": g.id, "name": g.name, "members": sorted(g.members), **_filled(collapsed=g.collapsed)}
+        for g in study.groups.values()
+    ]
+    notes = [{"id": each.id, "text": each.text, "position": _position(each)} for each in study.notes.values()]
+    parts += [
+        _block(f'"{key}": [', map(_encode, rows), "]") for key, rows in _filled(groups=groups, notes=notes).items()
+    ]
     parts.append(_block('"scenarios": [', map(_scenario_text, study.scenarios.values()), "]"))
     # Half of a surrogate pair becomes the JSON escape that reads back as itself.
     return (_block("{", parts, "}") + "\n").encode("utf-8", "backslashreplace")
@@ -67,6 +75,12 @@ def from_bytes(data: bytes, file_name: str) -> StudyData:
     for each in document["links"]:
         values = merged({}, each.get("values", {}))
         study.links[each["id"]] = LinkRecord(each["id"], each["source"], each["target"], values)
+    for each in document.get("groups", ()):
+        study.groups[each["id"]] = Group(**{**each, "members": frozenset(each["members"])})
+    for each in document.get("notes", ()):
+        study.notes[each["id"]] = Note(
+            each["id"], each["text"], (float(each["position"][0]), float(each["position"][1]))
+        )
     for each in document.get("scenarios", ()):
         off = {key: frozenset(each.get(key, ())) for key in ("stages_off", "links_off")}
         study.scenarios[each["name"]] = Scenario(**{**each, **off})
@@ -81,7 +95,7 @@ def _sorted(values: Mapping[str, Any]) -> dict[str, Any]:
     return dict(sorted(values.items()))
 
 
-def _position(stage: StageRecord) -> list[float]:
+def _position(stage: StageRecord | Note) -> list[float]:
     return [int(each) if each == int(each) else each for each in stage.position or ()]
 
 
@@ -154,13 +168,18 @@ def _repeated(keys: Iterable[str]) -> list[str]:
 
 
 def _reference_problems(document: dict[str, Any], file_name: str) -> Iterator[Problem]:
-    for table in ("stages", "links"):
-        for item_id in _repeated(each["id"] for each in document[table]):
+    for table in ("stages", "links", "groups", "notes"):
+        for item_id in _repeated(each["id"] for each in document.get(table, ())):
             yield Problem(f"The id {quote(item_id)} is used twice.", "Give each its own.", f"{file_name}, {table}")
     names = [each["name"] for each in document.get("scenarios", ())]
     for name in _repeated([BASE_SCENARIO, "", *names]):
         yield Problem(f"The name {quote(name)} is taken or blank.", "Rename the scenario.", f"{file_name}, scenarios")
     stage_ids = {each["id"] for each in document["stages"]}
+    members = [member for group in document.get("groups", ()) for member in group["members"]]
+    clashing = {each["id"] for each in document.get("groups", ())} & stage_ids
+    for stage_id in sorted({*_repeated(members), *clashing} | (set(members) - stage_ids)):
+        message = f"The id {quote(stage_id)} is not that of one stage in one group."
+        yield Problem(message, "Correct it, or delete the group.", f"{file_name}, groups")
     for link in document["links"]:
         for end in ("source", "target"):
             if link[end] not in stage_ids:

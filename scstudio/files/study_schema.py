@@ -4,7 +4,17 @@ from __future__ import annotations
 
 from typing import Annotated, Any, NotRequired
 
-from pydantic import ConfigDict, Field, JsonValue, StrictInt, StrictStr, TypeAdapter, ValidationError, with_config
+from pydantic import (
+    ConfigDict,
+    Field,
+    JsonValue,
+    StrictBool,
+    StrictInt,
+    StrictStr,
+    TypeAdapter,
+    ValidationError,
+    with_config,
+)
 from typing_extensions import TypedDict  # pydantic needs this one before Python 3.12
 
 from scstudio.core.problems import Problem, quote
@@ -41,6 +51,21 @@ class _Scenario(TypedDict):
 
 
 @_no_other_keys
+class _Group(TypedDict):
+    id: StrictStr
+    name: StrictStr
+    members: Annotated[list[StrictStr], Field(min_length=1)]
+    collapsed: NotRequired[StrictBool]
+
+
+@_no_other_keys
+class _Note(TypedDict):
+    id: StrictStr
+    text: StrictStr
+    position: tuple[_Coordinate, _Coordinate]
+
+
+@_no_other_keys
 class _Study(TypedDict):
     format: StrictStr
     version: StrictInt
@@ -51,6 +76,8 @@ class _Study(TypedDict):
     settings: NotRequired[_Values]
     stages: list[_Stage]
     links: list[_Link]
+    groups: NotRequired[list[_Group]]
+    notes: NotRequired[list[_Note]]
     scenarios: NotRequired[list[_Scenario]]
 
 

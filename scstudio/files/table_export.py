@@ -32,6 +32,8 @@ def study_tables(context: ExportContext) -> dict[str, Rows]:
     settings += [list(row) for row in zip(setting_fields, _cells(study.settings, setting_fields), strict=True)]
     if study.scenarios:
         context.notices.append(f"Tables hold only the base, and not {name_some(list(study.scenarios))}.")
+    if study.groups or study.notes:
+        context.notices.append("Tables do not hold the drawing's groups and notes.")
     return {"stages": stages, "links": links, "settings": settings}
 
 

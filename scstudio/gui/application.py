@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import gc
+import importlib
 import signal
 import sys
 
 from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtWidgets import QApplication
 
+from scstudio.gui.errors import ErrorReporter
 from scstudio.gui.main_window import MainWindow
 from scstudio.host.registry import installed
 from scstudio.render.icons import forget_icons, icon
 
+_MILLISECONDS_TO_APPEAR = 80
 _MILLISECONDS_BETWEEN_COLLECTIONS = 2000
 
 
@@ -23,17 +26,27 @@ def run_application(source: str | None) -> int:
     application.setWindowIcon(icon("scstudio"))
     collector = collect_garbage_on_this_thread()
     window = MainWindow(installed())
+    sys.excepthook = ErrorReporter(window).report
+    window.show_start_page(not source)
     window.show()
     signal.signal(signal.SIGINT, lambda *_: window.close())
-    if source:
-        QTimer.singleShot(0, lambda: window.files.open_source(source))
+    QTimer.singleShot(_MILLISECONDS_TO_APPEAR, window, lambda: _begin(window, source))
     code = application.exec()
     collector.stop()
+    sys.excepthook = sys.__excepthook__
     # Qt objects that outlive the application crash the process as it exits.
     window.deleteLater()
     application.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     forget_icons()
     return code
+
+
+def _begin(window: MainWindow, source: str | None) -> None:
+    # The slow imports come now, with the window on screen and the worker loading, and so never in the middle of a run.
+    importlib.import_module("scstudio.render.charts")
+    gc.freeze()
+    if not window.recovery.offer(window) and source and not window.files.open_source(source):
+        window.show_start_page(True)
 
 
 def collect_garbage_on_this_thread() -> QTimer:

@@ -38,12 +38,12 @@ def tell_problems(parent: QWidget, text: str, error: InputError) -> None:
     tell(parent, text, "\n\n".join(shown), str(error) if hidden else "")
 
 
-def ask(parent: QWidget, text: str, more: str, answers: Sequence[str]) -> str | None:
+def ask(parent: QWidget, text: str, more: str, answers: Sequence[str], cancel: str = "Cancel") -> str | None:
     """The answer chosen, or None for Cancel. The first is the default."""
     box = message_box(parent, text, more)
     roles = [QMessageBox.ButtonRole.AcceptRole] + [QMessageBox.ButtonRole.DestructiveRole] * len(answers)
     buttons = [box.addButton(answer, role) for answer, role in zip(answers, roles, strict=False)]
-    box.addButton(QMessageBox.StandardButton.Cancel)
+    box.addButton(QMessageBox.StandardButton.Cancel).setText(cancel)
     box.setDefaultButton(buttons[0])
     box.exec()
     chosen = next(

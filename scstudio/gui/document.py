@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from scstudio.core.catalog import storage_key
 from scstudio.core.layout import place_new_stages
 from scstudio.core.model import Model
 from scstudio.core.patch import Patch
-from scstudio.core.study import StudyData
+from scstudio.core.policy import Policy
+from scstudio.core.study import Group, StudyData
 from scstudio.gui.widgets import without_mnemonic
 from scstudio.host.registry import Registry
 
@@ -40,6 +43,7 @@ class Document(QObject):
         self.scenario: str | None = None
         self.selected_stages: frozenset[str] = frozenset()
         self.selected_links: frozenset[str] = frozenset()
+        self.selected_notes: frozenset[str] = frozenset()
         self._shown: StudyData | None = None
 
     @property
@@ -53,6 +57,28 @@ class Document(QObject):
     def checking_model(self) -> Model | None:
         """The model that can check the chosen one's plans, if it is installed."""
         return self.registry.models.get(self.model.checked_by.model) if self.model and self.model.checked_by else None
+
+    @property
+    def touched_groups(self) -> list[Group]:
+        """Those that hold a selected stage."""
+        return [group for group in self.study.groups.values() if not group.members.isdisjoint(self.selected_stages)]
+
+    @property
+    def selected_group(self) -> Group | None:
+        return next((group for group in self.touched_groups if group.members == self.selected_stages), None)
+
+    def policies_of(self, stage_ids: Iterable[str]) -> list[Policy]:
+        """Those that these stages follow, if the chosen model has policies."""
+        if not (self.model and (field := self.model.policy_field)):
+            return []
+        key = storage_key(self.model.id, field)
+        chosen = {str(self.study.stage_values(each, self.scenario).get(key, field.default)) for each in stage_ids}
+        return [policy for policy in self.registry.policies.values() if policy.id in chosen]
+
+    def as_saved(self) -> StudyData:
+        """With the chosen model noted, unless the study names one that is not installed."""
+        known = not self.study.model or self.study.model in self.registry.models
+        return replace(self.study, model=self.model.id) if self.model and known else self.study
 
     def open(self, study: StudyData, name: str, path: Path | None = None, notices: Iterable[str] = ()) -> None:
         study = study.copy()
@@ -78,10 +104,9 @@ class Document(QObject):
         self.study, self._shown = patch.apply(self.study), None
         if self.scenario not in self.study.scenarios:
             self.scenario = None
-        stages = frozenset(each for each in self.selected_stages if each in self.study.stages)
-        links = frozenset(each for each in self.selected_links if each in self.study.links)
-        shrunk = (stages, links) != (self.selected_stages, self.selected_links)
-        self.selected_stages, self.selected_links = stages, links
+        selection = self._existing(*self._selection)
+        shrunk = selection != self._selection
+        self.selected_stages, self.selected_links, self.selected_notes = selection
         self.changed.emit()
         if shrunk:
             self.selection_changed.emit()
@@ -98,15 +123,26 @@ class Document(QObject):
             self.scenario, self._shown = name, None
             self.changed.emit()
 
-    def select(self, stages: Iterable[str] = (), links: Iterable[str] = (), *, reveal: bool = False) -> None:
-        chosen_stages = frozenset(each for each in stages if each in self.study.stages)
-        chosen_links = frozenset(each for each in links if each in self.study.links)
-        if (chosen_stages, chosen_links) != (self.selected_stages, self.selected_links):
+    def select(
+        self, stages: Iterable[str] = (), links: Iterable[str] = (), notes: Iterable[str] = (), *, reveal: bool = False
+    ) -> None:
+        selection = self._existing(stages, links, notes)
+        if selection != self._selection:
             self.about_to_read.emit()
-            self.selected_stages, self.selected_links = chosen_stages, chosen_links
+            self.selected_stages, self.selected_links, self.selected_notes = selection
             self.selection_changed.emit()
         if reveal:
             self.reveal_requested.emit()
+
+    @property
+    def _selection(self) -> tuple[frozenset[str], ...]:
+        return self.selected_stages, self.selected_links, self.selected_notes
+
+    def _existing(self, *chosen: Iterable[str]) -> tuple[frozenset[str], ...]:
+        tables: tuple[Container[str], ...] = (self.study.stages, self.study.links, self.study.notes)
+        return tuple(
+            frozenset(each for each in ids if each in table) for ids, table in zip(chosen, tables, strict=True)
+        )
 
 
 class _Step(QUndoCommand):

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import dataclasses
 import re
+from collections.abc import Mapping
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -14,17 +14,22 @@ from scstudio.core.study import StudyData
 from scstudio.files.formats import STUDY_SUFFIX
 from scstudio.files.opening import EXAMPLE_PREFIX, read_input, write_output
 from scstudio.gui import dialogs
+from scstudio.gui.disk_watch import DiskWatch
 from scstudio.gui.document import Document
+from scstudio.gui.preferences import Preferences
 
 
 class FileCommands(QObject):
     example_opened = Signal()
     saved = Signal()
 
-    def __init__(self, document: Document, window: QWidget) -> None:
+    def __init__(self, document: Document, preferences: Preferences, window: QWidget) -> None:
         super().__init__(window)
         self._document = document
         self._window = window
+        self._preferences = preferences
+        self.disk = DiskWatch(self)
+        document.opened.connect(lambda: self.disk.watch(document.path))
 
     def new(self) -> None:
         if self.may_discard():
@@ -41,8 +46,9 @@ class FileCommands(QObject):
 
     def open_source(self, source: str) -> bool:
         """Open a file, a folder or `example:NAME`. If that fails, the study that is open stays as it is."""
-        if not self.may_discard():
-            return False
+        return self.may_discard() and self._read(source)
+
+    def _read(self, source: str) -> bool:
         try:
             opened = read_input(source, self._document.registry)
         except InputError as error:
@@ -53,40 +59,61 @@ class FileCommands(QObject):
         self._document.open(opened.study, name, path, opened.notices)
         if source.startswith(EXAMPLE_PREFIX):
             self.example_opened.emit()
+        else:
+            self._preferences.add_recent(Path(source))
         return True
 
+    def reload(self) -> None:
+        document = self._document
+        text = f"Reload {quote(document.name)} from its file?"
+        if document.path and (
+            document.history.isClean() or dialogs.ask(self._window, text, "Your changes here are lost.", ["Reload"])
+        ):
+            self._read(str(document.path))
+
     def save(self) -> bool:
-        return self.save_to(self._document.path) if self._document.path else self.save_as()
+        path = self._document.path
+        if path and self.disk.look():
+            text = f"Another program has changed {quote(path.name)} since it was opened here."
+            answer = dialogs.ask(
+                self._window, text, "Saving over it would lose those changes.", ["Save as…", "Overwrite"]
+            )
+            if answer != "Overwrite":
+                return answer is not None and self.save_as()
+        return self.save_to(path) if path else self.save_as()
 
     def save_as(self) -> bool:
+        path = self.ask_where("Save as", {STUDY_SUFFIX: "Study"})
+        return path is not None and self.save_to(path)
+
+    def ask_where(self, title: str, formats: Mapping[str, str]) -> Path | None:
+        """`formats` are titles by suffix. The path that comes back has one of those suffixes."""
+        filters = {f"{name} (*{suffix})": suffix for suffix, name in formats.items()}
         stem = re.sub(r'[\\/:*?"<>|]', "-", self._document.name)
-        suggested = str(Path(self._folder()) / (stem + STUDY_SUFFIX))
-        name, _ = QFileDialog.getSaveFileName(self._window, "Save as", suggested, f"Study (*{STUDY_SUFFIX})")
-        if not name:
-            return False
-        path = Path(name if name.lower().endswith(STUDY_SUFFIX) else name + STUDY_SUFFIX)
+        suggested = str(Path(self._folder()) / (stem + (next(iter(formats)) if len(formats) == 1 else "")))
+        name, chosen = QFileDialog.getSaveFileName(self._window, title, suggested, ";;".join(filters))
+        if not name or Path(name).suffix.lower() in formats:
+            return Path(name) if name else None
         # The dialog has asked only about the name as it was typed.
-        if (
-            path != Path(name)
-            and path.exists()
-            and not dialogs.ask(self._window, f"{quote(path.name)} exists.", "", ["Replace"])
-        ):
-            return False
-        return self.save_to(path)
+        path = Path(name + filters.get(chosen, next(iter(formats))))
+        return (
+            path
+            if not path.exists() or dialogs.ask(self._window, f"{quote(path.name)} exists.", "", ["Replace"])
+            else None
+        )
 
     def save_to(self, path: Path) -> bool:
         document = self._document
         document.about_to_read.emit()
-        study = document.study
-        if document.model and (not study.model or study.model in document.registry.models):
-            study = dataclasses.replace(study, model=document.model.id)
         try:
-            write_output(path, study, document.registry)
+            write_output(path, document.as_saved(), document.registry)
         except InputError as error:
             dialogs.tell_problems(self._window, "The study was not saved.", error)
             return False
         document.path, document.name = path.absolute(), path.stem
         document.history.setClean()
+        self.disk.watch(document.path)
+        self._preferences.add_recent(path)
         document.announced.emit(f"Saved {path.name}")
         self.saved.emit()
         return True
@@ -101,7 +128,7 @@ class FileCommands(QObject):
         return self.save() if answer == "Save" else answer == "Discard"
 
     def _folder(self) -> str:
-        return str(self._document.path.parent if self._document.path else Path.cwd())
+        return str(next((path.parent for path in (self._document.path, *self._preferences.recent) if path), Path.cwd()))
 
 
 def _name_for(path: Path) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, QSize, Qt
+from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, QSize, Qt, Signal
 from PySide6.QtWidgets import QLineEdit, QListView, QWidget
 
 from scstudio.core.shared_fields import KINDS, LABEL_FIELDS
@@ -42,6 +42,8 @@ class _Names(QAbstractListModel):
 
 
 class Outline(QWidget):
+    zoom_requested = Signal()
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
@@ -60,6 +62,7 @@ class Outline(QWidget):
         self._heading = label("", "section")
         self.setLayout(column(self._heading, self.search, self.list))
         self.search.textChanged.connect(self._refresh)
+        self.list.activated.connect(self.zoom_requested)
         self.search.returnPressed.connect(self._select_matches)
         document.changed.connect(self._refresh)
         document.opened.connect(self.search.clear)
@@ -78,6 +81,8 @@ class Outline(QWidget):
 
     def _select_matches(self) -> None:
         self._document.select([stage.id for stage in self._names.stages], reveal=True)
+        if self._names.stages:
+            self.zoom_requested.emit()
 
 
 def _searchable(stage: StageRecord) -> str:

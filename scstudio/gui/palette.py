@@ -19,7 +19,7 @@ class Palette(QWidget):
         super().__init__()
         self._appearance = appearance
         self.tiles = {kind: _Tile(kind, canvas) for kind in KINDS}
-        self.setLayout(column(label("Drag onto the drawing", "section"), *self.tiles.values(), spacing=5))
+        self.setLayout(column(label("Drag onto the drawing", "section"), *self.tiles.values(), spacing=4))
         appearance.changed.connect(self._tint)
         self._tint()
 

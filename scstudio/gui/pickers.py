@@ -49,7 +49,7 @@ class ModelPicker(QComboBox):
 
 class ScenarioPicker(QComboBox):
     def __init__(self, document: Document) -> None:
-        super().__init__(minimumContentsLength=20, maxVisibleItems=24)
+        super().__init__(minimumContentsLength=14, maxVisibleItems=24)
         self._document = document
         self.setAccessibleName("Scenario")
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)

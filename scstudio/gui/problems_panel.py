@@ -32,12 +32,15 @@ class ProblemsPanel(QStackedWidget):
         self.list.itemActivated.connect(self._go_to)
         self.addWidget(EmptyState("No problems", "Anything that stops the chosen model from running is listed here."))
         self.addWidget(self.list)
+        self.setFocusProxy(self.list)
         for signal in (checker.changed, runs.state_changed, appearance.changed):
             signal.connect(self._refresh)
 
     def _refresh(self) -> None:
         error, theme = self._runs.error, self._appearance.theme
-        self.problems = list(error.problems) if isinstance(error, InputError) else self._checker.problems
+        self.problems = self._checker.problems
+        if isinstance(error, InputError) and (not self.problems or not self._checker.settled):
+            self.problems = list(error.problems)  # a solver may refuse what its check let through
         notes = self._document.notices + [
             f"The plugin {each.name} failed to load. {each.reason}" for each in self._document.registry.broken
         ]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from scstudio.core.model import Model
 from scstudio.core.problems import InputError, SolverError
@@ -16,6 +16,9 @@ from scstudio.gui.document import Document
 from scstudio.gui.relay import Relay
 from scstudio.runner.jobs import Event, Failed, Interim, Job, Progress, follow_up, make_job
 from scstudio.runner.worker import Worker
+
+# An answer that is about to be replaced should not flash as stale first.
+_MILLISECONDS_TO_CATCH_UP = 200
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,8 @@ class Answer:
 class Runs(QObject):
     state_changed = Signal()  # running, progress, error or staleness
     result_changed = Signal()
+    requested = Signal()  # by the user
+    ended = Signal()
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -46,7 +51,11 @@ class Runs(QObject):
         self._check_next = False
         self._loaded: set[str] = set()
         self.answer: Answer | None = None
+        self.previous: Answer | None = None  # the last whole answer of the same model, to other inputs
         self.stale = False
+        self.follows_edits = self.was_asked_for = self.was_superseded = False
+        self._catching_up = QTimer(self, singleShot=True, interval=_MILLISECONDS_TO_CATCH_UP)
+        self._catching_up.timeout.connect(self.state_changed)
         self.progress = Progress(None, "")
         self.error: InputError | SolverError | None = None
         document.changed.connect(self._judge_staleness)
@@ -66,12 +75,38 @@ class Runs(QObject):
         plan = (self.answer.plan or self.answer) if self.answer else None
         return plan if plan and not plan.partial and not self.stale else None
 
+    @property
+    def looks_stale(self) -> bool:
+        return self.stale and not (self._catching_up.isActive() and self.follows_edits)
+
+    @property
+    def is_loading(self) -> bool:
+        return self._awaited is not None and self._awaited.model.id not in self._loaded
+
     def run(self) -> None:
-        self._start(check=False)
+        self._start(check=False, asked_for=True)
 
     def check(self) -> None:
         """Run the checking model on the plan, making the plan first if need be."""
-        self._start(check=True)
+        self._start(check=True, asked_for=True)
+
+    def follow_edit(self) -> None:
+        """Bring what is shown up to date, be that a plan or its check."""
+        self._start(
+            check=bool(self.answer and self.answer.plan) or (self.was_superseded and self._check_next), asked_for=False
+        )
+
+    def supersede_if_stale(self) -> bool:
+        """If the inputs have changed since the run began, its answer will be dropped."""
+        if self._awaited:
+            self.was_superseded = not same_inputs(self._awaited.inputs, self._document.shown)
+        return self.was_superseded
+
+    def forget_error(self) -> None:
+        """For when an undo has made the answer good again."""
+        if isinstance(self.error, InputError) and not self.was_asked_for:
+            self.error = None
+            self.state_changed.emit()
 
     def show_plan(self) -> None:
         if self.answer and self.answer.plan:
@@ -80,7 +115,7 @@ class Runs(QObject):
             self.error = None
             self._show(plan)
 
-    def stop(self) -> None:
+    def stop(self, *, quietly: bool = False) -> None:
         if not self.running:
             return
         self._relay.cancel()
@@ -88,7 +123,9 @@ class Runs(QObject):
         self._awaited, self._loaded = None, set()
         self.warm_up()
         self.state_changed.emit()
-        self._document.announced.emit("The run was stopped.")
+        if not quietly:
+            self._document.announced.emit("The run was stopped.")
+        self.ended.emit()
 
     def warm_up(self) -> None:
         if model := self._document.model:
@@ -99,12 +136,18 @@ class Runs(QObject):
         self._loading_relay.cancel()
         self._worker.stop()
 
-    def _start(self, *, check: bool) -> None:
+    def _start(self, *, check: bool, asked_for: bool) -> None:
         document = self._document
-        document.about_to_read.emit()
+        if asked_for:
+            document.about_to_read.emit()
+            self.requested.emit()
         if document.model is None:
             return
-        self.stop()
+        if self._awaited and not self._awaited.plan and not self.supersede_if_stale():  # it is under way already
+            self._check_next, self.was_asked_for = check, self.was_asked_for or asked_for
+            return
+        self.stop(quietly=True)
+        self.was_asked_for, self.was_superseded = asked_for, False
         if check and (plan := self.plan):
             self._submit_check(plan)
             return
@@ -126,14 +169,20 @@ class Runs(QObject):
         self.state_changed.emit()
 
     def _reset(self) -> None:
-        self.stop()
+        self.stop(quietly=True)
+        self.error = self.answer = self.previous = None
         self.warm_up()
-        self.error = None
         self._show(None)
 
     def _receive(self, event: Event) -> None:
         assert self._awaited
-        if isinstance(event, Progress):
+        self._loaded.add(self._awaited.model.id)
+        if self.was_superseded and not isinstance(event, Progress):
+            if not isinstance(event, Interim):
+                self._awaited = None
+                self.state_changed.emit()
+                self.ended.emit()
+        elif isinstance(event, Progress):
             self.progress = event
             self.state_changed.emit()
         elif isinstance(event, Interim):
@@ -143,15 +192,23 @@ class Runs(QObject):
             if isinstance(event.error, SolverError):
                 self.warm_up()  # its process may be gone
             self.state_changed.emit()
+            self.ended.emit()
         else:
             answer, self._awaited = replace(self._awaited, result=event.value), None
-            self._loaded.add(answer.model.id)
-            self._show(answer)
-            if self._check_next and answer.result.decisions:
+            checks = self._check_next and bool(answer.result.decisions)
+            if not (checks and self.answer and self.answer.plan):  # between two checks, the plan need not flash by
+                self._show(answer)
+            if checks:
                 self._submit_check(answer)
+            else:
+                self.ended.emit()
 
     def _show(self, answer: Answer | None) -> None:
-        self.answer = answer
+        old, self.answer = self.answer, answer
+        if not (old and answer and old.model is answer.model):
+            self.previous = None
+        elif not old.partial and not same_inputs(old.inputs, answer.inputs):
+            self.previous = old
         self.stale = self._is_stale()
         self.result_changed.emit()
         self.state_changed.emit()
@@ -160,7 +217,9 @@ class Runs(QObject):
         return self.answer is not None and not same_inputs(self.answer.inputs, self._document.shown)
 
     def _judge_staleness(self) -> None:
-        stale, refused = self._is_stale(), isinstance(self.error, InputError)
+        stale, refused = self._is_stale(), isinstance(self.error, InputError) and not self.follows_edits
+        if stale and not self.stale:
+            self._catching_up.start()
         if stale != self.stale or refused:
             self.stale, self.error = stale, None if refused else self.error
             self.state_changed.emit()

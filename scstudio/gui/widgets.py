@@ -3,11 +3,21 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QLabel, QLayout, QScrollArea, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QPushButton,
+    QScrollArea,
+    QSplitter,
+    QVBoxLayout,
+    QWidget,
+)
 
 _Widget = TypeVar("_Widget", bound=QWidget)
 STRETCH = None
@@ -116,6 +126,23 @@ class EmptyState(QWidget):
 
     def add(self, widget: QWidget) -> None:
         self.extras.insertWidget(self.extras.count() - 1, widget)
+
+
+class Banner(QWidget):
+    """A warning with one thing to do about it. It is hidden while it has nothing to say."""
+
+    def __init__(self, button_text: str, slot: Callable[[], object]) -> None:
+        super().__init__()
+        self.text, self.button = label("", "caution", wrap=True), with_role(QPushButton(button_text), "link")
+        self.button.clicked.connect(lambda: slot())
+        layout = row(self.text, self.button, margin=5)
+        layout.setStretch(0, 1)
+        with_role(make_panel(self), "warning").setLayout(layout)
+        self.hide()
+
+    def say(self, text: str) -> None:
+        self.text.setText(text)
+        self.setVisible(bool(text))
 
 
 def _filled(layout: QBoxLayout, items: Iterable[QWidget | QLayout | None], margin: int, spacing: int) -> QBoxLayout:

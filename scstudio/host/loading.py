@@ -7,13 +7,13 @@ import pkgutil
 from importlib import resources
 from typing import Any
 
-import platformdirs
+from scstudio.host.folders import user_folder
 
 
 def prepare_for_solvers() -> None:
     """numba's default cache, a folder beside the source, may be read-only in an installed program."""
     if "NUMBA_CACHE_DIR" not in os.environ:
-        os.environ["NUMBA_CACHE_DIR"] = str(platformdirs.user_cache_path("scstudio", appauthor=False) / "numba")
+        os.environ["NUMBA_CACHE_DIR"] = str(user_folder("cache") / "numba")
 
 
 def load_object(import_string: str) -> Any:

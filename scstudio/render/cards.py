@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections import defaultdict
 
+import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen, QPolygonF
 
 from scstudio.core.layout import CARD_HEIGHT, CARD_WIDTH
 from scstudio.core.problems import printable
+from scstudio.core.units import count_of
 from scstudio.render.drawing import Indexes
 from scstudio.render.icons import paint_icon
 from scstudio.render.marks import Mark
@@ -32,6 +34,21 @@ def paint_cards(painter: QPainter, scene: Scene) -> None:
         _paint_named(painter, scene, visible)
     else:
         _paint_tiles(painter, scene, visible)
+    if scene.marks.legend and scene.marks.legend.size_label:
+        _paint_discs(painter, scene, visible)
+
+
+def _paint_discs(painter: QPainter, scene: Scene, visible: Indexes) -> None:
+    """A disc on each card's corner, whose area shows the size."""
+    drawing, zoom = scene.drawing, scene.viewport.zoom
+    points = scene.viewport.all_to_view(drawing.xy[visible] + np.array([CARD.left(), CARD.top()]) * (zoom >= NAME_ZOOM))
+    sizes = [scene.marks.by_stage.get(drawing.stage_ids[index], _NO_MARK).size or 0.0 for index in visible.tolist()]
+    painter.setPen(QPen(QColor(scene.theme.accent), 0))
+    painter.setBrush(faded(scene.theme.accent, 0.35))
+    for size, (x, y) in sorted(zip(sizes, points.tolist(), strict=True), reverse=True)[:_MOST_TRIANGLES_FROM_AFAR]:
+        if size > 0:
+            radius = max(1.5, size**0.5 * max(12, 18 * zoom))
+            painter.drawEllipse(QPointF(x, y), radius, radius)
 
 
 def paint_triangle(painter: QPainter, centre: QPointF, size: float, color: QColor, outline: str) -> None:
@@ -50,6 +67,8 @@ def mark_color(scene: Scene, mark: Mark) -> QColor:
     color = (
         QColor(scene.theme.error) if mark.alert else scene.theme.ramp_color(0.5 if mark.level is None else mark.level)
     )
+    if mark.category is not None:
+        color = scene.theme.series_color(mark.category)
     return blend(color, scene.theme.card_border, 0.8) if scene.marks.stale else color
 
 
@@ -61,7 +80,7 @@ def elided(painter: QPainter, text: str, width: float) -> str:
 def _paint_frame(painter: QPainter, scene: Scene, stage_id: str, mark: Mark, box: QRectF, radius: float) -> None:
     theme = scene.theme
     fill, edge, width = QColor(theme.card), QColor(theme.card_border), 1.0
-    if mark.triangle or mark.alert or mark.level is not None:
+    if mark.is_colored:
         color = mark_color(scene, mark)
         fill = blend(theme.card, color, 0.1 if mark.triangle else 0.14 + 0.3 * (mark.level or 0))
         edge = blend(theme.card_border, color, 0.75)
@@ -86,6 +105,8 @@ def _paint_full(painter: QPainter, scene: Scene, visible: Indexes) -> None:
         painter.translate(x, y)
         painter.scale(zoom, zoom)
         painter.setOpacity(_OFF_OPACITY if drawing.stage_off[index] else 1.0)
+        if stage_id in drawing.folded:
+            _paint_frame(painter, scene, "", _NO_MARK, CARD.translated(4, -4), 9)
         _paint_frame(painter, scene, stage_id, mark, CARD, 9)
         faulty = stage_id in scene.faulty
         name, color = ("warning", theme.error) if faulty else (drawing.kind(index), theme.accent)
@@ -104,12 +125,14 @@ def _paint_full(painter: QPainter, scene: Scene, visible: Indexes) -> None:
         painter.setPen(QColor(theme.text if mark.triangle and not scene.marks.stale else theme.muted))
         caption = mark.caption if mark.caption and not scene.marks.stale else _input_caption(scene, index)
         painter.drawText(QRectF(left, 0, width, 19), _LEFT, elided(painter, caption, width))
-        if scene.editable:
+        if scene.editable and stage_id not in drawing.folded:
             _paint_ports(painter, theme, active=stage_id == scene.hovered or stage_id in scene.selected_stages)
         painter.restore()
 
 
 def _input_caption(scene: Scene, index: int) -> str:
+    if group := scene.drawing.folded.get(scene.drawing.stage_ids[index]):
+        return count_of(len(group.members), "stage")
     lead_time = scene.drawing.values(index).get("lead_time")
     return "no lead time" if lead_time is None else "takes " + scene.drawing.units.text(lead_time, "{periods}")
 
@@ -149,19 +172,20 @@ def _paint_tiles(painter: QPainter, scene: Scene, visible: Indexes) -> None:
     width, height = tile_size(view.zoom)
     points = view.all_to_view(drawing.xy)
     if height <= 1:  # many stages share a pixel, so draw each pixel once
-        cells = points[visible].round().astype(int)
-        visible = visible[list({(x, y): place for place, (x, y) in enumerate(cells.tolist())}.values())]
+        visible = visible[np.unique(points[visible].round() @ [1e6, 1], return_index=True)[1]]
     plain = blend(theme.card_border, theme.link, 0.35)
+    colors: dict[tuple[object, ...], int] = {}
     groups: dict[int, list[QRectF]] = defaultdict(list)
-    for index, (x, y) in zip(visible.tolist(), points[visible].tolist(), strict=True):
+    for index, (x, y), off in zip(
+        visible.tolist(), points[visible].tolist(), drawing.stage_off[visible].tolist(), strict=True
+    ):
         mark = scene.marks.by_stage.get(drawing.stage_ids[index], _NO_MARK)
-        color = (
-            mark_color(scene, mark._replace(level=round(mark.level or 0, 1)))
-            if mark.alert or mark.level is not None
-            else plain
-        )
-        color = faded(plain, _OFF_OPACITY) if drawing.stage_off[index] else color
-        groups[color.rgba()].append(QRectF(x - width / 2, y - height / 2, width, height))
+        look = off, mark.alert, mark.category, mark.level is not None and 1 + int(mark.level * 12)
+        if look not in colors:
+            colors[look] = (
+                faded(plain, _OFF_OPACITY) if off else mark_color(scene, mark) if mark.is_colored else plain
+            ).rgba()
+        groups[colors[look]].append(QRectF(x - width / 2, y - height / 2, width, height))
     painter.setPen(Qt.PenStyle.NoPen)
     for rgba, boxes in groups.items():
         painter.setBrush(QColor.fromRgba(rgba))
@@ -175,10 +199,10 @@ def _paint_tiles(painter: QPainter, scene: Scene, visible: Indexes) -> None:
         painter.setPen(QPen(QColor(outline), 2 if len(ids) < 200 else 0))
         marked = points[drawing.stage_mask(ids)][:3000].tolist()
         painter.drawRects([QRectF(x - width / 2 - 1, y - height / 2 - 1, width + 2, height + 2) for x, y in marked])
-    in_view = [each for each in scene.marks.ranking[:5000] if each in drawing.index]
-    in_view = [each for each in in_view if 0 <= points[drawing.index[each], 1] <= view.height]
-    for stage_id in reversed(in_view[:_MOST_TRIANGLES_FROM_AFAR]):
-        if (mark := scene.marks.by_stage[stage_id]).triangle:
-            x, y = points[drawing.index[stage_id]]
-            size = 7 + 10 * (mark.level or 0)
-            paint_triangle(painter, QPointF(x + width / 2 + 9, y), size, mark_color(scene, mark), theme.canvas)
+    ranked = [each for each in scene.marks.ranking[:5000] if each in drawing.index]
+    places = points[[drawing.index[each] for each in ranked]]
+    in_view = np.flatnonzero(((places >= 0) & (places <= [view.width, view.height])).all(axis=1))
+    for rank in in_view[: _MOST_TRIANGLES_FROM_AFAR // (4 if scene.in_motion else 1)][::-1].tolist():
+        if (mark := scene.marks.by_stage[ranked[rank]]).triangle:
+            centre = QPointF(places[rank, 0] + width / 2 + 9, places[rank, 1])
+            paint_triangle(painter, centre, 7 + 10 * (mark.level or 0), mark_color(scene, mark), theme.canvas)

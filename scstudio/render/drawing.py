@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +12,7 @@ from PySide6.QtCore import QPointF, QRectF
 
 from scstudio.core.layout import CARD_HEIGHT, CARD_WIDTH
 from scstudio.core.shared_fields import KINDS
-from scstudio.core.study import StudyData, Values
+from scstudio.core.study import Position, StudyData, Values
 
 Points = NDArray[np.float64]
 Indexes = NDArray[np.intp]
@@ -20,48 +22,101 @@ MOST_CURVED_LINKS = 1000
 _PARALLEL_BOW = 30.0
 
 
-class Drawing:
-    """`xy` holds the cards' centres. An `earlier` drawing lends its link arrays if they still hold."""
+@dataclass(frozen=True)
+class Focus:
+    """A part of the network to show by itself, with its cards shifted by `offsets` into a layout of their own."""
 
-    def __init__(self, study: StudyData, scenario: str | None = None, earlier: Drawing | None = None) -> None:
-        self.study = study
-        self.scenario = scenario
+    title: str
+    hidden: frozenset[str]
+    offsets: Mapping[str, Position]
+    opened_groups: frozenset[str] = frozenset()
+
+
+class Drawing:
+    """A *card* is a stage, or a collapsed group. `stage_ids` lists the cards, and `xy` holds their centres.
+
+    `index` finds the card of a stage too if it is folded into a group. Links between the same two cards are drawn as
+    one if either is a group. An `earlier` drawing lends its link arrays if they still hold.
+    """
+
+    def __init__(
+        self, study: StudyData, scenario: str | None = None, earlier: Drawing | None = None, focus: Focus | None = None
+    ) -> None:
+        self.study, self.scenario, self.focus = study, scenario, focus
         self.units = study.units()
-        self.stage_ids = list(study.stages)
-        self.xy: Points = np.array([stage.position or (0, 0) for stage in study.stages.values()], float).reshape(-1, 2)
-        if earlier and earlier.study.links is study.links and earlier.stage_ids == self.stage_ids:
+        hidden, opened = (focus.hidden, focus.opened_groups) if focus else (frozenset[str](), frozenset[str]())
+        groups = [group._replace(members=group.members - hidden) for group in study.groups.values()]
+        self.folded = {g.id: g for g in groups if g.members and g.collapsed and g.id not in opened}
+        self.framed = [] if focus else [group for group in groups if not group.collapsed]
+        self.notes = {} if focus else dict(study.notes)
+        absent = hidden.union(*(group.members for group in self.folded.values()))
+        self.stage_ids = [*(key for key in study.stages if key not in absent), *self.folded]
+        places = [
+            study.stages[key].position or (0, 0) for key in self.stage_ids[: len(self.stage_ids) - len(self.folded)]
+        ]
+        places += [group_centre(study, group.members) for group in self.folded.values()]
+        self.xy: Points = np.array(places, float).reshape(-1, 2)
+        if focus:
+            self.xy += np.array([focus.offsets.get(key, (0, 0)) for key in self.stage_ids], float).reshape(-1, 2)
+        if (
+            earlier
+            and earlier.study.links is study.links
+            and (earlier.stage_ids, earlier.folded) == (self.stage_ids, self.folded)
+        ):
             self.index: dict[str, int] = earlier.index
             self.link_ids: list[str] = earlier.link_ids
             self.link_index: dict[str, int] = earlier.link_index
             self.ends: Indexes = earlier.ends
             self.bow: Points = earlier.bow
         else:
-            self.index = {stage_id: index for index, stage_id in enumerate(self.stage_ids)}
-            self.link_ids = list(study.links)
-            self.link_index = {link_id: index for index, link_id in enumerate(self.link_ids)}
-            ends = [self.index[end] for link in study.links.values() for end in (link.source, link.target)]
-            self.ends = np.array(ends, np.intp).reshape(-1, 2)
-            self.bow = _bows(self.ends, len(self.stage_ids))
+            self._index_links()
         self.curved = len(self.link_ids) <= MOST_CURVED_LINKS
         chosen = study.scenarios.get(scenario or "")
-        self.stage_off = self.stage_mask(chosen.stages_off if chosen else ())
+        self.stage_off = self.stage_mask(chosen.stages_off - absent if chosen else ())
         self.link_off = self.link_mask(chosen.links_off if chosen else ()) | self.stage_off[self.ends].any(axis=1)
 
+    def _index_links(self) -> None:
+        index = self.index = {key: place for place, key in enumerate(self.stage_ids)}
+        first_group = len(self.stage_ids) - len(self.folded)
+        for group in self.folded.values():
+            index.update(dict.fromkeys(group.members, index[group.id]))
+        links = self.study.links.values()
+        ends = np.array([index.get(end, -1) for link in links for end in (link.source, link.target)], np.intp).reshape(
+            -1, 2
+        )
+        grouped = (ends >= first_group).any(axis=1)
+        drawn = np.asarray((ends >= 0).all(axis=1) & ~grouped)
+        joining = np.flatnonzero(grouped & (ends >= 0).all(axis=1) & (ends[:, 0] != ends[:, 1]))
+        drawn[joining[np.unique(ends[joining], axis=0, return_index=True)[1]]] = True
+        self.link_ids = list(compress(self.study.links, drawn.tolist()))
+        self.link_index = {link_id: place for place, link_id in enumerate(self.link_ids)}
+        self.ends = ends[drawn]
+        self.bow = _bows(self.ends, len(self.stage_ids))
+
     def stage_mask(self, stage_ids: Iterable[str]) -> NDArray[np.bool_]:
-        return _mask(self.index, stage_ids)
+        return _mask(self.index, stage_ids, len(self.stage_ids))
 
     def link_mask(self, link_ids: Iterable[str]) -> NDArray[np.bool_]:
-        return _mask(self.link_index, link_ids)
+        return _mask(self.link_index, link_ids, len(self.link_ids))
+
+    def cards_of(self, ids: frozenset[str]) -> frozenset[str]:
+        """These, and the collapsed groups that hold any of them."""
+        return ids.union(group.id for group in self.folded.values() if not group.members.isdisjoint(ids))
+
+    def stages_of(self, card_ids: Iterable[str]) -> set[str]:
+        return {each for key in card_ids for each in (self.folded[key].members if key in self.folded else [key])}
 
     def name(self, index: int) -> str:
-        return self.study.stages[self.stage_ids[index]].name
+        key = self.stage_ids[index]
+        return self.folded[key].name if key in self.folded else self.study.stages[key].name
 
     def values(self, index: int) -> Values:
-        return self.study.stage_values(self.stage_ids[index], self.scenario)
+        key = self.stage_ids[index]
+        return {} if key in self.folded else self.study.stage_values(key, self.scenario)
 
     def kind(self, index: int) -> str:
         kind = self.values(index).get("kind")
-        return kind if kind in KINDS else "warehouse"
+        return "group" if self.stage_ids[index] in self.folded else kind if kind in KINDS else "warehouse"
 
     def centre(self, stage_id: str) -> QPointF:
         return QPointF(*self.xy[self.index[stage_id]])
@@ -106,6 +161,11 @@ class Drawing:
         return self.link_ids[near[distance.argmin()]] if distance.min() <= reach else None
 
 
+def group_centre(study: StudyData, members: Iterable[str]) -> Position:
+    x, y = np.array([study.stages[key].position or (0, 0) for key in members], float).mean(axis=0).round().tolist()
+    return x, y
+
+
 def curve_points(start: Points, end: Points, bow: Points, curved: bool = True) -> Points:
     if not curved:
         return np.stack([start, (2 * start + end) / 3, (start + 2 * end) / 3, end], axis=1)
@@ -119,8 +179,8 @@ def along_curves(controls: Points, t: Points) -> Points:
     return weights @ controls
 
 
-def _mask(index: dict[str, int], ids: Iterable[str]) -> NDArray[np.bool_]:
-    mask = np.zeros(len(index), np.bool_)
+def _mask(index: dict[str, int], ids: Iterable[str], size: int) -> NDArray[np.bool_]:
+    mask = np.zeros(size, np.bool_)
     mask[[index[each] for each in ids if each in index]] = True
     return mask
 

@@ -79,6 +79,8 @@ def _paint_set(painter: QPainter, scene: Scene, links: Indexes, color: QColor, w
 def _paint_straight(painter: QPainter, scene: Scene, links: Indexes) -> None:
     view = scene.viewport
     most_lines, most_ink = (_LINES_IN_MOTION, _INK_IN_MOTION) if scene.in_motion else (_LINES_AT_REST, _INK_AT_REST)
+    if scene.in_full:
+        most_lines, most_ink = len(links), 10**15
     # A fixed pseudo-random rank, so that the sample does not flicker from frame to frame.
     rank = (links * 0.6180339887) % 1
     share = min(1.0, most_lines / len(links))
@@ -91,7 +93,7 @@ def _paint_straight(painter: QPainter, scene: Scene, links: Indexes) -> None:
         pen = painter.pen()
         pen.setColor(faded(pen.color(), min(0.55, pen.color().alphaF() / np.sqrt(share * thinning))))
         painter.setPen(pen)
-    if ink * thinning > _INK_IN_MOTION * 3:
+    if ink * thinning > _INK_IN_MOTION * 3 and not scene.in_full:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
     painter.drawLines([QLineF(*line) for line in lines[rank < thinning].reshape(-1, 4).tolist()])
 

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from scstudio.core.results import Result
+from scstudio.core.study import Group
 from scstudio.core.views import Overlay
 
 
@@ -18,6 +20,12 @@ class Mark(NamedTuple):
     level: float | None = None
     value_text: str = ""
     alert: bool = False
+    category: int | None = None  # a colour of the chart palette, in place of the ramp
+    size: float | None = None  # from 0 to 1: the area of a disc
+
+    @property
+    def is_colored(self) -> bool:
+        return self.triangle or self.alert or self.level is not None or self.category is not None
 
 
 @dataclass(frozen=True)
@@ -28,6 +36,8 @@ class Legend:
     high: str = ""
     alert_label: str = ""
     playing: bool = False
+    categories: tuple[str, ...] = ()
+    size_label: str = ""
 
 
 @dataclass
@@ -88,6 +98,23 @@ def overlay_marks(result: Result, overlay: Overlay) -> Marks:
             alert_label=alert.label if alerts else "",
         )
     return marks
+
+
+def with_groups(marks: Marks, groups: Iterable[Group]) -> Marks:
+    """A collapsed group takes on the mark of its weightiest member."""
+    by_stage = dict(marks.by_stage)
+    for group in groups:
+        inside = [mark for key in group.members if (mark := by_stage.get(key))]
+        if inside:
+            top = max(
+                inside,
+                key=lambda mark: (mark.alert, mark.triangle, mark.level or 0, mark.size or 0, mark.category or 0),
+            )
+            stocked = sum(mark.triangle for mark in inside)
+            by_stage[group.id] = top._replace(
+                caption=f"{stocked} of {len(group.members)} stocked" if stocked else "", value_text=""
+            )
+    return replace(marks, by_stage=by_stage)
 
 
 def ramp_level(value: float, low: float, high: float) -> float:

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from PySide6.QtGui import QColor, QPainter
 
-from scstudio.render.annotations import paint_legend, paint_tags
+from scstudio.render.annotations import paint_tags
 from scstudio.render.cards import paint_cards
+from scstudio.render.furniture import paint_groups, paint_notes
+from scstudio.render.legend import paint_legend
 from scstudio.render.links import paint_links
 from scstudio.render.motion import paint_goods, paint_levels
 from scstudio.render.scene import Scene
@@ -13,7 +15,16 @@ from scstudio.render.scene import Scene
 
 def paint_network(painter: QPainter, scene: Scene) -> None:
     painter.fillRect(scene.viewport.rect, QColor(scene.theme.canvas))
-    for layer in (paint_links, paint_goods, paint_cards, paint_levels, paint_tags, paint_legend):
+    for layer in (
+        paint_groups,
+        paint_links,
+        paint_goods,
+        paint_cards,
+        paint_levels,
+        paint_notes,
+        paint_tags,
+        paint_legend,
+    ):
         painter.save()
         painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.TextAntialiasing)
         layer(painter, scene)

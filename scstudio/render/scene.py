@@ -13,7 +13,9 @@ from scstudio.render.viewport import Viewport
 
 @dataclass
 class Scene:
-    """`in_motion` allows a rougher, quicker picture while the user pans, zooms or drags."""
+    """`in_motion` allows a rougher, quicker picture while the user pans, zooms or drags. `in_full` draws
+    every link, however long that takes. The selections and `faulty` hold cards' ids.
+    """
 
     drawing: Drawing
     viewport: Viewport
@@ -21,8 +23,10 @@ class Scene:
     marks: Marks = field(default_factory=Marks)
     selected_stages: frozenset[str] = frozenset()
     selected_links: frozenset[str] = frozenset()
+    selected_notes: frozenset[str] = frozenset()
     faulty: frozenset[str] = frozenset()
     hovered: str | None = None
     in_motion: bool = False
+    in_full: bool = False
     editable: bool = False
     frame: Frame | None = None

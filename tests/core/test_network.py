@@ -62,3 +62,20 @@ def test_layout_runs_left_to_right_without_overlaps(seed):
 def test_a_network_with_a_loop_still_gets_a_layout():
     study = make_study(dict.fromkeys("ABC", DEMAND), ["AB", "BC", "CB"])
     assert len(set(layered_positions(study._data).values())) == 3
+
+
+def test_a_link_that_skips_a_column_does_not_run_behind_a_card():
+    places = layered_positions(make_study(dict.fromkeys("ABC", DEMAND), ["AB", "BC", "AC"])._data)
+    assert abs(places["s2"][1] - (places["s1"][1] + places["s3"][1]) / 2) > CARD_HEIGHT / 2
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_shuffled_assembly_and_distribution_trees_are_drawn_without_crossings(seed):
+    rng = random.Random(seed)
+    links = [(f"a{i}", f"a{i // 3}" if i > 2 else "hub") for i in range(1, 27)]
+    links += [(f"d{i // 3}" if i > 2 else "hub", f"d{i}") for i in range(1, 27)]
+    names = sorted({name for link in links for name in link})
+    study = make_study({name: {} for name in rng.sample(names, len(names))}, rng.sample(links, len(links)))._data
+    places = layered_positions(study)
+    lines = [(places[link.source], places[link.target]) for link in study.links.values()]
+    assert not [1 for a, b in lines for c, d in lines if a[0] == c[0] and (a[1] - c[1]) * (b[1] - d[1]) < 0]

@@ -1,7 +1,8 @@
 """Drives the window as a person does: by mouse and keys."""
 
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
 
 LEFT, NO_KEYS = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 # Long enough for a first run, which compiles the solver.
@@ -81,3 +82,20 @@ def pixels_near(widget, color):
     image = widget.grab().toImage().convertToFormat(QImage.Format.Format_RGBA8888)
     pixels = np.frombuffer(image.constBits(), np.uint8).reshape(-1, 4)[:, :3].astype(int)
     return int((np.abs(pixels - QColor(color).getRgb()[:3]).max(axis=1) < 12).sum())
+
+
+def answer_file_dialog(path):
+    def answer():
+        dialog = QApplication.activeModalWidget()
+        assert isinstance(dialog, QFileDialog)
+        dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
+        dialog.accept()
+        QTimer.singleShot(0, dialog.parent().activateWindow)
+
+    QTimer.singleShot(0, answer)
+
+
+def answer_question(text):
+    QTimer.singleShot(
+        0, lambda: next(each for each in QApplication.activeModalWidget().buttons() if each.text() == text).click()
+    )

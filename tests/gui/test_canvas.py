@@ -1,25 +1,17 @@
-import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-import scstudio
 from tests.gui.driving import LEFT, NO_KEYS, centre, click_stage, drag, draw_link, port, press, stage_id, type_in
 from tests.support import write_folder
-
-
-@pytest.fixture
-def document(window):
-    window.document.open(scstudio.open_study("example:kodak-camera")._data, "Kodak")
-    return window.document
 
 
 def test_moving_and_deleting_undo_and_redo(window, document):
     states = [document.study]
     start = centre(window, "Imager")
     drag(window.canvas, start, start + QPoint(60, -20))
-    assert (centre(window, "Imager") - start - QPoint(60, -20)).manhattanLength() <= 2
+    assert (centre(window, "Imager") - start - QPoint(60, -20)).manhattanLength() <= 20  # it snaps
     states.append(document.study)
     press(window, "Del")
     assert (len(document.study.stages), len(document.study.links)) == (7, 6)

@@ -1,20 +1,7 @@
 from math import sqrt
 
-from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
-
-from tests.gui.driving import click_stage, draw_link, drop_stage, press, run, stage_id, type_in
+from tests.gui.driving import answer_file_dialog, click_stage, draw_link, drop_stage, press, run, stage_id, type_in
 from tests.support import Z95
-
-
-def answer_file_dialog(path):
-    def answer():
-        dialog = QApplication.activeModalWidget()
-        assert isinstance(dialog, QFileDialog)
-        dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
-        dialog.accept()
-
-    QTimer.singleShot(0, answer)
 
 
 def test_draw_type_run_undo_save_and_reopen(qtbot, window, tmp_path):

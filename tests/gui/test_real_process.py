@@ -29,7 +29,7 @@ sys.exit(main(["example:kodak-camera"]))
 
 
 @pytest.fixture(params=["offscreen", "xcb"])
-def environment(request):
+def environment(request, home):
     if request.param == "offscreen":
         yield os.environ | {"QT_QPA_PLATFORM": "offscreen", "QT_SCALE_FACTOR": "1.5"}
         return

@@ -1,4 +1,4 @@
-"""Puts the answer and the problems on the canvas, and explains them on hovering."""
+"""Puts the answer, or the chosen colours and sizes, and the problems on the canvas. Explains them on hovering."""
 
 from __future__ import annotations
 
@@ -6,25 +6,39 @@ from PySide6.QtCore import QEvent, QObject, QPointF
 from PySide6.QtGui import QHelpEvent
 from PySide6.QtWidgets import QToolTip
 
+from scstudio.core.fields import Scope
 from scstudio.core.shared_fields import SHARED_FIELDS
+from scstudio.core.study import Values
+from scstudio.core.units import count_of
 from scstudio.core.views import Overlay
 from scstudio.gui.canvas.view import Canvas
 from scstudio.gui.checker import Checker
 from scstudio.gui.runs import Runs
 from scstudio.gui.widgets import table_tooltip
 from scstudio.render.marks import Marks, overlay_details, overlay_marks
+from scstudio.render.measures import Measure, color_marks, with_sizes
 
-_INPUTS_IN_A_TOOLTIP = ("lead_time", "cost_added", "demand_mean")
+_INPUTS_IN_A_TOOLTIP = {"stage": ("lead_time", "cost_added", "demand_mean"), "link": tuple(SHARED_FIELDS["link"])}
 
 
 class AnswerLayer(QObject):
+    """With no `color` chosen, the model's own overlay is shown."""
+
     def __init__(self, canvas: Canvas, runs: Runs, checker: Checker) -> None:
         super().__init__(canvas)
         self._canvas, self._runs, self._checker = canvas, runs, checker
-        runs.result_changed.connect(self._show_result)
+        self.color: Measure | None = None
+        self.size: Measure | None = None
+        runs.result_changed.connect(self._show_marks)
         runs.state_changed.connect(self._show_staleness)
         checker.changed.connect(self._show_problems)
+        canvas.document.changed.connect(self._follow_inputs)
+        canvas.document.opened.connect(lambda: self.choose(None, None))
         canvas.installEventFilter(self)
+
+    def choose(self, color: Measure | None, size: Measure | None) -> None:
+        self.color, self.size = color, size
+        self._show_marks()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
@@ -33,47 +47,63 @@ class AnswerLayer(QObject):
         return False
 
     def tooltip_at(self, point: QPointF) -> str:
-        document = self._canvas.document
-        study, units = document.study, document.shown.units()
-        if stage_id := self._canvas.stage_at(point):
-            values, fields = study.stage_values(stage_id, document.scenario), SHARED_FIELDS["stage"]
-            rows = [
-                (fields[key].label, units.text(values[key], fields[key].unit))
-                for key in _INPUTS_IN_A_TOOLTIP
-                if key in values
-            ]
-            if self._runs.result and not self._runs.stale and (overlay := self._overlay()):
-                rows += overlay_details(self._runs.result, overlay, stage_id)
-            rows += [(each.message, "") for each in self._checker.problems if each.stage_id == stage_id]
-            return table_tooltip(study.stages[stage_id].name, rows)
+        document, runs = self._canvas.document, self._runs
+        study, card = document.study, self._canvas.stage_at(point)
+        if card in study.groups:
+            group = study.groups[card or ""]
+            return table_tooltip(group.name, [(f"{count_of(len(group.members), 'stage')}. Double-click to open.", "")])
+        if card:
+            rows = self._inputs("stage", study.stage_values(card, document.scenario))
+            if runs.result and not runs.stale and (overlay := self._overlay()):
+                rows += overlay_details(runs.result, overlay, card)
+            rows += [(each.message, "") for each in self._checker.problems if each.stage_id == card]
+            return table_tooltip(study.stages[card].name, rows)
         if link_id := self._canvas.link_at(point):
-            values = study.link_values(link_id, document.scenario)
-            rows = [
-                (field.label, units.text(values[key], field.unit))
-                for key, field in SHARED_FIELDS["link"].items()
-                if key in values
-            ]
-            return table_tooltip(study.link_name(study.links[link_id]), rows)
+            return table_tooltip(
+                study.link_name(study.links[link_id]),
+                self._inputs("link", study.link_values(link_id, document.scenario)),
+            )
         return ""
+
+    def _inputs(self, scope: Scope, values: Values) -> list[tuple[str, str]]:
+        units, fields = self._canvas.document.shown.units(), SHARED_FIELDS[scope]
+        return [
+            (fields[key].label, units.text(values[key], fields[key].unit))
+            for key in _INPUTS_IN_A_TOOLTIP[scope]
+            if key in values
+        ]
 
     def _overlay(self) -> Overlay | None:
         views = self._runs.answer.views if self._runs.answer else ()
         return next((view for view in views if isinstance(view, Overlay)), None)
 
-    def _show_result(self) -> None:
-        result, overlay = self._runs.result, self._overlay()
-        self._canvas.marks = Marks()
+    def _follow_inputs(self) -> None:
+        if any(measure and not measure.of_result for measure in (self.color, self.size)):
+            self._show_marks()
+
+    def _show_marks(self) -> None:
+        document, result, overlay = self._canvas.document, self._runs.result, self._overlay()
+        study, marks = document.shown, Marks()
         try:
-            if result and overlay:
-                self._canvas.marks = overlay_marks(result, overlay)
+            if self.color:
+                marks = color_marks(self.color, self.color.values(study, result), study.units())
+            elif result and overlay:
+                marks = overlay_marks(result, overlay)
         except (KeyError, TypeError) as error:
-            self._canvas.document.announced.emit(f"The model's overlay could not be drawn: {error!r}")
-        self._canvas.update()
+            document.announced.emit(f"The model's overlay could not be drawn: {error!r}")
+        if self.size:
+            marks = with_sizes(marks, self.size, self.size.values(study, result), study.units())
+        marks.stale = self._looks_stale()
+        self._canvas.set_marks(marks)
+
+    def _looks_stale(self) -> bool:
+        from_result = self.color is None or any(measure and measure.of_result for measure in (self.color, self.size))
+        return self._runs.looks_stale and from_result
 
     def _show_staleness(self) -> None:
-        if self._canvas.marks.stale != self._runs.stale:
-            self._canvas.marks.stale = self._runs.stale
-            self._canvas.update()
+        if self._canvas.marks.stale != self._looks_stale():
+            self._canvas.marks.stale = self._looks_stale()
+            self._canvas.set_marks(self._canvas.marks)
 
     def _show_problems(self) -> None:
         faulty = frozenset(filter(None, (each.stage_id or each.link_id for each in self._checker.problems)))

@@ -9,8 +9,11 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from scstudio.core.graph import link_refusal
+from scstudio.core.layout import CARD_WIDTH
+from scstudio.core.study import Position
 from scstudio.gui import editing
 from scstudio.render.drawing import curve_points
+from scstudio.render.furniture import note_box
 from scstudio.render.links import curve_path
 from scstudio.render.theme import faded
 
@@ -18,6 +21,20 @@ if TYPE_CHECKING:
     from scstudio.gui.canvas.view import Canvas
 
 _DRAG_THRESHOLD = 4
+_NEXT_KIND = {
+    "supplier": "plant",
+    "plant": "warehouse",
+    "transport": "warehouse",
+    "warehouse": "retailer",
+    "retailer": "retailer",
+}
+_PREVIOUS_KIND = {
+    "supplier": "supplier",
+    "plant": "supplier",
+    "transport": "plant",
+    "warehouse": "plant",
+    "retailer": "warehouse",
+}
 
 
 class Gesture:
@@ -52,28 +69,54 @@ class Pan(Gesture):
         self.canvas.set_viewport(self.canvas.viewport.panned(point - self.point))
 
 
-class MoveStages(Gesture):
-    def __init__(self, canvas: Canvas, start: QPointF, stage_id: str) -> None:
-        super().__init__(canvas, start)
-        self._stage_id = stage_id
-        self._drawing = canvas.drawing
-        self._moving = np.flatnonzero(self._drawing.stage_mask(canvas.document.selected_stages))
-        self._before = self._drawing.xy[self._moving].copy()
-        self._grabbed = canvas.viewport.to_drawing(start)
-
-    def drag(self, point: QPointF) -> None:
-        shift = self.canvas.viewport.to_drawing(point) - self._grabbed
-        self._drawing.xy[self._moving] = self._before + np.round([shift.x(), shift.y()])
+class PanOrMenu(Pan):
+    """The right button pans when it is dragged, and otherwise opens the menu."""
 
     def finish(self) -> None:
         if not self.dragged:
-            self.canvas.document.select([self._stage_id])
-            return
-        moved = zip(self._moving.tolist(), self._drawing.xy[self._moving].tolist(), strict=True)
-        editing.move_stages(self.canvas.document, {self._drawing.stage_ids[index]: (x, y) for index, (x, y) in moved})
+            self.canvas.open_menu_at(self.start)
+
+
+class MoveSelection(Gesture):
+    """`grabbed` is the card or note under the pointer, which is what snaps to the grid."""
+
+    def __init__(self, canvas: Canvas, start: QPointF, grabbed: str) -> None:
+        super().__init__(canvas, start)
+        self._grabbed = grabbed
+        drawing = self._drawing = canvas.drawing
+        self._moving = np.flatnonzero(drawing.stage_mask(canvas.document.selected_stages))
+        self._before = drawing.xy[self._moving].copy()
+        self._notes = [drawing.notes[key] for key in canvas.document.selected_notes if key in drawing.notes]
+        self._held = canvas.viewport.to_drawing(start)
+        self._anchor = (
+            QPointF(*drawing.notes[grabbed].position) if grabbed in drawing.notes else QPointF(*self._before[0])
+        )
+        if grabbed in drawing.index:
+            self._anchor = drawing.centre(grabbed)
+        self._shift = (0.0, 0.0)
+
+    def drag(self, point: QPointF) -> None:
+        x, y = self.canvas.settled(self._anchor + self.canvas.viewport.to_drawing(point) - self._held)
+        self._preview((x - self._anchor.x(), y - self._anchor.y()))
+
+    def finish(self) -> None:
+        drawing, document = self._drawing, self.canvas.document
+        if self.dragged:
+            moved = [*(drawing.stage_ids[index] for index in self._moving.tolist()), *(note.id for note in self._notes)]
+            editing.shift(document, dict.fromkeys(moved, self._shift))
+        elif self._grabbed in drawing.index:
+            document.select(drawing.stages_of([self._grabbed]))
 
     def cancel(self) -> None:
-        self._drawing.xy[self._moving] = self._before
+        self._preview((0.0, 0.0))
+
+    def _preview(self, shift: Position) -> None:
+        self._shift = shift
+        self._drawing.xy[self._moving] = self._before + shift
+        for note in self._notes:
+            self._drawing.notes[note.id] = note._replace(
+                position=(note.position[0] + shift[0], note.position[1] + shift[1])
+            )
 
 
 class RubberBand(Gesture):
@@ -88,9 +131,13 @@ class RubberBand(Gesture):
     def finish(self) -> None:
         drawing = self.canvas.drawing
         box = QRectF(self._anchor, self.canvas.viewport.to_drawing(self.point)).normalized()
-        inside = [drawing.stage_ids[index] for index in drawing.stages_in(box)] if self.dragged else []
-        link_id = None if self.dragged else self.canvas.link_at(self.start)
-        self.canvas.document.select([*self._kept, *inside], self._kept_links ^ ({link_id} if link_id else set()))
+        view, link_id = self.canvas.viewport, None if self.dragged else self.canvas.link_at(self.start)
+        cards = [drawing.stage_ids[index] for index in drawing.stages_in(box)] if self.dragged else []
+        band = QRectF(view.to_view(box.topLeft()), view.to_view(box.bottomRight()))
+        notes = [note.id for note in drawing.notes.values() if band.intersects(note_box(note, view))]
+        self.canvas.document.select(
+            drawing.stages_of(cards) | self._kept, self._kept_links ^ ({link_id} if link_id else set()), notes
+        )
 
     def paint(self, painter: QPainter) -> None:
         painter.setPen(QPen(QColor(self.canvas.theme.accent), 1))
@@ -99,7 +146,7 @@ class RubberBand(Gesture):
 
 
 class DrawLink(Gesture):
-    """From a stage's right port to a customer, or from its left port to a supplier."""
+    """From a stage's right port to a customer, or from its left port to a supplier. On empty space, it makes one."""
 
     def __init__(self, canvas: Canvas, start: QPointF, stage_id: str, *, outbound: bool) -> None:
         super().__init__(canvas, start)
@@ -111,13 +158,31 @@ class DrawLink(Gesture):
         other = self.canvas.stage_at(point, reach=12)
         if other != self._other:
             self._other = self.canvas.hovered = other
-            self._refusal = link_refusal(self.canvas.document.study, *self._ends(other)) if other else ""
+            if other in self.canvas.drawing.folded:
+                self._refusal = "Expand the group first, to choose a stage in it."
+            else:
+                self._refusal = link_refusal(self.canvas.document.study, *self._ends(other)) if other else ""
+            self.canvas.explain("" if other == self._stage_id else self._refusal)
 
     def finish(self) -> None:
+        canvas, document = self.canvas, self.canvas.document
         if not self.dragged or self._other == self._stage_id:
-            self.canvas.document.select([self._stage_id])
+            document.select([self._stage_id])
+        elif self._refusal:
+            canvas.explain(self._refusal)
+            document.announced.emit(self._refusal)
         elif self._other:
-            editing.add_link(self.canvas.document, *self._ends(self._other))
+            editing.add_links(document, [self._ends(self._other)])
+        elif canvas.viewport.rect.contains(self.point):
+            kind = canvas.drawing.kind(canvas.drawing.index[self._stage_id])
+            to_centre = QPointF(CARD_WIDTH / 2 * canvas.viewport.zoom * (1 if self._outbound else -1), 0)
+            linked = {"supplier" if self._outbound else "customer": self._stage_id}
+            editing.add_stage(
+                document,
+                (_NEXT_KIND if self._outbound else _PREVIOUS_KIND)[kind],
+                canvas.position_at(self.point + to_centre),
+                **linked,
+            )
 
     def paint(self, painter: QPainter) -> None:
         if not self.dragged:

@@ -12,7 +12,7 @@ from scstudio.gui.runs import Runs
 from scstudio.gui.widgets import label, make_panel, row, with_role
 from scstudio.render.frames import Film
 from scstudio.render.icons import icon
-from scstudio.render.marks import Marks
+from scstudio.render.marks import Marks, with_groups
 
 _SPEEDS = (0.5, 1, 2, 5, 15, 50)
 _USUAL_SPEED = 2
@@ -48,7 +48,7 @@ class PlaybackBar(QWidget):
         self.slider.valueChanged.connect(self._scrub)
         self._leave.clicked.connect(self.leave)
         self._timer.timeout.connect(self._tick)
-        for signal in (runs.result_changed, canvas.document.changed):
+        for signal in (runs.result_changed, canvas.redrawn):
             signal.connect(self._load)
         appearance.changed.connect(self._describe)
         self.hide()
@@ -78,7 +78,8 @@ class PlaybackBar(QWidget):
                 self._film = Film(answer.result, view, self._canvas.drawing)
         except (KeyError, ValueError) as error:
             self._canvas.document.announced.emit(f"The model's playback could not be shown: {error!r}")
-        self.setVisible(bool(self._film))
+        self.setVisible(view is not None)
+        self.setEnabled(bool(self._film))
         self._position = 0.0
         self._set_slider(len(self._film or ()))
         self.leave()
@@ -105,7 +106,10 @@ class PlaybackBar(QWidget):
     def _show(self) -> None:
         if self._film:
             if not self._marks or self._marks[0] != int(self._position):
-                self._marks = int(self._position), self._film.marks(int(self._position))
+                self._marks = (
+                    int(self._position),
+                    with_groups(self._film.marks(int(self._position)), self._canvas.drawing.folded.values()),
+                )
             self._canvas.played = self._film.frame(self._position), self._marks[1]
             self._canvas.update_in_motion()
             self._describe()

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from PySide6.QtCore import QEvent, QObject, QPointF, Qt
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QNativeGestureEvent, QWheelEvent
+from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent, QNativeGestureEvent, QWheelEvent
 
-from scstudio.gui.canvas.gestures import DrawLink, Gesture, MoveStages, Pan, RubberBand
+from scstudio.gui.canvas.gestures import DrawLink, Gesture, MoveSelection, Pan, PanOrMenu, RubberBand
 from scstudio.gui.canvas.view import Canvas
 
 _EXTEND = Qt.KeyboardModifier.ShiftModifier | Qt.KeyboardModifier.ControlModifier
@@ -27,6 +27,14 @@ class Pointer(QObject):
             self._canvas.zoom_by(1 + event.value(), event.position())
         elif isinstance(event, QMouseEvent) and kind == QEvent.Type.MouseButtonPress:
             self._press(event)
+        elif isinstance(event, QMouseEvent) and kind == QEvent.Type.MouseButtonDblClick:
+            if event.button() == Qt.MouseButton.LeftButton and not event.modifiers() & _EXTEND:
+                self._canvas.double_clicked.emit(self._canvas.item_at(event.position()) or "")
+            else:
+                self._press(event)
+        elif isinstance(event, QContextMenuEvent):
+            if event.reason() == QContextMenuEvent.Reason.Keyboard:
+                self._canvas.menu_requested.emit(self._canvas.rect().center())
         elif isinstance(event, QMouseEvent) and kind == QEvent.Type.MouseMove:
             self._move(event.position())
         elif isinstance(event, QMouseEvent) and kind == QEvent.Type.MouseButtonRelease:
@@ -55,7 +63,9 @@ class Pointer(QObject):
         if canvas.gesture:
             return
         if event.button() != Qt.MouseButton.LeftButton or self._space_held:
-            canvas.gesture = Pan(canvas, event.position())
+            canvas.gesture = (PanOrMenu if event.button() == Qt.MouseButton.RightButton else Pan)(
+                canvas, event.position()
+            )
             canvas.setCursor(Qt.CursorShape.ClosedHandCursor)
         else:
             canvas.gesture = self._left_gesture(event.position(), extend=bool(event.modifiers() & _EXTEND))
@@ -64,13 +74,16 @@ class Pointer(QObject):
         canvas, document = self._canvas, self._canvas.document
         if not extend and (port := canvas.port_at(point)):
             return DrawLink(canvas, point, port[0], outbound=port[1])
-        if stage_id := canvas.stage_at(point):
+        if item_id := canvas.item_at(point):
+            stages, notes = canvas.contents_of(item_id)
             if extend:
-                document.select(document.selected_stages ^ {stage_id}, document.selected_links)
+                document.select(
+                    document.selected_stages ^ stages, document.selected_links, document.selected_notes ^ notes
+                )
                 return None
-            if stage_id not in document.selected_stages:
-                document.select([stage_id])
-            return MoveStages(canvas, point, stage_id)
+            if not (stages <= document.selected_stages and notes <= document.selected_notes):
+                document.select(stages, notes=notes)
+            return MoveSelection(canvas, point, item_id)
         return RubberBand(canvas, point, extend=extend)
 
     def _move(self, point: QPointF) -> None:
@@ -108,6 +121,8 @@ class Pointer(QObject):
                 canvas.gesture.cancel()
                 canvas.gesture = None
                 canvas.update()
+            elif canvas.drawing.focus and not canvas.document.selected_stages:
+                canvas.set_focus(None)
             else:
                 canvas.document.select()
         else:

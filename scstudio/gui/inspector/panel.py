@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
+from PySide6.QtGui import QFocusEvent
 from PySide6.QtWidgets import QWidget
 
 from scstudio.core.catalog import storage_key
 from scstudio.core.fields import Field, Scope
-from scstudio.core.policy import Policy
 from scstudio.core.shared_fields import SHARED_FIELDS
 from scstudio.core.units import count_of
 from scstudio.gui.checker import Checker
@@ -55,6 +55,9 @@ class Inspector(QWidget):
                 editor.line.selectAll()
             self._scroll.ensureWidgetVisible(editor.widget)
 
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        self.focus_field(next((key for form in self._forms for key in form.editors), ""))
+
     def _commit(self) -> None:
         for editor in [editor for form in self._forms for editor in form.editors.values()]:
             editor.commit()
@@ -65,7 +68,13 @@ class Inspector(QWidget):
     def _refresh(self, *, keep_typing: bool = False) -> None:
         document = self._document
         scope: Scope = "stage" if document.selected_stages else "link" if document.selected_links else "setting"
-        wanted = (scope, len(document.selected_stages) == 1, document.model, document.shown.units(), self._policies())
+        wanted = (
+            scope,
+            len(document.selected_stages) == 1,
+            document.model,
+            document.shown.units(),
+            self._document.policies_of(self._document.selected_stages),
+        )
         if wanted != self._built_for:
             self._built_for = wanted
             self._build(scope)
@@ -127,24 +136,12 @@ class Inspector(QWidget):
             "More", scope, {key: field for key, field in (declared | SHARED_FIELDS[scope]).items() if key not in main}
         )
 
-    def _policies(self) -> list[Policy]:
-        """Those that the selected stages follow, if the model has any."""
-        document = self._document
-        if not (document.model and (field := document.model.policy_field)):
-            return []
-        key = storage_key(document.model.id, field)
-        chosen = {
-            str(document.study.stage_values(each, document.scenario).get(key, field.default))
-            for each in document.selected_stages
-        }
-        return [policy for policy in document.registry.policies.values() if policy.id in chosen]
-
     def _with_policy_fields(self, fields: dict[str, Field], chooser: str) -> dict[str, Field]:
         """Right after the field that chooses the policy."""
         section = fields[chooser].section if chooser in fields else ""
         own = {
             policy.key(each.name): replace(each, section=section)
-            for policy in self._policies()
+            for policy in self._document.policies_of(self._document.selected_stages)
             for each in policy.stage_fields
         }
         return (

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from scstudio.core.results import Result
-from scstudio.core.units import format_duration
+from scstudio.core.units import format_duration, format_number
 from scstudio.gui.widgets import STRETCH, clear, column, label, make_panel, row, tooltip, with_role
 
 
@@ -16,12 +16,13 @@ class HeadlinePanel(QWidget):
     def __init__(self, controls: QWidget) -> None:
         super().__init__()
         self.caption, self.figure, self.unit = label("", "muted"), label("", "figure"), label("", "muted")
+        self.change = label("", "value", wrap=True)
         self.status, self.banner = label(wrap=True), label("", "banner", wrap=True)
         self.figure.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.unit.setAlignment(Qt.AlignmentFlag.AlignBottom)
         self.unit.setContentsMargins(0, 0, 0, 5)
         self._others, self._notices = column(spacing=4), column(spacing=6)
-        top = column(self.caption, row(self.figure, self.unit, STRETCH), self.status, spacing=0)
+        top = column(self.caption, row(self.figure, self.unit, STRETCH), self.change, self.status, spacing=0)
         make_panel(self).setLayout(
             column(self.banner, top, controls, self._others, self._notices, STRETCH, margin=12, spacing=9)
         )
@@ -51,8 +52,30 @@ class HeadlinePanel(QWidget):
         for notice in (notice for notice in result.notices if notice != shown_elsewhere):
             self._notices.addWidget(label(notice, "banner", wrap=True))
 
+    def show_change(self, result: Result, earlier: Result | None, names: Sequence[str]) -> None:
+        """How the main figure differs from the last run's."""
+        text = ""
+        for name in (name for name in names if earlier and name in earlier.metrics):
+            assert earlier
+            before, unit = earlier.metrics[name], result.output(name).unit
+            change = result.metrics[name] - before
+            size = (
+                f"{format_number(abs(change) * 100, 2)} points"
+                if unit == "%"
+                else result.units.amount(abs(change), unit)[0]
+            )
+            share = f" ({change / abs(before):+.1%})".replace("-", "−") if before and unit != "%" else ""
+            moved = abs(change) > 1e-9 * abs(before)
+            text = (
+                f"{'▲' if change > 0 else '▼'} {size}{share} since the last run"
+                if moved
+                else "No change since the last run"
+            )
+        self.change.setText(text)
+        self.change.setVisible(bool(text))
+
     def show_warning(self, text: str, *, dim: bool) -> None:
         self.banner.setText(text)
         self.banner.setVisible(bool(text))
-        for each in (self.figure, self.status):
+        for each in (self.figure, self.status, self.change):
             each.setEnabled(not dim)

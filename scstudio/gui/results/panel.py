@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QPushButton, QStackedWidget
 
 from scstudio.core.problems import InputError, SolverError
@@ -21,6 +21,8 @@ _METRICS_WITHOUT_A_HEADLINE = 6
 
 
 class ResultsPanel(QStackedWidget):
+    problems_requested = Signal()
+
     def __init__(self, document: Document, runs: Runs, appearance: Appearance) -> None:
         super().__init__()
         self._document, self._runs = document, runs
@@ -28,14 +30,18 @@ class ResultsPanel(QStackedWidget):
         self._details = QPushButton("Show details")
         self._details.clicked.connect(self._show_details)
         self.empty.add(self._details)
+        self._problems = QPushButton("Show the problems")
+        self._problems.clicked.connect(self.problems_requested)
+        self.empty.add(self._problems)
         self.headline = HeadlinePanel(CheckControls(document, runs))
         self.charts, self.tables = ViewTabs(document, appearance), ViewTabs(document, appearance)
         figures = scrolling(self.headline)
         figures.setMinimumWidth(280)
         parts = (figures, 330, 0), (self.charts, 450, 2), (self.tables, 600, 3)
-        self._answer = splitter(Qt.Orientation.Horizontal, *parts)
+        self.splitter = splitter(Qt.Orientation.Horizontal, *parts)
+        self.setFocusProxy(self.tables)
         make_panel(self).addWidget(self.empty)
-        self.addWidget(self._answer)
+        self.addWidget(self.splitter)
         runs.result_changed.connect(self._show_result)
         runs.state_changed.connect(self._show_state)
         self._show_state()
@@ -49,25 +55,26 @@ class ResultsPanel(QStackedWidget):
             :_METRICS_WITHOUT_A_HEADLINE
         ]
         self.headline.show_result(result, metrics, shown_elsewhere=check.note if check else "")
+        self.headline.show_change(result, self._runs.previous.result if self._runs.previous else None, metrics[:1])
         self.charts.show_views([view for view in answer.views if isinstance(view, Chart | CustomView)], result)
         self.tables.show_views(result.table_views(answer.model.views), result)
 
     def _show_state(self) -> None:
         runs, model = self._runs, self._document.model
         self._details.setVisible(isinstance(runs.error, SolverError) and bool(runs.error.details))
+        self._problems.setVisible(isinstance(runs.error, InputError))
         if isinstance(runs.error, SolverError):
             self.empty.say("The model failed. Your study is unharmed.", runs.error.message)
         elif isinstance(runs.error, InputError):
             problems = runs.error.problems
-            self.empty.say(f"{count_of(len(problems), 'problem')} to mend first", "\n".join(map(str, problems[:3])))
+            self.empty.say(f"{count_of(len(problems), 'problem')} to mend first", "\n".join(map(str, problems[:2])))
         elif runs.answer:
             unfinished = (
                 "" if not runs.answer.partial else "Figures so far." if runs.running else "Stopped: figures so far."
             )
-            self.headline.show_warning(
-                "Out of date. Run again to update." if runs.stale else unfinished, dim=runs.stale
-            )
-            self.setCurrentWidget(self._answer)
+            stale = "Out of date. " + ("A new answer is on its way." if runs.running else "Run again to update.")
+            self.headline.show_warning(stale if runs.looks_stale else unfinished, dim=runs.looks_stale)
+            self.setCurrentWidget(self.splitter)
             return
         elif runs.running:
             self.empty.say("Working…", runs.progress.message)

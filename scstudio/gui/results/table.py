@@ -7,11 +7,14 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QTableView, QWidget
+from PySide6.QtWidgets import QApplication, QWidget
 
+from scstudio.core.numbers import exact_text
 from scstudio.core.results import Result
 from scstudio.core.views import TableView
+from scstudio.files.delimited import to_clipboard_text
 from scstudio.gui.document import Document
+from scstudio.gui.grid import Grid
 from scstudio.gui.selection_sync import SelectionSync
 from scstudio.gui.widgets import tooltip
 from scstudio.render.theme import Theme
@@ -21,8 +24,6 @@ _ROOT = QModelIndex()
 _Role = Qt.ItemDataRole
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-_ROWS_MEASURED = 30
-_WIDEST_COLUMN = 240
 
 
 class _Rows(QAbstractTableModel):
@@ -80,32 +81,46 @@ class _Rows(QAbstractTableModel):
         self.endResetModel()
 
 
-class ResultTable(QTableView):
+class ResultTable(Grid):
     def __init__(self, view: TableView, result: Result, document: Document, theme: Theme) -> None:
         super().__init__()
         self.rows = _Rows(view, result, theme, self)
         self.setModel(self.rows)
         self.setAccessibleName(view.title)
-        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
-        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.setSelectionBehavior(Grid.SelectionBehavior.SelectRows)
         self.setShowGrid(False)
-        self.setWordWrap(False)
-        self.setTabKeyNavigation(False)
-        self.verticalHeader().hide()
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
-        header = self.horizontalHeader()
-        header.setHighlightSections(False)
         names = [output.name for output in self.rows.outputs]
-        header.setSortIndicator(
+        self.horizontalHeader().setSortIndicator(
             names.index(view.sort_by) if view.sort_by in names else -1, Qt.SortOrder.DescendingOrder
         )
         self.setSortingEnabled(True)
-        for column in range(len(names)):
-            texts = [self.rows.text(row, column) for row in range(min(_ROWS_MEASURED, self.rows.rowCount()))]
-            widest = max(map(self.fontMetrics().horizontalAdvance, [*self.rows.heading(column).split("\n"), *texts]))
-            self.setColumnWidth(column, min(_WIDEST_COLUMN, widest + 22))
+        self.fit_columns()
         sync = SelectionSync(self, document, self._row_ids)
         self.rows.modelReset.connect(sync.follow_document)
+
+    def take_over_from(self, old: ResultTable) -> None:
+        """Keep the user's sorting and place from one answer to the next."""
+        if old.rows.outputs == self.rows.outputs:
+            header = old.horizontalHeader()
+            self.sortByColumn(header.sortIndicatorSection(), header.sortIndicatorOrder())
+            for mine, theirs in (
+                (self.horizontalScrollBar(), old.horizontalScrollBar()),
+                (self.verticalScrollBar(), old.verticalScrollBar()),
+            ):
+                mine.setMaximum(theirs.maximum())
+                mine.setValue(theirs.value())
+
+    def cell_text(self, row: int, column: int) -> str:
+        value = self.rows.table[self.rows.outputs[column].name][self.rows.order[row]]
+        return "" if value is None else exact_text(value) if isinstance(value, float) else str(value)
+
+    def copy(self) -> None:
+        """With the headings, and the whole table if no row is selected."""
+        rows, columns = self.selected_block()[0] or range(self.rows.rowCount()), range(self.rows.columnCount())
+        headings = [self.heading(column).replace("\n", " ") for column in columns]
+        QApplication.clipboard().setText(
+            to_clipboard_text([headings, *([self.cell_text(row, each) for each in columns] for row in rows)])
+        )
 
     def _row_ids(self) -> tuple[list[str], list[str]]:
         table, order = self.rows.table, self.rows.order

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from scstudio.core.results import Result
@@ -18,12 +19,15 @@ TabView = TableView | Chart | CustomView
 
 
 class ViewTabs(QTabWidget):
+    save_requested = Signal()
+
     def __init__(self, document: Document, appearance: Appearance) -> None:
         super().__init__()
         self._document, self._appearance = document, appearance
         self._views: Sequence[TabView] = ()
         self._result: Result | None = None
         self._built: dict[int, QWidget] = {}
+        self.tabBar().setAccessibleName("Views of the result")
         self.currentChanged.connect(self._build_current)
         appearance.changed.connect(self._rebuild)
         document.selection_changed.connect(self._follow_selection)
@@ -63,6 +67,8 @@ class ViewTabs(QTabWidget):
             widget = self._make(self._views[index], self._result)
         except Exception as error:
             widget = EmptyState("This view could not be drawn", f"{type(error).__name__}: {error}")
+        if isinstance(widget, ResultTable) and (old := page.findChildren(ResultTable)):
+            widget.take_over_from(old[-1])
         clear(layout)
         layout.addWidget(widget)
         self._built[index] = widget
@@ -77,4 +83,6 @@ class ViewTabs(QTabWidget):
             return widget
         from scstudio.render.charts import chart_widget  # pyqtgraph would hold up the window's start
 
-        return chart_widget(view, result, self._appearance.theme, self._document.selected_stages)
+        chart = chart_widget(view, result, self._appearance.theme, self._document.selected_stages)
+        chart.save_requested.connect(self.save_requested)
+        return chart

@@ -1,0 +1,1 @@
+"""The window's actions, and the menus and the toolbar that offer them."""

@@ -1,0 +1,1 @@
+"""The Stages and Links tables."""

@@ -1,0 +1,105 @@
+"""A chart's frame: values on hovering, zooming, copying and saving."""
+
+from __future__ import annotations
+
+import html
+import os
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtGui import QContextMenuEvent, QImage, QMouseEvent, QPainter, QResizeEvent
+from PySide6.QtWidgets import QApplication, QMenu, QToolTip
+
+from scstudio.core.units import format_number
+from scstudio.render.theme import Theme, faded, pixel_font
+
+os.environ["PYQTGRAPH_QT_LIB"] = "PySide6"
+import pyqtgraph as pg
+
+__all__ = ["ChartWidget", "pg"]
+_SHARPNESS = 2
+
+
+class _Axis(pg.AxisItem):  # type: ignore[misc]
+    def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
+        return [format_number(value * scale, digits=6) for value in values]
+
+
+class ChartWidget(pg.PlotWidget):  # type: ignore[misc]
+    """`describe` gives the lines to show for a point in the chart's own coordinates."""
+
+    save_requested = Signal()
+
+    def __init__(self, title: str, theme: Theme) -> None:
+        axes = {side: _Axis(side, maxTickLength=0) for side in ("left", "bottom")}
+        super().__init__(background=theme.panel, axisItems=axes, enableMenu=False)
+        self.chart_title = title
+        self.describe: Callable[[float, float], list[str]] = lambda x, y: []
+        self.home: dict[str, tuple[float, float]] = {}
+        self.on_resize: Callable[[], None] = lambda: None
+        self._ruler = pg.InfiniteLine(angle=90, pen=pg.mkPen(faded(theme.muted, 0.6)))
+        self._ruler.hide()
+        self.setAntialiasing(True)
+        self.setAccessibleName(title)
+        self.plotItem.hideButtons()
+        self.plotItem.setContentsMargins(2, 6, 18, 2)
+        for axis in axes.values():
+            axis.enableAutoSIPrefix(False)
+            axis.setPen(theme.border)
+            axis.setTextPen(theme.muted)
+            axis.setStyle(tickFont=pixel_font(11), maxTickLevel=0, tickTextOffset=5)
+
+    def add_ruler(self) -> None:
+        self.plotItem.addItem(self._ruler, ignoreBounds=True)
+
+    def reset_zoom(self) -> None:
+        if self.home:
+            self.plotItem.setRange(**self.home, padding=0)
+        else:
+            self.plotItem.enableAutoRange()
+
+    def text_at(self, point: QPointF) -> str:
+        box, place = self.plotItem.vb, self.mapToScene(point.toPoint())
+        inside = box.sceneBoundingRect().contains(place)
+        value = box.mapSceneToView(place)
+        self._ruler.setVisible(inside)
+        self._ruler.setPos(value.x())
+        return "\n".join(self.describe(value.x(), value.y())) if inside else ""
+
+    def image(self) -> QImage:
+        self._ruler.hide()
+        image = QImage(self.size() * _SHARPNESS, QImage.Format.Format_RGB32)
+        image.fill(self.backgroundBrush().color())
+        with QPainter(image) as painter:
+            self.render(painter)
+        return image
+
+    def copy(self) -> None:
+        QApplication.clipboard().setImage(self.image())
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        super().mouseMoveEvent(event)
+        text = self.text_at(event.position()) if event.buttons() == Qt.MouseButton.NoButton else ""
+        markup = f"<p style='white-space:pre'>{html.escape(text)}</p>" if text else ""
+        QToolTip.showText(event.globalPosition().toPoint(), markup, self)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.reset_zoom()
+
+    def leaveEvent(self, event: Any) -> None:
+        self._ruler.hide()
+        super().leaveEvent(event)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if "on_resize" in vars(self):  # pyqtgraph resizes while it is being built
+            self.on_resize()
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.addAction("Copy the chart", self.copy)
+        menu.addAction("Save the chart…", self.save_requested.emit)
+        menu.addAction("Reset the zoom", self.reset_zoom)
+        menu.popup(event.globalPos())

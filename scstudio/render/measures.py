@@ -1,0 +1,94 @@
+"""Colours and sizes the drawing by any input or any column of the result."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from scstudio.core.catalog import FieldCatalog
+from scstudio.core.results import Result
+from scstudio.core.study import StudyData
+from scstudio.core.units import Units
+from scstudio.render.marks import Legend, Mark, Marks, ramp_level
+
+_MOST_CATEGORIES = 7
+_UNMARKED = Mark("")
+
+
+class Measure(NamedTuple):
+    """A stage field by its storage key, or a column of the result's `stages` table."""
+
+    of_result: bool
+    key: str
+    label: str
+    unit: str
+    numeric: bool
+
+    def values(self, study: StudyData, result: Result | None) -> dict[str, Any]:
+        """By stage id, leaving out blanks."""
+        if not self.of_result:
+            found = {key: stage.values.get(self.key) for key, stage in study.stages.items()}
+        elif result and "stages" in result.tables and self.key in result.tables["stages"].columns:
+            found = dict(zip(result.tables["stages"].stage_ids, result.tables["stages"][self.key], strict=False))
+        else:
+            found = {}
+        return {
+            key: value for key, value in found.items() if value is not None and (_is_number(value) or not self.numeric)
+        }
+
+
+def available_measures(study: StudyData, catalog: FieldCatalog, result: Result | None) -> list[Measure]:
+    """The result's columns, and the inputs that some stage has."""
+    measures = []
+    if result and "stages" in result.tables:
+        for each in result.shown_columns("stages")[1:]:
+            numeric = not any(isinstance(value, str) for value in result.tables["stages"][each.name])
+            measures.append(Measure(True, each.name, each.label, each.unit, numeric))
+    used: set[str] = set().union(*(stage.values for stage in study.stages.values()))
+    fields = [
+        (key, field)
+        for key, field in catalog.fields("stage").items()
+        if key in used and field.type not in ("list", "table")
+    ]
+    return measures + [Measure(False, key, f.label, f.unit, f.type in ("number", "integer")) for key, f in fields]
+
+
+def color_marks(measure: Measure, values: Mapping[str, Any], units: Units) -> Marks:
+    if not values:
+        return Marks()
+    if not measure.numeric:
+        common = [name for name, _ in Counter(units.cell(value) for value in values.values()).most_common()]
+        names = common if len(common) <= _MOST_CATEGORIES else [*common[: _MOST_CATEGORIES - 1], "other"]
+        index = {name: min(place, _MOST_CATEGORIES - 1) for place, name in enumerate(common)}
+        by_stage = {key: Mark(units.cell(value), category=index[units.cell(value)]) for key, value in values.items()}
+        return Marks(by_stage, Legend(color_label=measure.label, categories=tuple(names)))
+    low, high = min(values.values()), max(values.values())
+    by_stage = {
+        key: Mark(
+            units.text(value, measure.unit),
+            level=ramp_level(value, low, high),
+            value_text=units.amount(value, measure.unit)[0],
+        )
+        for key, value in values.items()
+    }
+    legend = Legend(
+        color_label=measure.label, low=units.amount(low, measure.unit)[0], high=units.text(high, measure.unit)
+    )
+    return Marks(by_stage, legend, sorted(values, key=values.__getitem__, reverse=True))
+
+
+def with_sizes(marks: Marks, measure: Measure, values: Mapping[str, Any], units: Units) -> Marks:
+    largest = max(map(abs, values.values()), default=0)
+    if not largest:
+        return marks
+    sized = {
+        key: marks.by_stage.get(key, _UNMARKED)._replace(size=abs(value) / largest) for key, value in values.items()
+    }
+    legend = replace(marks.legend or Legend(), size_label=f"{measure.label}, up to {units.text(largest, measure.unit)}")
+    return replace(marks, by_stage=marks.by_stage | sized, legend=legend)
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300

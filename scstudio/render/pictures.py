@@ -1,0 +1,74 @@
+"""The whole drawing as a picture: PNG, SVG or PDF."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSize, QSizeF
+from PySide6.QtGui import QImage, QPageSize, QPainter, QPdfWriter
+from PySide6.QtSvg import QSvgGenerator
+
+from scstudio.render.drawing import Drawing
+from scstudio.render.furniture import whole_bounds
+from scstudio.render.legend import LEGEND_HEIGHT
+from scstudio.render.marks import Marks
+from scstudio.render.network import paint_network
+from scstudio.render.scene import Scene
+from scstudio.render.theme import Theme
+from scstudio.render.viewport import Viewport
+
+PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
+_MARGINS = QMarginsF(28, 24, 36, LEGEND_HEIGHT + 24)
+_NARROWEST = 640
+_LONGEST_RASTER_SIDE = 3600
+# PDF readers refuse a page of more than 200 inches.
+_LONGEST_VECTOR_SIDE = 14_000
+_SHARPNESS = 2
+
+
+def fitted_view(drawing: Drawing, view: Viewport, margins: QMarginsF, most_zoom: float = 1.1) -> Viewport:
+    """Notes and groups' titles keep a legible size, so the bounds depend on the zoom: fit a few times over."""
+    fitted = view.fitted(drawing.bounds(), margins, most_zoom)
+    for _ in range(3 if drawing.notes or drawing.framed else 0):
+        fitted = view.fitted(whole_bounds(drawing, fitted.zoom), margins, most_zoom)
+    return fitted
+
+
+def network_image(drawing: Drawing, marks: Marks, theme: Theme, size: QSize, sharpness: float = _SHARPNESS) -> QImage:
+    margins = _MARGINS if marks.legend else QMarginsF(14, 14, 14, 14)
+    view = fitted_view(drawing, Viewport(size.width(), size.height()), margins, 1.0)
+    image = QImage(size * sharpness, QImage.Format.Format_RGB32)
+    image.setDevicePixelRatio(sharpness)
+    with QPainter(image) as painter:
+        paint_network(painter, Scene(drawing, view, theme, marks, in_full=True))
+    return image
+
+
+def network_picture(drawing: Drawing, marks: Marks, theme: Theme, suffix: str) -> bytes:
+    """At full size, as far as the format allows."""
+    size = _page_size(whole_bounds(drawing), _LONGEST_RASTER_SIDE if suffix == ".png" else _LONGEST_VECTOR_SIDE)
+    buffer = QBuffer()
+    buffer.open(QIODevice.OpenModeFlag.WriteOnly)
+    if suffix == ".png":
+        network_image(drawing, marks, theme, size).save(buffer, "PNG")  # type: ignore[call-overload]
+        return bytes(buffer.data().data())
+    device: QSvgGenerator | QPdfWriter
+    if suffix == ".svg":
+        device = QSvgGenerator()
+        device.setOutputDevice(buffer)
+        device.setSize(size)
+        device.setViewBox(QRectF(0, 0, size.width(), size.height()))
+    else:
+        device = QPdfWriter(buffer)
+        device.setPageSize(QPageSize(QSizeF(size), QPageSize.Unit.Point, "", QPageSize.SizeMatchPolicy.ExactMatch))
+        device.setPageMargins(QMarginsF())
+    device.setResolution(72)
+    device.setTitle(drawing.study.title or "Supply chain")
+    view = fitted_view(drawing, Viewport(size.width(), size.height()), _MARGINS, 1.0)
+    with QPainter(device) as painter:
+        paint_network(painter, Scene(drawing, view, theme, marks, in_full=True))
+    return bytes(buffer.data().data())
+
+
+def _page_size(bounds: QRectF, longest: int) -> QSize:
+    zoom = min(1.0, longest / max(bounds.width(), bounds.height()))
+    padded = QRectF(0, 0, bounds.width() * zoom, bounds.height() * zoom).marginsAdded(_MARGINS)
+    return QSize(max(_NARROWEST, round(padded.width())), round(padded.height()))
