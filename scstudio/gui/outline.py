@@ -56,7 +56,6 @@ class Outline(QWidget):
         self.list.setAccessibleName("Stages by name")
         self.list.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.list.setLayoutMode(QListView.LayoutMode.Batched)
         self.list.setModel(self._names)
         self._sync = SelectionSync(self.list, document, lambda: ([stage.id for stage in self._names.stages], []))
         self._heading = label("", "section")

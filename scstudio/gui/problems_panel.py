@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QStackedWidget
 
 from scstudio.core.problems import InputError, Problem
@@ -26,6 +26,7 @@ class ProblemsPanel(QStackedWidget):
         self._shown: object = None
         self.problems: list[Problem] = []
         self.list = QListWidget()
+        self.list.setIconSize(QSize(16, 16))
         self.list.setWordWrap(True)
         self.list.setAccessibleName("Problems")
         self.list.itemClicked.connect(self._go_to)

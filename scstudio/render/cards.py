@@ -22,6 +22,7 @@ NAME_ZOOM = 0.21
 CARD = QRectF(-CARD_WIDTH / 2, -CARD_HEIGHT / 2, CARD_WIDTH, CARD_HEIGHT)
 _NO_MARK = Mark("")
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+_LEAST_TILE_HEIGHT = 4.0
 _OFF_OPACITY = 0.35
 _MOST_TRIANGLES_FROM_AFAR = 400
 
@@ -148,7 +149,7 @@ def _paint_ports(painter: QPainter, theme: Theme, *, active: bool) -> None:
 def _paint_named(painter: QPainter, scene: Scene, visible: Indexes) -> None:
     drawing, theme, zoom = scene.drawing, scene.theme, scene.viewport.zoom
     width, height = CARD_WIDTH * zoom, max(CARD_HEIGHT * zoom, 13)
-    painter.setFont(pixel_font(11 if zoom > 0.45 else 10 if zoom > 0.3 else 9))
+    painter.setFont(pixel_font(min(11, max(8, round(26 * zoom)))))
     for index, (x, y) in zip(visible.tolist(), scene.viewport.all_to_view(drawing.xy[visible]).tolist(), strict=True):
         stage_id = drawing.stage_ids[index]
         mark = scene.marks.by_stage.get(stage_id, _NO_MARK)
@@ -164,14 +165,14 @@ def _paint_named(painter: QPainter, scene: Scene, visible: Indexes) -> None:
 
 
 def tile_size(zoom: float) -> tuple[float, float]:
-    return max(CARD_WIDTH * zoom, 7.0), max(CARD_HEIGHT * zoom, 1.0)
+    return max(CARD_WIDTH * zoom, 7.0), max(CARD_HEIGHT * zoom, _LEAST_TILE_HEIGHT)
 
 
 def _paint_tiles(painter: QPainter, scene: Scene, visible: Indexes) -> None:
     drawing, theme, view = scene.drawing, scene.theme, scene.viewport
     width, height = tile_size(view.zoom)
     points = view.all_to_view(drawing.xy)
-    if height <= 1:  # many stages share a pixel, so draw each pixel once
+    if height <= _LEAST_TILE_HEIGHT:  # many stages share a pixel, so draw each place once
         visible = visible[np.unique(points[visible].round() @ [1e6, 1], return_index=True)[1]]
     plain = blend(theme.card_border, theme.link, 0.35)
     colors: dict[tuple[object, ...], int] = {}
@@ -187,9 +188,9 @@ def _paint_tiles(painter: QPainter, scene: Scene, visible: Indexes) -> None:
             ).rgba()
         groups[colors[look]].append(QRectF(x - width / 2, y - height / 2, width, height))
     painter.setPen(Qt.PenStyle.NoPen)
-    for rgba, boxes in groups.items():
+    for rgba, boxes in sorted(groups.items(), key=lambda group: group[0] != plain.rgba()):
         painter.setBrush(QColor.fromRgba(rgba))
-        if height >= 4 and len(visible) < 600:
+        if height > _LEAST_TILE_HEIGHT and len(visible) < 600:
             for box in boxes:
                 painter.drawRoundedRect(box, 2, 2)
         else:

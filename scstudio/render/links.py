@@ -15,6 +15,9 @@ _MOST_WIDE_LINKS = 60
 # Pixels of line in one frame. Past that, an even sample of the links stands for them all.
 _INK_IN_MOTION, _INK_AT_REST = 300_000, 5_000_000
 _LINES_IN_MOTION, _LINES_AT_REST = 2_500, 20_000
+_BUSY = 24
+# Any fainter, and rounding to 8 bits tints the colour. Fewer lines are drawn instead.
+_FAINTEST = 0.08
 _ARROW_ZOOM = 0.3
 
 
@@ -29,9 +32,13 @@ def paint_links(painter: QPainter, scene: Scene) -> None:
     off = drawing.link_off[links] & ~chosen
     plain = links[~(chosen | touching | off)]
     width = max(1.0, 1.4 * min(view.zoom, 1.5))
-    opacity = float(np.clip(12 / np.sqrt(len(plain) + 1), 0.16, 1.0))
     _paint_set(painter, scene, links[off], faded(theme.link, 0.25), 1.0)
-    _paint_set(painter, scene, plain, faded(theme.link, opacity), width)
+    # Links between busy stages would merge into one blot, so they are drawn apart from the others, and can be fainter.
+    sources, targets = drawing.ends[plain].T
+    busy = (np.bincount(sources, minlength=1)[sources] >= _BUSY) | (np.bincount(targets, minlength=1)[targets] >= _BUSY)
+    for part in (plain[busy], plain[~busy]):
+        opacity = float(np.clip(12 / np.sqrt(len(part) + 1), 0.3, 1.0))
+        _paint_set(painter, scene, part, faded(theme.link, opacity), width if len(plain) <= _MOST_WIDE_LINKS else 0)
     _paint_set(painter, scene, links[touching & ~off], faded(theme.accent, 0.85), width)
     _paint_set(painter, scene, links[chosen], QColor(theme.accent), width + 1.5)
     _paint_set(
@@ -60,7 +67,7 @@ def _paint_set(painter: QPainter, scene: Scene, links: Indexes, color: QColor, w
     if not len(links):
         return
     view = scene.viewport
-    many = len(links) > _MOST_WIDE_LINKS
+    many = len(links) > _MOST_WIDE_LINKS or not width
     pen = QPen(color, 0 if many else width)
     painter.setPen(pen)
     painter.setBrush(Qt.BrushStyle.NoBrush)
@@ -89,9 +96,12 @@ def _paint_straight(painter: QPainter, scene: Scene, links: Indexes) -> None:
     lines, rank = lines[inside], rank[inside]
     ink = np.abs(lines[:, 1] - lines[:, 0]).max(axis=1).sum() * painter.device().devicePixelRatioF()
     thinning = min(1.0, most_ink / max(ink, 1))
-    if share * thinning < 1:
-        pen = painter.pen()
-        pen.setColor(faded(pen.color(), min(0.55, pen.color().alphaF() / np.sqrt(share * thinning))))
+    spanned = np.prod(np.ptp(lines.reshape(-1, 2), axis=0) + 1) if len(lines) else 1.0
+    pen = painter.pen()
+    opacity = min(pen.color().alphaF() / np.sqrt(share * thinning), 0.55 * spanned / max(ink * thinning, 1))
+    if len(lines) > _MOST_WIDE_LINKS:
+        thinning *= min(1.0, 2 * opacity / _FAINTEST)
+        pen.setColor(faded(pen.color(), float(np.clip(opacity, _FAINTEST, 0.7))))
         painter.setPen(pen)
     if ink * thinning > _INK_IN_MOTION * 3 and not scene.in_full:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)

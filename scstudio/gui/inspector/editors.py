@@ -56,7 +56,10 @@ class FieldEditor:
         self._store = store
         self._loaded = ""
         self._problem = ""
-        self.label = label(units.heading(field.label, field.unit) + (" *" if field.required else ""), wrap=True)
+        self.label = label(
+            units.heading(field.label, units.name(field.unit).replace(" ", "\xa0")) + (" *" if field.required else ""),
+            wrap=True,
+        )
         self.error = label("", "error", wrap=True)
         self.error.hide()
         self.line: QLineEdit | None = None if field.type in ("choice", "flag") else _LineEdit()

@@ -38,7 +38,12 @@ class HeadlinePanel(QWidget):
         )
         with_role(self.status, "caution" if result.caution else "good")
         self.status.setText(
-            " · ".join(filter(None, [result.status, format_duration(result.seconds) if result.seconds else ""]))
+            " · ".join(
+                filter(
+                    None,
+                    [result.status, format_duration(result.seconds).replace(" ", "\xa0") if result.seconds else ""],
+                )
+            )
         )
         clear(self._others)
         for name in metrics[1:]:

@@ -63,6 +63,7 @@ class SheetPanel(QWidget):
     def _after_reset(self) -> None:
         shown, total = len(self.rows.ids), len(self.rows.records)
         self._count.setText((f"{shown:,} of " if shown < total else "") + count_of(total, self._scope))
+        self.view.doItemsLayout()  # so that it can scroll to the selection
         self._sync.follow_document()
 
     def _explain(self, problems: list[Problem]) -> None:
