@@ -7,7 +7,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 from scstudio.core.units import Units
-from scstudio.core.views import TableView, View
+from scstudio.core.views import Chart, TableView, View
 
 PLAIN_TYPES = {type(None), bool, int, float, str}
 
@@ -135,11 +135,21 @@ class Result:
         return [*self.views, *declared]
 
     def table_views(self, declared: Sequence[View]) -> list[TableView]:
-        """The views of the tables that it has. A table with no view gets a plain one."""
+        """The views of the tables that it has. A table that no view uses gets a plain one."""
         views = [
             view for view in self.views_with(declared) if isinstance(view, TableView) and view.table in self.tables
         ]
-        bare = [name for name in self.tables if all(view.table != name for view in views)]
+        for_charts = {
+            getattr(view, part, "")
+            for view in self.views_with(declared)
+            for part in ("table", "points")
+            if isinstance(view, Chart)
+        }
+        bare = [
+            name
+            for name in self.tables
+            if name not in for_charts - {"stages"} and all(view.table != name for view in views)
+        ]
         return views + [TableView(title=name.replace("_", " ").capitalize(), table=name) for name in bare]
 
     def to_json(self) -> dict[str, Any]:

@@ -28,13 +28,14 @@ class TableView:
 
 @dataclass(frozen=True, kw_only=True)
 class BarChart:
-    """A bar for each row, with the `values` columns stacked. `largest` keeps only so many bars, by size."""
+    """A bar for each row, with the `values` columns stacked or side by side. `largest` keeps so many, by size."""
 
     title: str
     values: tuple[str, ...]
     table: str = "stages"
     category: str = "name"
     largest: int = 0
+    stacked: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,7 +43,9 @@ class LineChart:
     """A line for each of `y`. The names are columns of `table`, or series if no table is named.
 
     `bands` gives, line by line, the names of a lower and an upper edge to shade between. With `by_stage`, each series
-    has a row for each row of the `stages` table, and the selected stage's is shown.
+    has a row for each row of the `stages` table, and the selected stage's is shown. With `group`, a text column,
+    the table is in long form and gives a line for each group. `points` names a table of places to mark and label,
+    with the columns `name`, `x` and `y`. `steps` holds each value until the next.
     """
 
     title: str
@@ -51,6 +54,9 @@ class LineChart:
     table: str = ""
     bands: tuple[tuple[str, str], ...] = ()
     by_stage: bool = False
+    group: str = ""
+    points: str = ""
+    steps: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,13 +70,20 @@ class Histogram:
 
 @dataclass(frozen=True, kw_only=True)
 class HeatMap:
-    """The two-dimensional series `z`, a row for each `y` and a column for each `x`, with so many contour lines."""
+    """The two-dimensional series `z`, a row for each `y` and a column for each `x`, with so many contour lines.
+
+    `x` and `y` are evenly spaced. With `layers`, a series of values, `z` has one such map for each, and a slider
+    chooses among them. With `categories`, `z` holds indexes into them. `points` is as for a `LineChart`.
+    """
 
     title: str
     x: str
     y: str
     z: str
     contours: int = 0
+    layers: str = ""
+    categories: tuple[str, ...] = ()
+    points: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,6 +94,10 @@ class Overlay:
     triangle, or colours the card where there is no marker. `caption` is the figure on cards without a triangle,
     after the words in `caption_prefix`. A card is marked as a warning where `alert` is above zero. `details` are
     shown on hovering.
+
+    The `link_` names are columns of the `links` table. A link stands out, the wider the larger, where `link_width` is
+    above zero; `link_category` is text that colours it; and it is cut by a dashed line where `link_boundary` is true.
+
     """
 
     table: str = "stages"
@@ -90,6 +107,9 @@ class Overlay:
     caption_prefix: str = ""
     alert: str = ""
     details: tuple[str, ...] = ()
+    link_width: str = ""
+    link_category: str = ""
+    link_boundary: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,7 +9,7 @@ from typing import Any
 
 from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QImage, QMouseEvent, QPainter, QResizeEvent
-from PySide6.QtWidgets import QApplication, QMenu, QToolTip
+from PySide6.QtWidgets import QApplication, QHBoxLayout, QLabel, QMenu, QSlider, QToolTip, QWidget
 
 from scstudio.core.units import format_number
 from scstudio.render.theme import Theme, faded, pixel_font
@@ -52,6 +52,22 @@ class ChartWidget(pg.PlotWidget):  # type: ignore[misc]
 
     def add_ruler(self) -> None:
         self.plotItem.addItem(self._ruler, ignoreBounds=True)
+
+    def add_slider(self, count: int, show: Callable[[int], str]) -> None:
+        """Above the plot. `show` puts up that layer, and returns its caption."""
+        strip, caption = QWidget(self), QLabel(textFormat=Qt.TextFormat.PlainText)
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setMaximum(count - 1)
+        self.slider.setAccessibleName("Layer shown")
+        self.slider.valueChanged.connect(lambda index: caption.setText(show(index)))
+        caption.setText(show(0))
+        caption.setMinimumWidth(caption.sizeHint().width() + 24)
+        layout = QHBoxLayout(strip)
+        layout.setContentsMargins(10, 2, 18, 2)
+        layout.addWidget(caption)
+        layout.addWidget(self.slider, 1)
+        self.plotItem.setContentsMargins(2, strip.sizeHint().height() + 2, 18, 2)
+        self.on_resize = lambda: strip.resize(self.width(), strip.sizeHint().height())
 
     def reset_zoom(self) -> None:
         if self.home:

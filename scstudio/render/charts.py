@@ -14,7 +14,7 @@ from scstudio.core.problems import printable
 from scstudio.core.results import Output, Result
 from scstudio.core.views import BarChart, Chart, HeatMap, Histogram, LineChart
 from scstudio.render.chart_widget import ChartWidget, pg
-from scstudio.render.theme import Theme, faded
+from scstudio.render.theme import Theme, faded, pixel_font
 
 _LONGEST_CATEGORY = 26
 _PIXELS_A_CATEGORY = 13
@@ -53,12 +53,18 @@ class _Drawer:
         right, left = np.zeros(len(rows)), np.zeros(len(rows))
         for index, output in enumerate(outputs):
             widths = values[index, rows]
+            lane = 0.62 if chart.stacked else 0.8 / len(outputs)
+            offset = 0 if chart.stacked else lane * (index - (len(outputs) - 1) / 2)
             bars = pg.BarGraphItem(
-                x0=np.where(widths >= 0, right, left + widths), width=np.abs(widths), y=np.arange(len(rows)),
-                height=0.62, brush=self._theme.series_color(index), pen=pg.mkPen(None), name=html.escape(output.label),
+                x0=np.where(widths >= 0, right, left + widths) if chart.stacked else np.minimum(widths, 0),
+                width=np.abs(widths), y=np.arange(len(rows)) + offset,
+                height=lane, brush=self._theme.series_color(index), pen=pg.mkPen(None), name=html.escape(output.label),
             )  # fmt: skip
             self._plot.addItem(bars)
-            right, left = right + np.maximum(widths, 0), left + np.minimum(widths, 0)
+            if chart.stacked:
+                right, left = right + np.maximum(widths, 0), left + np.minimum(widths, 0)
+            else:
+                right, left = np.maximum(right, widths), np.minimum(left, widths)
         names = [str(self._result.tables[chart.table][chart.category][row]) for row in rows]
         axis = self._plot.getAxis("left")
         axis.setTextPen(self._theme.text)
@@ -107,15 +113,26 @@ class _Drawer:
             [self._numbers(self._result.output(name, chart.table), row, like=output) for name in edges]
             for edges, output in zip(chart.bands, outputs, strict=False)
         ]
-        self._legend_for(outputs)
+        curves = [(output.label, output, x, values) for output, values in zip(outputs, lines, strict=True)]
+        if chart.group:
+            groups = np.array(self._result.tables[chart.table][chart.group], str)
+            curves = [
+                (name if len(outputs) == 1 else f"{name}: {label}", output, x[groups == name], values[groups == name])
+                for name in dict.fromkeys(groups.tolist())
+                for label, output, _, values in curves
+            ]
+        self._legend_for(curves)
         for index, edges in enumerate(bands):
             low, high = (pg.PlotCurveItem(x, edge, pen=None) for edge in edges)
             self._plot.addItem(pg.FillBetweenItem(low, high, brush=faded(self._theme.series_color(index), 0.18)))
-        for index, (output, values) in enumerate(zip(outputs, lines, strict=True)):
+        for index, (label, _, along, values) in enumerate(curves):
             color = self._theme.series_color(index)
-            dots = {"symbol": "o", "symbolSize": 6, "symbolBrush": color, "symbolPen": None} if len(x) <= 15 else {}
-            pen = pg.mkPen(color, width=2 if len(x) < 200 else 1)
-            self._plot.plot(x, values, pen=pen, name=html.escape(output.label), connect="finite", **dots)
+            look: dict[str, Any] = {"stepMode": "right"} if chart.steps else {}
+            if len(along) <= 15 and not chart.steps:
+                look = {"symbol": "o", "symbolSize": 6, "symbolBrush": color, "symbolPen": None}
+            pen = pg.mkPen(color, width=2 if len(along) < 200 else 1)
+            self._plot.plot(along, values, pen=pen, name=html.escape(label), connect="finite", **look)
+        self._mark_points(chart.points, across, outputs[0])
         self._title("bottom", [across], caption)
         self._title("left", outputs)
 
@@ -123,14 +140,13 @@ class _Drawer:
             if not np.isfinite(x).any():
                 return []
             place = int(np.nanargmin(np.abs(x - at)))
-            found = [
-                self._figure(across, x[place]),
-                *(self._figure(o, v[place]) for o, v in zip(outputs, lines, strict=True)),
-            ]
-            return found + [
-                f"from {self._text(o, low[place])} to {self._text(o, high[place])}"
-                for o, (low, high) in zip(outputs, bands, strict=False)
-            ]
+            found = [self._figure(across, x[place])]
+            for label, output, along, values in curves:
+                if np.nanmin(along) <= x[place] <= np.nanmax(along):
+                    found.append(f"{label}: {self._text(output, values[np.nanargmin(np.abs(along - x[place]))])}")
+            for output, (low, high) in zip(outputs, bands, strict=False):
+                found.append(f"from {self._text(output, low[place])} to {self._text(output, high[place])}")
+            return found
 
         self.widget.describe = describe
         self.widget.add_ruler()
@@ -167,29 +183,70 @@ class _Drawer:
         self.widget.describe = describe
 
     def heat_map(self, chart: HeatMap) -> None:
-        """`x` and `y` are taken to be evenly spaced."""
-        outputs = [self._result.output(name) for name in (chart.x, chart.y, chart.z)]
+        outputs, theme = [self._result.output(name) for name in (chart.x, chart.y, chart.z)], self._theme
         x, y, z = map(self._numbers, outputs)
-        image = pg.ImageItem(z, axisOrder="row-major")
+        maps = z if chart.layers else z[None]
+        image = pg.ImageItem(maps[0], axisOrder="row-major")
         dx, dy = ((axis[-1] - axis[0]) / (len(axis) - 1) if len(axis) > 1 else 1.0 for axis in (x, y))
         image.setRect(x[0] - dx / 2, y[0] - dy / 2, dx * len(x), dy * len(y))
         self._plot.addItem(image)
-        scale = pg.ColorBarItem(
-            values=(z.min(), z.max()), colorMap=pg.ColorMap(None, list(self._theme.ramp)), interactive=False, width=10
-        )
-        scale.setImageItem(image, insert_in=self._plot)
-        scale.getAxis("right").setTextPen(self._theme.muted)
-        for level in np.linspace(z.min(), z.max(), chart.contours + 2)[1:-1]:
-            pg.IsocurveItem(z.T, level, pen=pg.mkPen(self._theme.panel)).setParentItem(image)
+        self.widget.home = {"xRange": (x[0] - dx / 2, x[-1] + dx / 2), "yRange": (y[0] - dy / 2, y[-1] + dy / 2)}
+        if chart.categories:
+            colors = [QColor(theme.border), *map(theme.series_color, range(len(chart.categories) - 1))]
+            image.setLookupTable(np.array([color.getRgb() for color in colors], np.uint8))
+            image.setLevels((-0.5, len(colors) - 0.5))
+            self._legend_for(colors)
+            for name, color in zip(chart.categories, colors, strict=True):
+                self._plot.plot([], [], pen=pg.mkPen(color, width=8), name=html.escape(name))
+        else:
+            scale = pg.ColorBarItem(
+                values=(z.min(), z.max()), colorMap=pg.ColorMap(None, list(theme.ramp)), interactive=False, width=10
+            )
+            scale.setImageItem(image, insert_in=self._plot)
+            scale.getAxis("right").setTextPen(theme.muted)
+            self._title("left", outputs[2:], plot=scale)
+        levels = np.unique(np.quantile(z, np.linspace(0, 1, chart.contours + 2)[1:-1] ** 2))  # closer near the minimum
+        contours = [pg.IsocurveItem(maps[0].T, level, pen=pg.mkPen(theme.panel)) for level in levels]
+        for contour in contours:
+            contour.setParentItem(image)
+        self._mark_points(chart.points, *outputs[:2])
         self._title("bottom", outputs[:1])
         self._title("left", outputs[1:2])
-        self._title("left", outputs[2:], plot=scale)
+
+        def show_layer(index: int) -> str:
+            image.setImage(maps[index], autoLevels=False)
+            for contour in contours:
+                contour.setData(maps[index].T)
+            return self._figure(layer := self._result.output(chart.layers), self._numbers(layer)[index])
 
         def describe(at_x: float, at_y: float) -> list[str]:
             column, row = np.abs(x - at_x).argmin(), np.abs(y - at_y).argmin()
-            return list(map(self._figure, outputs, (x[column], y[row], z[row, column])))
+            value = image.image[row, column]
+            there = chart.categories[int(value)] if chart.categories else self._figure(outputs[2], value)
+            return [self._figure(outputs[0], x[column]), self._figure(outputs[1], y[row]), there]
 
         self.widget.describe = describe
+        if chart.layers:
+            self.widget.add_slider(len(maps), show_layer)
+
+    def _mark_points(self, table_name: str, across: Output, up: Output) -> None:
+        if table_name not in self._result.tables:
+            return
+        x, y = (
+            self._numbers(Output(axis, "", table=table_name), like=like) for axis, like in (("x", across), ("y", up))
+        )
+        names: dict[tuple[float, float], list[str]] = {}
+        for name, at_x, at_y in zip(self._result.tables[table_name]["name"], x.tolist(), y.tolist(), strict=True):
+            names.setdefault((at_x, at_y), []).append(str(name))
+        self._plot.addItem(
+            pg.ScatterPlotItem(x, y, size=9, brush=self._theme.text, pen=pg.mkPen(self._theme.panel, width=1.5))
+        )
+        for place, here in names.items():
+            tag = pg.TextItem(", ".join(here), self._theme.text, anchor=(-0.08, 1), fill=faded(self._theme.panel, 0.8))
+            tag.setFont(pixel_font(11))
+            tag.textItem.document().setDocumentMargin(1)
+            tag.setPos(*place)
+            self._plot.addItem(tag)
 
     def _numbers(self, output: Output, row: int | EllipsisType = ..., like: Output | None = None) -> Any:
         values = (
@@ -214,8 +271,8 @@ class _Drawer:
             html.escape(title + extra), color=self._theme.muted, **{"font-size": "11px"}
         )
 
-    def _legend_for(self, outputs: Sequence[Output]) -> None:
-        if len(outputs) > 1:
+    def _legend_for(self, entries: Sequence[object]) -> None:
+        if len(entries) > 1:
             self._plot.addLegend(
                 offset=(-4, 4), labelTextColor=self._theme.text, brush=QColor(self._theme.panel), verSpacing=-6
             )

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QLinearGradient, QPainter
+from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetricsF, QLinearGradient, QPainter, QPen
 
 from scstudio.render.annotations import paint_plate
 from scstudio.render.cards import elided, paint_triangle
@@ -15,7 +15,7 @@ from scstudio.render.theme import Theme, faded, pixel_font
 LEGEND_HEIGHT = 28
 _LINE, _PADDING, _GAP, _ENTRY_GAP = 22, 11, 6, 10
 _ROOM_FOR_ZOOM_BUTTONS = 150
-_WIDTHS = {"triangle": 14.0, "swatch": 14.0, "dot": 8.0, "disc": 14.0, "ramp": 72.0}
+_WIDTHS = {"triangle": 14.0, "swatch": 14.0, "dot": 8.0, "disc": 14.0, "ramp": 72.0, "line": 18.0, "cut": 6.0}
 
 
 class _Piece(NamedTuple):
@@ -76,6 +76,11 @@ def _entries(scene: Scene) -> list[list[_Piece]]:
         entries.append([words(legend.color_label), low, _Piece("ramp", QColor()), high])
     if legend.size_label:
         entries.append([_Piece("disc", faded(theme.accent, 0.45)), words(legend.size_label)])
+    entries += [
+        [_Piece("line", theme.series_color(index)), words(name)] for index, name in enumerate(legend.link_labels)
+    ]
+    if legend.boundary_label:
+        entries.append([_Piece("cut", QColor(theme.text)), words(legend.boundary_label)])
     return entries
 
 
@@ -87,6 +92,11 @@ def _paint_piece(painter: QPainter, theme: Theme, piece: _Piece, box: QRectF) ->
         painter.drawText(box.adjusted(-3, 0, 3, 0), Qt.AlignmentFlag.AlignCenter, piece.text)
     elif piece.shape == "triangle":
         paint_triangle(painter, box.center(), 13, piece.color, theme.panel)
+    elif piece.shape == "line":
+        painter.drawRect(box.adjusted(0, 9.5, 0, -9.5))
+    elif piece.shape == "cut":
+        painter.setPen(QPen(piece.color, 1.6, Qt.PenStyle.DotLine))
+        painter.drawLine(QLineF(box.center().x(), box.top() + 2, box.center().x(), box.bottom() - 2))
     elif piece.shape == "disc":
         painter.drawEllipse(box.center(), 7, 7)
     else:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
 
-from scstudio.render.drawing import Indexes, Points
+from scstudio.render.drawing import Indexes, Points, along_curves
 from scstudio.render.scene import Scene
 from scstudio.render.theme import faded
 
@@ -39,6 +41,8 @@ def paint_links(painter: QPainter, scene: Scene) -> None:
     for part in (plain[busy], plain[~busy]):
         opacity = float(np.clip(12 / np.sqrt(len(part) + 1), 0.3, 1.0))
         _paint_set(painter, scene, part, faded(theme.link, opacity), width if len(plain) <= _MOST_WIDE_LINKS else 0)
+    if not scene.marks.stale:
+        _paint_marked(painter, scene, links)
     _paint_set(painter, scene, links[touching & ~off], faded(theme.accent, 0.85), width)
     _paint_set(painter, scene, links[chosen], QColor(theme.accent), width + 1.5)
     _paint_set(
@@ -52,6 +56,31 @@ def curve_path(controls: Points) -> QPainterPath:
         path.moveTo(x0, y0)
         path.cubicTo(x1, y1, x2, y2, x3, y3)
     return path
+
+
+def _paint_marked(painter: QPainter, scene: Scene, visible: Indexes) -> None:
+    if not scene.marks.by_link:
+        return
+    drawing, view = scene.drawing, scene.viewport
+    looks: dict[tuple[int, float], list[int]] = defaultdict(list)
+    cut = []
+    for link in visible[drawing.link_mask(scene.marks.by_link)[visible]].tolist():
+        mark = scene.marks.by_link[drawing.link_ids[link]]
+        if mark.width:
+            looks[mark.category, round(4 * mark.width) / 4].append(link)
+        cut += [link] * mark.boundary
+    for (category, width), links in sorted(looks.items()):
+        _paint_set(
+            painter,
+            scene,
+            np.array(links),
+            scene.theme.series_color(category),
+            (1.5 + 3.5 * width) * min(1.0, 0.5 + view.zoom),
+        )
+    middles = view.all_to_view(along_curves(drawing.link_points(np.array(cut, np.intp)), np.array([0.5]))[:, 0])
+    reach = max(5.0, 30 * view.zoom)
+    painter.setPen(QPen(QColor(scene.theme.text), 1.6, Qt.PenStyle.DotLine))
+    painter.drawLines([QLineF(x, y - reach, x, y + reach) for x, y in middles[:2000].tolist()])
 
 
 def _near_view(scene: Scene) -> Indexes:

@@ -28,6 +28,14 @@ class Mark(NamedTuple):
         return self.triangle or self.alert or self.level is not None or self.category is not None
 
 
+class LinkMark(NamedTuple):
+    """`width` runs from 0 to 1, and `category` is a colour of the chart palette."""
+
+    width: float = 0.0
+    category: int = 0
+    boundary: bool = False
+
+
 @dataclass(frozen=True)
 class Legend:
     marker_label: str = ""
@@ -38,6 +46,8 @@ class Legend:
     playing: bool = False
     categories: tuple[str, ...] = ()
     size_label: str = ""
+    link_labels: tuple[str, ...] = ()
+    boundary_label: str = ""
 
 
 @dataclass
@@ -47,9 +57,33 @@ class Marks:
     # The ids of the stages with the largest values first, to name when cards are too small to read.
     ranking: list[str] = field(default_factory=list)
     stale: bool = False
+    by_link: dict[str, LinkMark] = field(default_factory=dict)
 
 
 def overlay_marks(result: Result, overlay: Overlay) -> Marks:
+    marks = _stage_marks(result, overlay)
+    table = result.tables.get("links")
+    names = (overlay.link_width, overlay.link_category, overlay.link_boundary)
+    if table is None or not any(names):
+        return marks
+    widths, categories, boundaries = (table[name] if name else [None] * len(table) for name in names)
+    kinds = list(dict.fromkeys(str(each) for each in categories if each))
+    widest = max(filter(None, widths), default=0)
+    for link_id, width, category, boundary in zip(table.link_ids, widths, categories, boundaries, strict=True):
+        share = (
+            math.sqrt(width / widest) if width and width > 0 else 0.3 if category and not overlay.link_width else 0.0
+        )
+        if share or boundary:
+            marks.by_link[link_id] = LinkMark(share, kinds.index(str(category)) if category else 0, bool(boundary))
+    width_label, _, boundary_label = (result.output(name, "links").label for name in names)
+    labels = tuple(kinds or [width_label] * (widest > 0))
+    marks.legend = replace(
+        marks.legend or Legend(), link_labels=labels, boundary_label=boundary_label * any(boundaries)
+    )
+    return marks
+
+
+def _stage_marks(result: Result, overlay: Overlay) -> Marks:
     table = result.tables.get(overlay.table)
     if table is None or not table.stage_ids:
         return Marks()

@@ -45,8 +45,7 @@ def test_the_answer_leaves_pixels_in_both_themes_and_rows_select_stages(qtbot, w
     assert [index.data() for index in table.selectionModel().selectedRows()] == ["Camera"]
 
 
-def test_every_kind_of_view_draws_and_a_broken_one_spoils_only_itself(qtbot, window):
-    drop_stage(window, "plant", 200, 100)
+def test_every_kind_of_view_draws_and_a_broken_one_spoils_only_itself(qtbot, window, document):
     window.document.choose_model("showcase")
     run(qtbot, window)
     charts = window.results.charts
@@ -57,6 +56,15 @@ def test_every_kind_of_view_draws_and_a_broken_one_spoils_only_itself(qtbot, win
     assert "missing" in charts.current_view.advice.text()
     charts.setCurrentIndex(3)
     assert charts.current_view.text() == "total 0"
+    charts.setCurrentIndex(4)
+    charts.current_view.slider.setValue(1)
+    qtbot.waitUntil(lambda: pixels_near(charts.current_view, LIGHT.accent) > 5000)
+    assert charts.current_view.describe(1, 2)[-1] == "b"
+    for index in (5, 6):
+        charts.setCurrentIndex(index)
+        qtbot.waitUntil(lambda: pixels_near(charts.current_view, LIGHT.series[1]) > 40)
+    assert [mark.boundary for mark in window.canvas.marks.by_link.values()] == [True] * 6
+    assert pixels_near(window.canvas, LIGHT.accent) > 800
 
 
 def test_a_scenario_takes_the_edits_and_the_base_keeps_its_values(qtbot, window):

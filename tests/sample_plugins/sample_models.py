@@ -15,6 +15,7 @@ from scstudio.api import (
     Overlay,
     Policy,
     Result,
+    Table,
     hookimpl,
     stage_field,
 )
@@ -48,7 +49,10 @@ def scstudio_models():
             HeatMap(title="Heat", x="x", y="x", z="z", contours=3),
             BarChart(title="Broken", values=("missing",)),
             CustomView(title="Own", factory="sample_models:own_view"),
-            Overlay(color="level", caption="level"),
+            HeatMap(title="Layers", x="x", y="x", z="cube", layers="x", categories=("a", "b"), points="points"),
+            LineChart(title="Groups", table="points", x="x", y=("y",), group="name", points="points"),
+            BarChart(title="Pairs", table="points", values=("x", "y"), stacked=False),
+            Overlay(color="level", caption="level", link_width="size", link_boundary="size"),
         ),
         values_version=3,
         migrate="sample_models:migrate",
@@ -122,9 +126,11 @@ def show(network, settings, context):
         "z": [[a * b for a in x] for b in x],
         "squares": [each for each, _ in outcomes],
     }
-    return Result(
-        metrics=metrics, series=series, tables={"stages": network.stage_table(level=range(len(network.stages)))}
-    )
+    series["cube"] = [[[layer % 2] * 4] * 4 for layer in x]
+    tables = {"stages": network.stage_table(level=range(len(network.stages)))}
+    tables["links"] = network.link_table(size=range(len(network.links)))
+    tables["points"] = Table({"name": ["p", "p", "q", "q"], "x": [0, 1, 1, 2], "y": [1, 2, 3, 1]})
+    return Result(metrics=metrics, series=series, tables=tables)
 
 
 def own_view(result):

@@ -38,7 +38,7 @@ class EditMenu(QObject):
         add("copy", "&Copy", self._copy, [Key.Copy])
         add("paste", "&Paste", self._paste, [Key.Paste])
         add("duplicate", "Dupl&icate", self._duplicate, ["Ctrl+D"])
-        add("fill-down", "Fi&ll down (Ctrl+D in a table)", lambda: self._sheet and self._sheet.fill_down())
+        add("fill-down", "Fi&ll down (Ctrl+D in a table)", lambda: self._sheet.fill_down() if self._sheet else None)
         add("delete", "&Delete", self._delete, ["Del", "Backspace"])
         add("rename", "Re&name", self._rename, ["F2"])
         menu.addSeparator()
