@@ -3,7 +3,7 @@
 from scstudio.core.catalog import FieldCatalog
 from scstudio.core.distributions import Distribution
 from scstudio.core.fields import Field
-from scstudio.core.formats import ExportContext, Exporter, ImportContext, Importer
+from scstudio.core.formats import ExportContext, Exporter, ImportContext, Importer, Pictures, Sheet
 from scstudio.core.model import CheckedBy, Comparison, Context, Example, Model, Settings
 from scstudio.core.network import Link, Network, Stage
 from scstudio.core.policy import Policy, PolicyState
@@ -54,12 +54,14 @@ __all__ = [
     "Network",
     "Output",
     "Overlay",
+    "Pictures",
     "Playback",
     "Policy",
     "PolicyState",
     "Problem",
     "Result",
     "Settings",
+    "Sheet",
     "Stage",
     "StudyData",
     "Table",

@@ -14,10 +14,12 @@ from scstudio.core.problems import InputError, Problem, SolverError, did_you_mea
 from scstudio.core.results import Result
 from scstudio.core.study import BASE_SCENARIO, StudyData, Values
 from scstudio.core.validation import name_refusal
-from scstudio.files.opening import read_input, write_output
+from scstudio.files.opening import Reading, read_input, refreshing
+from scstudio.files.writing import write_output
 from scstudio.host.checking import check_study
 from scstudio.host.decisions import add_scenario, apply_decisions
 from scstudio.host.registry import installed
+from scstudio.render.report_pictures import ReportPictures
 from scstudio.runner.execution import execute
 from scstudio.runner.jobs import Event, Progress, follow_up, make_job
 from scstudio.runner.worker import shared_worker
@@ -35,11 +37,19 @@ def examples() -> list[Example]:
     return [example for example, _ in installed().examples.values()]
 
 
-def open_study(source: str | os.PathLike[str]) -> Study:
-    """Open a study file, a folder of tables, any other format that a plugin reads, or `example:NAME`."""
-    opened = read_input(os.fspath(source), installed())
+def open_study(
+    source: str | os.PathLike[str],
+    *,
+    format: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    **options: object,
+) -> Study:
+    """Open a study file, tables, a database, anything else that a plugin reads, or `example:NAME`.
+
+    `format` is an importer's id, `options` are that importer's, and `columns` says what headers mean.
+    """
     study = Study()
-    study._data, study.notices = opened.study, opened.notices
+    study._take(os.fspath(source), Reading(format=format, options=options, columns=columns or {}))
     return study
 
 
@@ -178,9 +188,35 @@ class Study:
         """Write the format that the name's ending chooses, and return notices of what it cannot hold."""
         return write_output(Path(path), self._data, installed())
 
-    def export(self, result: Result, path: str | os.PathLike[str]) -> list[str]:
-        """Write a result of this study, as `--out` does."""
-        return write_output(Path(path), self._data, installed(), result)
+    def export(self, result: Result, path: str | os.PathLike[str], *, scenario: str | None = None) -> list[str]:
+        """Write a result of this study, or of one of its scenarios, as `--out` does."""
+        study = self._data.under(scenario)
+        pictures = ReportPictures(study, result, installed().model(result.model))
+        return write_output(Path(path), study, installed(), result, pictures=pictures)
+
+    def update_from(
+        self,
+        source: str | os.PathLike[str],
+        *,
+        remove_missing: bool = False,
+        format: str | None = None,
+        columns: Mapping[str, str] | None = None,
+        **options: object,
+    ) -> Result | None:
+        """Update by name, keeping the layout and the scenarios. Return the importer's findings, if it has any."""
+        how = Reading(
+            format=format, options=options, columns=columns or {}, base=self._data, remove_missing=remove_missing
+        )
+        return self._take(os.fspath(source), how)
+
+    def refresh(self, password: str = "") -> None:
+        """Update from the database that the study came from."""
+        self._take(*refreshing(self._data, password))
+
+    def _take(self, source: str, how: Reading) -> Result | None:
+        opened = read_input(source, installed(), how)
+        self._data, self._ids, self.notices = opened.study, {}, opened.notices
+        return opened.report
 
     def _stage_ids(self) -> dict[str, str]:
         if len(self._ids) != len(self._data.stages):

@@ -10,13 +10,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import scstudio
-from scstudio.cli import listing, run, window
-from scstudio.cli.text import print_notices
+from scstudio.cli import listing, run, transfer, window
 from scstudio.core.problems import InputError, SolverError
-from scstudio.files.opening import read_input, write_output
-from scstudio.host.registry import installed
 
-_INPUT_HELP = "a .scstudy file, a folder with stages.csv and links.csv, or example:NAME"
+_INPUT_HELP = "a .scstudy file, a workbook, a folder with stages.csv and links.csv, a database, or example:NAME"
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -73,6 +70,7 @@ def build_parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argument
     command.add_argument("--then", metavar="MODEL", help="put the decisions into force, and run this model on them")
     command.add_argument("--json", action="store_true", help="print one JSON object")
     command.add_argument("--out", type=Path, metavar="FILE", help="also write the result, in the format of its ending")
+    transfer.add_reading_flags(command)
     command.set_defaults(command=run.run_model)
 
     command = commands.add_parser("models", help="list the models, or one model's inputs and outputs")
@@ -81,13 +79,24 @@ def build_parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argument
 
     commands.add_parser("examples", help="list the examples").set_defaults(command=listing.list_examples)
 
-    command = commands.add_parser("convert", help="write a study in another format")
+    command = commands.add_parser(
+        "convert", help="import or export a network, or update a study by name", allow_abbrev=False
+    )
     command.add_argument("input", metavar="INPUT", help=_INPUT_HELP)
-    command.add_argument("output", type=Path, metavar="OUTPUT", help="a .scstudy file, or a folder for CSV tables")
-    command.set_defaults(command=_convert)
+    command.add_argument("output", type=Path, metavar="OUTPUT", help="a .scstudy, .xlsx or .graphml file, or a folder")
+    transfer.add_reading_flags(command)
+    command.add_argument("--into", metavar="STUDY", help="write this study, updated by name from INPUT")
+    command.add_argument("--remove-missing", action="store_true", help="with --into: drop what INPUT does not have")
+    command.set_defaults(command=transfer.convert)
+
+    command = commands.add_parser("refresh", help="update a study from the database that it came from")
+    command.add_argument("study", type=Path, metavar="STUDY")
+    command.set_defaults(command=transfer.refresh)
+
+    command = commands.add_parser("template", help="write an empty workbook for a model")
+    command.add_argument("model", metavar="MODEL")
+    command.add_argument("output", type=Path, metavar="FILE.xlsx")
+    command.set_defaults(command=transfer.template)
+
+    commands.add_parser("formats", help="list what can be read and written").set_defaults(command=transfer.list_formats)
     return parser, dict(commands.choices)
-
-
-def _convert(arguments: argparse.Namespace) -> None:
-    opened = read_input(arguments.input, installed())
-    print_notices(opened.notices + write_output(arguments.output, opened.study, installed()))

@@ -11,13 +11,16 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from scstudio.cli.text import print_notices, result_text
+from scstudio.cli.transfer import reading_from
 from scstudio.core.catalog import storage_key
 from scstudio.core.model import Model
 from scstudio.core.problems import InputError, Problem, did_you_mean, printable, quote, without_echoes
 from scstudio.core.shared_fields import SHARED_FIELDS
-from scstudio.files.opening import Opened, find_exporter, read_input, write_output
+from scstudio.files.opening import Opened, read_input
+from scstudio.files.writing import find_exporter, write_output
 from scstudio.host.checking import check_study
 from scstudio.host.registry import installed
+from scstudio.render.report_pictures import ReportPictures
 from scstudio.runner.jobs import Event, Job, Progress, follow_up, make_job
 from scstudio.runner.worker import Worker
 
@@ -34,9 +37,12 @@ def run_model(arguments: argparse.Namespace) -> None:
         if arguments.then:
             job = follow_up(job, result, models[1])
             result = worker.run(job, _ProgressPrinter())
-    print(json.dumps(result.to_json()) if arguments.json else result_text(result, models[-1]))
-    if arguments.out:
-        print_notices(write_output(arguments.out, job.study, registry, result))
+    try:
+        if arguments.out:  # first, since a closed pipe ends the program
+            pictures = ReportPictures(job.study, result, models[-1])
+            print_notices(write_output(arguments.out, job.study, registry, result, pictures=pictures))
+    finally:
+        print(json.dumps(result.to_json()) if arguments.json else result_text(result, models[-1]))
 
 
 def _first_job(arguments: argparse.Namespace, models: Sequence[Model]) -> Job:
@@ -49,13 +55,14 @@ def _first_job(arguments: argparse.Namespace, models: Sequence[Model]) -> Job:
     if arguments.out:
         with _gathering(problems):
             find_exporter(arguments.out, installed(), with_result=True)
+    how = reading_from(arguments)
     try:
-        opened = read_input(arguments.input, installed())
+        opened = read_input(arguments.input, installed(), how)
     except InputError as error:
         problems += error.problems
         if error.partial is None:
             raise InputError(problems) from None
-        opened = Opened(error.partial, [])
+        opened = Opened(error.partial, how.context.notices if how.context else [])
     with _gathering(problems):
         job = make_job(opened.study, models[0], arguments.scenario, settings)
         inputs = check_study(job.study, models[0])

@@ -42,12 +42,12 @@ def result_text(result: Result, model: Model) -> str:
             [(each.label, result.metric_text(each.name)) for each in outputs if each.name not in margins], indent="  "
         )
     )
-    parts += [_table_text(result, view) for view in result.table_views(model.views)[:1]]
+    parts += [table_text(result, view) for view in result.table_views(model.views)[:1]]
     parts.append("\n".join(f"Note: {printable(notice)}" for notice in result.notices))
     return "\n\n".join(filter(None, parts))
 
 
-def _table_text(result: Result, view: TableView) -> str:
+def table_text(result: Result, view: TableView) -> str:
     table, outputs = result.tables[view.table], result.shown_columns(view.table, view.columns)
     order = table.largest_first(view.sort_by)
     headings = [textwrap.wrap(result.units.heading(each.label, each.unit), _HEADING_WIDTH)[::-1] for each in outputs]

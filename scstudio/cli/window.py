@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 from scstudio.core.problems import InputError, Problem, quote
-from scstudio.files.opening import EXAMPLE_PREFIX
+from scstudio.files.opening import EXAMPLE_PREFIX, is_address
 from scstudio_resources import linux
 
 _NO_DISPLAY = (
@@ -21,7 +21,7 @@ _NO_DISPLAY = (
 
 def open_window(arguments: argparse.Namespace) -> int:
     source = arguments.input
-    if source and not source.startswith(EXAMPLE_PREFIX) and not Path(source).exists():
+    if source and not source.startswith(EXAMPLE_PREFIX) and not is_address(source) and not Path(source).exists():
         raise InputError(
             Problem(f"There is no file, folder or command called {quote(source)}.", "See scstudio --help.")
         )

@@ -2,26 +2,48 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+from typing import Any, Protocol
 
 from scstudio.core.catalog import FieldCatalog
+from scstudio.core.fields import Field
+from scstudio.core.model import Model
+from scstudio.core.numbers import DecimalMark
 from scstudio.core.results import Result
-from scstudio.core.study import StudyData
+from scstudio.core.study import DataSource, StudyData
+from scstudio.core.views import Chart
+
+Cell = str | float | bool | date
 
 
 @dataclass(frozen=True, kw_only=True)
 class Importer:
-    """`reader` is an import string for `(path, context) -> StudyData`. The suffix "" stands for a folder."""
+    """`reader` is an import string for `(path, context) -> StudyData`. The suffix "" stands for a folder.
+
+    Where several importers share a suffix, the first whose `recognises(path, context)` is true is used, or else the
+    one that has no such function. One that `takes_addresses` is also given `scheme://…` addresses, as text.
+    One that `only_updates` gives values for the stages of a study, and no network of its own.
+    """
 
     id: str
     title: str
     suffixes: tuple[str, ...]
     reader: str
+    recognises: str = ""
+    options: tuple[Field, ...] = ()
+    takes_addresses: bool = False
+    only_updates: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
 class Exporter:
-    """`writer` is an import string for `(path, context) -> None`. The suffix "" stands for a folder."""
+    """`writer` is an import string for `(path, context) -> None`. The suffix "" stands for a folder.
+
+    Of those that share a suffix, the first is used unless another is asked for by id.
+    """
 
     id: str
     title: str
@@ -30,19 +52,80 @@ class Exporter:
     needs_result: bool = False
 
 
+@dataclass
+class Sheet:
+    """A grid of cells, "" where blank. `place` names it in messages.
+
+    `usual_decimal` is the mark to assume in its text where its own numbers do not show one.
+    """
+
+    name: str
+    place: str
+    rows: list[list[Cell]]
+    usual_decimal: DecimalMark | None = None
+
+
+@dataclass
+class TablePreview:
+    """How a reader understood a table: for each header, the name that it was taken to mean, or "".
+
+    `meanings` gives the labels of all that a column of this `role` can mean.
+    """
+
+    role: str
+    place: str
+    headers: list[str]
+    mapping: list[str]
+    meanings: dict[str, str]
+    sample: list[list[Cell]]
+
+
 @dataclass(kw_only=True)
 class ImportContext:
-    """A reader adds to `notices` whatever it left out or had to assume."""
+    """What a reader is given, and then what it may fill in, even if it goes on to raise `InputError`."""
 
     catalog: FieldCatalog
+    # The tables in a workbook, a text file or a folder. A file is read once, however often this is called.
+    sheets: Callable[[Path], list[Sheet]]
+    options: Mapping[str, Any] = field(default_factory=dict)
+    # What the user says that headers mean, by "header" or "role:header". "" leaves a column out.
+    columns: Mapping[str, str] = field(default_factory=dict)
+    # The study that is being updated, if any. It must not be changed.
+    base: StudyData | None = None
+    password: str = field(default="", repr=False)
+
     notices: list[str] = field(default_factory=list)
+    previews: list[TablePreview] = field(default_factory=list)
+    # The values that an option can take for this file.
+    choices: dict[str, list[str]] = field(default_factory=dict)
+    # By stage or link id, the fields that the source leaves blank, and that an update therefore clears.
+    blanks: dict[str, list[str]] = field(default_factory=dict)
+    # Findings to show, with views of its own.
+    report: Result | None = None
+    # Set if the study can be refreshed from here later.
+    source: DataSource | None = None
+
+
+class Pictures(Protocol):
+    """Pictures for a report, as PNG data. Using it loads Qt; it raises `ImportError` where that cannot be done."""
+
+    def network(self) -> bytes: ...
+
+    def chart(self, chart: Chart) -> bytes: ...
+
+    def pdf(self, html: str, title: str) -> bytes:
+        """Pages from simple HTML, whose images are `data:` addresses."""
 
 
 @dataclass(kw_only=True)
 class ExportContext:
-    """A writer adds to `notices` whatever its format cannot hold."""
+    """`model` is the result's, or else the study's. A writer adds to `notices` whatever its format cannot hold."""
 
     catalog: FieldCatalog
     study: StudyData
     result: Result | None = None
+    model: Model | None = None
+    pictures: Pictures | None = None
+    assumptions: list[str] = field(default_factory=list)
+    versions: dict[str, str] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)

@@ -40,6 +40,15 @@ class Group(NamedTuple):
     collapsed: bool = False
 
 
+class DataSource(NamedTuple):
+    """Where Refresh reads from: an importer's id, a file or an address with no password, and how to read it."""
+
+    format: str
+    location: str
+    options: Mapping[str, str]
+    columns: Mapping[str, str]
+
+
 class Note(NamedTuple):
     """Text on the drawing. `position` is its top left corner."""
 
@@ -82,6 +91,7 @@ class StudyData:
     scenarios: dict[str, Scenario] = field(default_factory=dict)
     groups: dict[str, Group] = field(default_factory=dict)
     notes: dict[str, Note] = field(default_factory=dict)
+    source: DataSource | None = None
     value_versions: Mapping[str, int] = field(default_factory=dict)
     _last_number: dict[str, int] = field(default_factory=dict, compare=False, repr=False)
 

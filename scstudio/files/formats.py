@@ -2,27 +2,89 @@
 
 from __future__ import annotations
 
-from scstudio.api import Exporter, Importer, hookimpl
+from scstudio.api import Exporter, Field, Importer, hookimpl
 
 SCSTUDIO_API = 1
 STUDY_SUFFIX = ".scstudy"
-_HERE = "scstudio.files"
+_TABLES = ("", ".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv", ".txt")
+_PERIODS = ("hour", "day", "week", "month", "quarter", "year")
 
 
+def _sheet(role: str) -> Field:
+    return Field(f"{role}_sheet", f"Sheet of {role}", "text", blank="guessed")
+
+
+def _importer(
+    id: str, title: str, module: str, suffixes: tuple[str, ...], *options: Field, picky: bool = False, **flags: bool
+) -> Importer:
+    where = f"scstudio.files.{module}"
+    return Importer(
+        id=id,
+        title=title,
+        suffixes=suffixes,
+        reader=f"{where}:read",
+        recognises=f"{where}:recognises" * picky,
+        options=options,
+        **flags,
+    )
+
+
+def _exporter(id: str, title: str, suffix: str, writer: str, *, of_result: bool = False) -> Exporter:
+    return Exporter(id=id, title=title, suffixes=(suffix,), writer=f"scstudio.files.{writer}", needs_result=of_result)
+
+
+_SECOND_FILE = Field(
+    "second_file",
+    "Second file",
+    "text",
+    blank="none",
+    help="Another file of tables, by its name in the same folder or its path.",
+)
+
+
+# fmt: off
 @hookimpl
 def scstudio_importers() -> list[Importer]:
     return [
-        Importer(id="study", title="Study", suffixes=(STUDY_SUFFIX,), reader=f"{_HERE}.study_file:read"),
-        Importer(id="tables", title="CSV tables", suffixes=("", ".csv", ".tsv"), reader=f"{_HERE}.csv_folder:read"),
+        _importer("study", "Study", "study_file", (STUDY_SUFFIX,)),
+        _importer("tables", "Stages and links", "tables.network_import", _TABLES,
+                  _sheet("stages"), _sheet("links"), _SECOND_FILE),
+        _importer("willems", "Willems' chains", "sources.willems", _TABLES, Field("chain", "Chain", "text"), picky=True),
+        _importer("bom", "Bill of materials", "sources.bom", _TABLES,
+                  Field("products", "End products", "text", blank="all", help="Their names, separated by ';'."),
+                  Field("fold_below", "Fold parts below", unit="%", minimum=0, maximum=1, blank="none",
+                        help="Bought parts worth less than this share of their parent become one stage."),
+                  Field("bom_sheet", "Sheet of the bill", "text", blank="guessed"), _sheet("items"), _SECOND_FILE,
+                  picky=True),
+        _importer("history", "Demand history", "sources.history", _TABLES,
+                  Field("period", "Period", "choice", choices=_PERIODS, blank="the study's"),
+                  Field("dates", "Dates are", "choice", choices=("day-first", "month-first"), blank="inferred"),
+                  Field("keep_history", "Keep for replay", "flag", default=False,
+                        help="Also store each period's demand, for the simulation to replay."),
+                  Field("gaps_are_zero", "Gaps are zero", "flag", default=False,
+                        help="Accept dates that are all a week or a month apart as single days of demand."),
+                  _sheet("history"), picky=True, only_updates=True),
+        _importer("database", "Database", "sources.database", (".db", ".sqlite", ".sqlite3"),
+                  Field("stages", "Stages", "text", blank="table 'stages'", help="A table, a view or a SELECT."),
+                  Field("links", "Links", "text", blank="table 'links'", help="A table, a view or a SELECT."),
+                  takes_addresses=True),
+        _importer("stockpyl", "stockpyl network", "sources.stockpyl", (".json",), Field("instance", "Instance", "text")),
     ]
+# fmt: on
 
 
 @hookimpl
 def scstudio_exporters() -> list[Exporter]:
-    results = f"{_HERE}.result_files"
     return [
-        Exporter(id="study", title="Study", suffixes=(STUDY_SUFFIX,), writer=f"{_HERE}.study_file:write"),
-        Exporter(id="tables", title="CSV tables", suffixes=("",), writer=f"{_HERE}.csv_folder:write"),
-        Exporter(id="json", title="JSON", suffixes=(".json",), writer=f"{results}:write_json", needs_result=True),
-        Exporter(id="csv", title="CSV", suffixes=(".csv",), writer=f"{results}:write_csv", needs_result=True),
+        _exporter("study", "Study", STUDY_SUFFIX, "study_file:write"),
+        _exporter("workbook", "Workbook", ".xlsx", "reports.workbook:write_study"),
+        _exporter("tables", "Folder of CSV tables", "", "tables.network_export:write_folder"),
+        _exporter("graphml", "GraphML", ".graphml", "reports.graphml:write"),
+        _exporter("template", "Empty workbook for the model", ".xlsx", "reports.template:write"),
+        _exporter("pdf", "PDF report", ".pdf", "reports.page:write_pdf", of_result=True),
+        _exporter("html", "Web page", ".html", "reports.page:write_html", of_result=True),
+        _exporter("report", "Workbook", ".xlsx", "reports.workbook:write_report", of_result=True),
+        _exporter("csv", "CSV of the main table", ".csv", "reports.plain:write_csv", of_result=True),
+        _exporter("csv-folder", "Folder of CSV tables", "", "reports.plain:write_folder", of_result=True),
+        _exporter("json", "JSON", ".json", "reports.plain:write_json", of_result=True),
     ]

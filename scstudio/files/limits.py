@@ -1,4 +1,4 @@
-"""How much a reader takes in."""
+"""How much a reader takes in. Each limit is several times what a network of 20,000 stages and 100,000 links needs."""
 
 from __future__ import annotations
 
@@ -7,12 +7,27 @@ from pathlib import Path
 from scstudio.core.problems import InputError, Problem
 
 MOST_FILE_BYTES = 200 * 2**20
+MOST_UNPACKED_BYTES = 400 * 2**20
+MOST_CELLS = 20_000_000
+MOST_ROWS = 1_100_000
+
+
+def too_large(place: str, what: str) -> InputError:
+    return InputError(
+        Problem(f"It is too large: {what}.", "Leave out the rows, columns and sheets that are not needed.", place)
+    )
 
 
 def read_limited(path: Path) -> bytes:
     if path.stat().st_size > MOST_FILE_BYTES:
-        message = f"The file is larger than the limit of {MOST_FILE_BYTES >> 20} MB."
-        raise InputError(
-            Problem(message, "Split the network, or leave out the columns that are not needed.", path.name)
-        )
+        raise too_large(path.name, f"the limit is {MOST_FILE_BYTES >> 20} MB")
     return path.read_bytes()
+
+
+def require_grid_fits(place: str, rows: int, columns: int) -> None:
+    if rows > MOST_ROWS or rows * columns > MOST_CELLS:
+        raise too_large(
+            place,
+            f"it spans {rows:,} rows and {columns:,} columns, and the limits are {MOST_ROWS:,} rows and "
+            f"{MOST_CELLS:,} cells",
+        )

@@ -1,20 +1,25 @@
-"""Chooses the importer or exporter for a path, and turns every way it can fail into a clear error."""
+"""Chooses the importer for a source, and turns every way that it can fail into a clear error."""
 
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
-from scstudio.core.formats import ExportContext, Exporter, ImportContext, Importer
-from scstudio.core.problems import InputError, Problem, did_you_mean, printable, quote
+from scstudio.core.catalog import fold_name
+from scstudio.core.formats import Exporter, ImportContext, Importer
+from scstudio.core.merging import update_by_name
+from scstudio.core.problems import BadValueError, InputError, Problem, did_you_mean, name_some, printable, quote
 from scstudio.core.results import Result
 from scstudio.core.study import StudyData
 from scstudio.files import study_file
 from scstudio.files.formats import STUDY_SUFFIX
+from scstudio.files.tables.loading import SheetCache
 from scstudio.host.loading import load_object, read_resource
-from scstudio.host.migration import migrate_values, with_value_versions
+from scstudio.host.migration import migrate_values
 from scstudio.host.registry import Registry
 
 EXAMPLE_PREFIX = "example:"
@@ -27,34 +32,85 @@ class Opened:
     study: StudyData
     notices: list[str]
     path: Path | None = None
+    report: Result | None = None
 
 
-def read_input(source: str, registry: Registry) -> Opened:
-    """Read a file, a folder or `example:NAME`. Raises `InputError`."""
+@dataclass(kw_only=True)
+class Reading:
+    """How to read a source. With a `base`, what is read updates a copy of that study by name.
+
+    Afterwards, even if it failed, `importer` and `context` tell how the source was understood.
+    """
+
+    format: str | None = None
+    options: Mapping[str, object] = field(default_factory=dict)
+    columns: Mapping[str, str] = field(default_factory=dict)
+    base: StudyData | None = None
+    remove_missing: bool = False
+    password: str = field(default="", repr=False)
+    cache: SheetCache = field(default_factory=SheetCache)
+    importer: Importer | None = None
+    context: ImportContext | None = None
+
+
+def is_address(source: str) -> bool:
+    return bool(re.match(r"[A-Za-z][\w+.-]+://", source))
+
+
+def read_input(source: str, registry: Registry, how: Reading | None = None) -> Opened:
+    """Read a file, a folder, an address or `example:NAME`. Raises `InputError`."""
+    how = how or Reading()
+    notices: list[str] = []
+    context = how.context = ImportContext(
+        catalog=registry.catalog, sheets=lambda path: how.cache.sheets(path, notices), columns=how.columns,
+        base=how.base, password=how.password, notices=notices,
+    )  # fmt: skip
     if source.startswith(EXAMPLE_PREFIX):
-        opened = Opened(_read_example(source.removeprefix(EXAMPLE_PREFIX), registry), [])
+        study = _read_example(source.removeprefix(EXAMPLE_PREFIX), registry)
     else:
-        opened = _read_path(Path(source), registry)
-    opened.notices += migrate_values(opened.study, registry)
-    return opened
+        study = _read_source(source if is_address(source) else Path(source), registry, how, context)
+    notices += migrate_values(study, registry)
+    if how.base is not None:
+        study, incoming = how.base.copy(), study
+        removing = how.remove_missing and not (how.importer and how.importer.only_updates)
+        notices += update_by_name(study, incoming, context.blanks, remove_missing=removing)
+    study.source = context.source or study.source
+    is_study_file = how.base is None and not is_address(source) and suffix_of(Path(source)) == STUDY_SUFFIX
+    return Opened(study, notices, Path(source) if is_study_file else None, context.report)
 
 
-def write_output(path: Path, study: StudyData, registry: Registry, result: Result | None = None) -> list[str]:
-    """Write a result, or else the study, and return notices. Raises `InputError`, with the old file left whole."""
-    exporter = find_exporter(path, registry, with_result=result is not None)
-    context = ExportContext(catalog=registry.catalog, study=with_value_versions(study, registry), result=result)
-    with _explained(path, "written", "Choose another place, or free some space there. The old file is unchanged."):
-        load_object(exporter.writer)(path, context)
-    return context.notices
+def refreshing(study: StudyData, password: str = "") -> tuple[str, Reading]:
+    """The source and the reading that bring a study up to date with the database that it came from."""
+    if study.source is None:
+        raise InputError(Problem("The study did not come from a database.", "Import it from one first."))
+    kept = study.source
+    return kept.location, Reading(
+        format=kept.format,
+        options=kept.options,
+        columns=kept.columns,
+        base=study,
+        remove_missing=True,
+        password=password,
+    )
 
 
-def find_exporter(path: Path, registry: Registry, *, with_result: bool) -> Exporter:
-    offered = [each for each in registry.exporters.values() if each.needs_result == with_result]
-    for exporter in offered:
-        if _suffix(path) in exporter.suffixes:
-            return exporter
-    message = f"A {'result' if with_result else 'study'} cannot be written under this name."
-    raise InputError(Problem(message, f"Choose {_endings(offered)}.", printable(str(path))))
+def suffix_of(path: Path) -> str:
+    return "" if path.is_dir() else path.suffix.lower()
+
+
+def endings(formats: Iterable[Importer | Exporter]) -> str:
+    suffixes = {suffix for each in formats for suffix in each.suffixes}
+    return f"a name that ends in {', '.join(sorted(suffixes - {''}))}" + (", or a folder" if "" in suffixes else "")
+
+
+@contextlib.contextmanager
+def explained(path: Path, verb: str, mend: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        cause = (error.strerror or str(error)).lower()
+        place = error.filename if verb == "read" and error.filename else path
+        raise InputError(Problem(f"It could not be {verb}: {cause}.", mend, printable(str(place)))) from error
 
 
 def _read_example(name: str, registry: Registry) -> StudyData:
@@ -62,40 +118,78 @@ def _read_example(name: str, registry: Registry) -> StudyData:
         mend = f"{did_you_mean(name, registry.examples)}'scstudio examples' lists them."
         raise InputError(Problem(f"There is no example called {quote(name)}.", mend))
     example, model = registry.examples[name]
-    with _explained(Path(example.file), "read", "Install its plugin again."):
+    with explained(Path(example.file), "read", "Install its plugin again."):
         study = study_file.from_bytes(read_resource(example.file), EXAMPLE_PREFIX + name)
     study.model = study.model or model.id
     study.title = study.title or example.title
     return study
 
 
-def _read_path(path: Path, registry: Registry) -> Opened:
-    context = ImportContext(catalog=registry.catalog)
-    with _explained(path, "read", "Check its name, and that you may read it."):
-        path.stat()
-        importer = next((each for each in registry.importers.values() if _suffix(path) in each.suffixes), None)
-        if importer is None or (path.is_file() and not path.suffix):
-            mend = f"Choose {_endings(registry.importers.values())}."
-            raise InputError(Problem("This kind of file cannot be opened.", mend, printable(str(path))))
-        study = load_object(importer.reader)(path, context)
+def _read_source(source: Path | str, registry: Registry, how: Reading, context: ImportContext) -> StudyData:
+    with explained(
+        source if isinstance(source, Path) else Path("the address"), "read", "Check its name, and that you may read it."
+    ):
+        if isinstance(source, Path):
+            source.stat()
+        importer = how.importer = _choose_importer(source, registry, how.format, context)
+        context.options = _parse_options(importer, how.options)
+        study = load_object(importer.reader)(source, context)
     if not isinstance(study, StudyData):
         raise TypeError(f"The {importer.id} importer returned {type(study).__name__}, not StudyData.")
-    return Opened(study, context.notices, path if _suffix(path) == STUDY_SUFFIX else None)
+    headers = {
+        fold_name(text)
+        for each in context.previews
+        for header in each.headers
+        for text in (header, f"{each.role}:{header}")
+    }
+    meanings = {fold_name(name) for each in context.previews for name in each.mapping}
+    if idle := [
+        f"{header}={name}"
+        for header, name in how.columns.items()
+        if fold_name(header) not in headers or (name and fold_name(name) not in meanings)
+    ]:
+        context.notices.append(f"The column mapping {name_some(idle)} fits no header and field here.")
+    return study
 
 
-def _suffix(path: Path) -> str:
-    return "" if path.is_dir() else path.suffix.lower()
+def _choose_importer(source: Path | str, registry: Registry, asked: str | None, context: ImportContext) -> Importer:
+    importers = list(registry.importers.values())
+    if asked and asked not in registry.importers:
+        raise InputError(
+            Problem(f"There is no format called {quote(asked)}.", f"The formats are {', '.join(registry.importers)}.")
+        )
+    if asked:
+        importers = [registry.importers[asked]]
+    if isinstance(source, str):
+        fitting = [each for each in importers if each.takes_addresses]
+    else:
+        fitting = [
+            each
+            for each in importers
+            if asked or (suffix_of(source) in each.suffixes and (source.is_dir() or source.suffix))
+        ]
+    for importer in sorted(fitting, key=lambda each: not each.recognises):
+        if asked or not importer.recognises or load_object(importer.recognises)(source, context):
+            return importer
+    place = printable(str(source)) if isinstance(source, Path) else ""  # an address may hold a password
+    raise InputError(Problem("This kind of source cannot be opened.", f"Choose {endings(importers)}.", place))
 
 
-def _endings(formats: Iterable[Importer | Exporter]) -> str:
-    suffixes = {suffix for each in formats for suffix in each.suffixes}
-    return f"a name that ends in {', '.join(sorted(suffixes - {''}))}" + (", or a folder" if "" in suffixes else "")
-
-
-@contextlib.contextmanager
-def _explained(path: Path, verb: str, mend: str) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        cause = (error.strerror or str(error)).lower()
-        raise InputError(Problem(f"It could not be {verb}: {cause}.", mend, printable(str(path)))) from error
+def _parse_options(importer: Importer, given: Mapping[str, object]) -> dict[str, Any]:
+    fields = {field.name: field for field in importer.options}
+    options = {name: field.default for name, field in fields.items()}
+    problems = []
+    for name, value in given.items():
+        if name not in fields:
+            mend = f"{did_you_mean(name, fields)}It has {name_some(list(fields), 9) or 'none'}."
+            problems.append(Problem(f"The {importer.id} format has no option {quote(name)}.", mend))
+            continue
+        try:
+            options[name] = fields[name].parse(
+                str(value) if fields[name].type == "text" and value is not None else value
+            )
+        except BadValueError as error:
+            problems.append(Problem(error.message, error.mend, f"Option {name}"))
+    if problems:
+        raise InputError(problems)
+    return options

@@ -3,17 +3,29 @@
 from __future__ import annotations
 
 import json
-import math
+import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from scstudio.core.formats import ExportContext, ImportContext
 from scstudio.core.problems import InputError, Problem, quote
-from scstudio.core.study import BASE_SCENARIO, Group, LinkRecord, Note, Scenario, StageRecord, StudyData, merged
+from scstudio.core.study import (
+    BASE_SCENARIO,
+    DataSource,
+    Group,
+    LinkRecord,
+    Note,
+    Scenario,
+    StageRecord,
+    StudyData,
+    merged,
+)
 from scstudio.files.atomic import write_atomically
 from scstudio.files.limits import read_limited
+from scstudio.files.safe_json import parse_json
 
 FORMAT_NAME = "scstudy"
 FORMAT_VERSION = 1
@@ -25,16 +37,27 @@ _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
 def read(path: Path, context: ImportContext) -> StudyData:
-    return from_bytes(read_limited(path), path.name)
+    study = from_bytes(read_limited(path), path.name)
+    if study.source and "://" not in study.source.location:
+        study.source = study.source._replace(location=os.path.normpath(path.resolve().parent / study.source.location))
+    return study
 
 
 def write(path: Path, context: ExportContext) -> None:
-    write_atomically(path, to_bytes(context.study))
+    study = context.study
+    if study.source and "://" not in study.source.location:  # a file is named from the study's own folder
+        try:
+            location = Path(os.path.relpath(study.source.location, path.resolve().parent)).as_posix()
+        except ValueError:  # on another drive
+            location = Path(study.source.location).name
+        study = replace(study, source=study.source._replace(location=location))
+    write_atomically(path, to_bytes(study))
 
 
 def to_bytes(study: StudyData) -> bytes:
     head = {"format": FORMAT_NAME, "version": FORMAT_VERSION}
     head |= _filled(title=study.title, description=study.description, model=study.model)
+    head |= _filled(source=study.source and study.source._asdict())
     head |= _filled(value_versions=_sorted(study.value_versions), settings=_sorted(study.settings))
     stages = (
         {"id": each.id, "name": each.name, **_filled(position=_position(each), values=_sorted(each.values))}
@@ -62,11 +85,12 @@ def to_bytes(study: StudyData) -> bytes:
 def from_bytes(data: bytes, file_name: str) -> StudyData:
     from scstudio.files.study_schema import shape_problems  # pydantic is slow to import, and saving needs none
 
-    document = _upgraded(_parse_json(data, file_name), file_name)
+    document = _upgraded(parse_json(data, file_name, _MEND), file_name)
     problems = shape_problems(document, file_name, _MEND) or list(_reference_problems(document, file_name))
     if problems:
         raise InputError(problems)
     study = StudyData(**{key: document.get(key, "") for key in ("title", "description", "model")})
+    study.source = DataSource(**document["source"]) if "source" in document else None
     study.value_versions = document.get("value_versions", {})
     study.settings = merged({}, document.get("settings", {}))
     for each in document["stages"]:
@@ -115,33 +139,6 @@ def _scenario_text(scenario: Scenario) -> str:
         rows = (f"{_encode(item_id)}: {_encode(_sorted(values))}" for item_id, values in _sorted(by_id).items())
         parts.append(_block(f'"{key}": {{', rows, "}"))
     return _block("{", parts, "}")
-
-
-def _parse_json(data: bytes, file_name: str) -> Any:
-    def finite(text: str) -> float:
-        if not math.isfinite(number := float(text)):
-            raise ValueError(f"{quote(text)} is not a finite number")
-        return number
-
-    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        if len(entries := dict(pairs)) < len(pairs):
-            raise ValueError(f"the key {quote(_repeated(key for key, _ in pairs)[0])} stands twice in one entry")
-        return entries
-
-    if not data.strip():
-        raise InputError(Problem("The file is empty.", "Go back to an earlier copy.", file_name))
-    try:
-        return json.loads(data, parse_float=finite, parse_constant=finite, object_pairs_hook=without_repeats)
-    except json.JSONDecodeError as error:
-        place, cause = f"{file_name}, line {error.lineno}, column {error.colno}", error.msg.removesuffix(" at")
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(Problem("It is not UTF-8 text.", "Save it as UTF-8.", f"{file_name}, line {line}")) from error
-    except RecursionError:
-        place, cause = file_name, "it is nested too deeply"
-    except ValueError as error:
-        place, cause = file_name, str(error)
-    raise InputError(Problem(f"The study file is damaged: {cause[0].lower()}{cause[1:]}.", _MEND, place))
 
 
 def _upgraded(document: Any, file_name: str) -> dict[str, Any]:

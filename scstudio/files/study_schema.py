@@ -66,12 +66,21 @@ class _Note(TypedDict):
 
 
 @_no_other_keys
+class _Source(TypedDict):
+    format: StrictStr
+    location: StrictStr
+    options: dict[StrictStr, StrictStr]
+    columns: dict[StrictStr, StrictStr]
+
+
+@_no_other_keys
 class _Study(TypedDict):
     format: StrictStr
     version: StrictInt
     title: NotRequired[StrictStr]
     description: NotRequired[StrictStr]
     model: NotRequired[StrictStr]
+    source: NotRequired[_Source]
     value_versions: NotRequired[dict[StrictStr, Annotated[StrictInt, Field(ge=1)]]]
     settings: NotRequired[_Values]
     stages: list[_Stage]

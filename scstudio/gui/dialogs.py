@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QMessageBox, QWidget
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from scstudio.core.problems import InputError
+from scstudio.gui.preferences import Preferences
+from scstudio.host.registry import Registry
 
 _MOST_PROBLEMS_SHOWN = 6
 
@@ -51,3 +53,17 @@ def ask(parent: QWidget, text: str, more: str, answers: Sequence[str], cancel: s
     )
     box.deleteLater()
     return chosen
+
+
+def choose_file(parent: QWidget, title: str, registry: Registry, preferences: Preferences) -> str:
+    """Any file that an importer reads, or "" if the user cancels."""
+    patterns = {
+        each.title: [f"*{suffix}" for suffix in each.suffixes if suffix] for each in registry.importers.values()
+    }
+    everything = dict.fromkeys(pattern for each in patterns.values() for pattern in each)
+    filters = [
+        f"{name} ({' '.join(globs)})"
+        for name, globs in {"Studies and data": list(everything), **patterns}.items()
+        if globs
+    ]
+    return QFileDialog.getOpenFileName(parent, title, str(preferences.last_folder), ";;".join(filters))[0]

@@ -1,28 +1,36 @@
-"""Saving the drawing and charts as pictures."""
+"""The Export menu: reports, the network, and pictures."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from PySide6.QtCore import QBuffer, QIODevice, QObject
+from PySide6.QtCore import QObject
 
+from scstudio.core.problems import InputError
+from scstudio.core.results import Result
+from scstudio.core.study import StudyData
 from scstudio.files.atomic import write_atomically
+from scstudio.files.writing import write_output
 from scstudio.gui import dialogs
 from scstudio.gui.canvas.view import Canvas
 from scstudio.gui.file_commands import FileCommands
 from scstudio.gui.results.panel import ResultsPanel
-from scstudio.render.pictures import network_picture
+from scstudio.gui.runs import Runs
+from scstudio.host.decisions import apply_decisions
+from scstudio.render.pictures import network_picture, png_data
+from scstudio.render.report_pictures import ReportPictures
 from scstudio.render.theme import LIGHT
 
 _PICTURES = {".png": "PNG picture", ".svg": "SVG drawing", ".pdf": "PDF document"}
 
 
 class Exports(QObject):
-    def __init__(self, canvas: Canvas, results: ResultsPanel, files: FileCommands) -> None:
+    def __init__(self, canvas: Canvas, results: ResultsPanel, files: FileCommands, runs: Runs) -> None:
         super().__init__(files)
         self._canvas, self._results, self._files = canvas, results, files
+        self._runs, self._registry = runs, canvas.document.registry
         results.charts.save_requested.connect(self.chart)
 
     def drawing(self) -> None:
@@ -31,7 +39,7 @@ class Exports(QObject):
         self._save(
             "Export the drawing",
             _PICTURES,
-            lambda suffix: network_picture(scene.drawing, replace(scene.marks), LIGHT, suffix),
+            lambda suffix: network_picture(scene.drawing, scene.marks, LIGHT, suffix),
         )
 
     def chart(self) -> None:
@@ -39,11 +47,48 @@ class Exports(QObject):
         if chart is None:
             self._canvas.document.announced.emit("There is no chart to save.")
             return
-        buffer = QBuffer()
-        buffer.open(QIODevice.OpenModeFlag.WriteOnly)
         # Taken now: a live run may replace the chart while the dialog is open.
-        getattr(chart, "image", chart.grab)().save(buffer, "PNG")
-        self._save("Save the chart", {".png": _PICTURES[".png"]}, lambda suffix: bytes(buffer.data().data()))
+        data = png_data(chart.image() if hasattr(chart, "image") else chart.grab().toImage())
+        self._save("Save the chart", {".png": _PICTURES[".png"]}, lambda suffix: data)
+
+    def report(self) -> None:
+        if not (answer := self._runs.answer):
+            return
+        if self._runs.stale or answer.partial:
+            dialogs.tell(self._canvas, "The answer is out of date, or unfinished.", "Run the model, then export it.")
+            return
+        study = self._canvas.document.shown.copy()
+        study.title = " · ".join(
+            filter(None, [study.title or self._canvas.document.name, self._canvas.document.scenario])
+        )
+        study.scenarios = {}
+        if answer.plan:
+            apply_decisions(study, answer.plan.result.decisions, self._registry.catalog)
+        self._export(
+            "Export a report", study, answer.result, pictures=ReportPictures(study, answer.result, answer.model)
+        )
+
+    def network(self) -> None:
+        self._canvas.document.about_to_read.emit()
+        self._export("Export the network", self._canvas.document.as_saved())
+
+    def template(self) -> None:
+        if model := self._canvas.document.model:
+            self._export("Save a template", StudyData(model=model.id), format="template")
+
+    def _export(self, title: str, study: StudyData, result: Result | None = None, **how: Any) -> None:
+        exporters = [each for each in self._registry.exporters.values() if each.needs_result == (result is not None)]
+        formats: dict[str, str] = {}
+        for exporter in (each for each in exporters if how.get("format") in (None, each.id) and each.id != "study"):
+            formats |= {suffix: exporter.title for suffix in exporter.suffixes if suffix not in formats}
+        if not (path := self._files.ask_where(title, formats)):
+            return
+        try:
+            notices = write_output(path, study, self._registry, result, **how)
+        except InputError as error:
+            dialogs.tell_problems(self._canvas, "Nothing was written.", error)
+        else:
+            self._canvas.document.announced.emit(" ".join([f"Saved {path.name}.", *notices]))
 
     def _save(self, title: str, formats: Mapping[str, str], make: Callable[[str], bytes]) -> None:
         path: Path | None = self._files.ask_where(title, formats)

@@ -12,7 +12,8 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from scstudio.core.problems import InputError, quote
 from scstudio.core.study import StudyData
 from scstudio.files.formats import STUDY_SUFFIX
-from scstudio.files.opening import EXAMPLE_PREFIX, read_input, write_output
+from scstudio.files.opening import EXAMPLE_PREFIX, Reading, is_address, read_input
+from scstudio.files.writing import write_output
 from scstudio.gui import dialogs
 from scstudio.gui.disk_watch import DiskWatch
 from scstudio.gui.document import Document
@@ -22,6 +23,7 @@ from scstudio.gui.preferences import Preferences
 class FileCommands(QObject):
     example_opened = Signal()
     saved = Signal()
+    import_needed = Signal(str)
 
     def __init__(self, document: Document, preferences: Preferences, window: QWidget) -> None:
         super().__init__(window)
@@ -36,12 +38,7 @@ class FileCommands(QObject):
             self._document.open(StudyData(), "Untitled")
 
     def open(self) -> None:
-        importers = self._document.registry.importers.values()
-        patterns = {each.title: " ".join(f"*{suffix}" for suffix in each.suffixes if suffix) for each in importers}
-        filters = [f"{title} ({globs})" for title, globs in patterns.items() if globs]
-        filters.insert(0, f"Studies and tables ({' '.join(patterns.values())})")
-        name, _ = QFileDialog.getOpenFileName(self._window, "Open", self._folder(), ";;".join(filters))
-        if name:
+        if name := dialogs.choose_file(self._window, "Open", self._document.registry, self._preferences):
             self.open_source(name)
 
     def open_source(self, source: str) -> bool:
@@ -49,17 +46,21 @@ class FileCommands(QObject):
         return self.may_discard() and self._read(source)
 
     def _read(self, source: str) -> bool:
+        how = Reading()
         try:
-            opened = read_input(source, self._document.registry)
+            opened = read_input(source, self._document.registry, how)
         except InputError as error:
-            dialogs.tell_problems(self._window, f"{quote(Path(source).name)} could not be opened.", error)
+            if how.importer and how.importer.options:  # another sheet, mapping or option may mend it
+                self.import_needed.emit(source)
+            else:
+                dialogs.tell_problems(self._window, f"{quote(name_for(source))} could not be opened.", error)
             return False
         path = opened.path.absolute() if opened.path else None
-        name = path.stem if path else opened.study.title or _name_for(Path(source))
+        name = path.stem if path else opened.study.title or name_for(source)
         self._document.open(opened.study, name, path, opened.notices)
         if source.startswith(EXAMPLE_PREFIX):
             self.example_opened.emit()
-        else:
+        elif not is_address(source):
             self._preferences.add_recent(Path(source))
         return True
 
@@ -92,7 +93,7 @@ class FileCommands(QObject):
         stem = re.sub(r'[\\/:*?"<>|]', "-", self._document.name)
         suggested = str(Path(self._folder()) / (stem + (next(iter(formats)) if len(formats) == 1 else "")))
         name, chosen = QFileDialog.getSaveFileName(self._window, title, suggested, ";;".join(filters))
-        if not name or Path(name).suffix.lower() in formats:
+        if not name or Path(name).suffix.lower() in formats.keys() - {""}:
             return Path(name) if name else None
         # The dialog has asked only about the name as it was typed.
         path = Path(name + filters.get(chosen, next(iter(formats))))
@@ -128,9 +129,11 @@ class FileCommands(QObject):
         return self.save() if answer == "Save" else answer == "Discard"
 
     def _folder(self) -> str:
-        return str(next((path.parent for path in (self._document.path, *self._preferences.recent) if path), Path.cwd()))
+        return str(self._document.path.parent if self._document.path else self._preferences.last_folder)
 
 
-def _name_for(path: Path) -> str:
-    path = path.resolve()
+def name_for(source: str) -> str:
+    if is_address(source):
+        return "Database"
+    path = Path(source).resolve()
     return path.name if path.is_dir() else path.parent.name if path.stem.lower() in ("stages", "links") else path.stem

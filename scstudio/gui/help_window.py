@@ -14,24 +14,10 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QDialog, QTextBrowser, QWidget
 
-from scstudio.core.fields import SCOPES
-from scstudio.core.model import Model
 from scstudio.gui.widgets import column
-from scstudio.host.loading import read_resource
 from scstudio.render.theme import Theme
 
 _MARKDOWN = QTextDocument.MarkdownFeature.MarkdownDialectGitHub | QTextDocument.MarkdownFeature.MarkdownNoHTML
-
-
-def help_text(model: Model) -> str:
-    """Its own page, or else one made from its declaration."""
-    if model.help_page:
-        try:
-            return read_resource(model.help_page).decode("utf-8")
-        except (OSError, ImportError, UnicodeError):
-            pass
-    inputs = [f"- **{field.label}**: {field.help}" for scope in SCOPES for field in model.fields(scope)]
-    return "\n\n".join([f"# {model.title}", f"**{model.question}**", "## Inputs", "\n".join(inputs), model.citation])
 
 
 class HelpWindow(QDialog):

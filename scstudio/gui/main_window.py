@@ -22,6 +22,7 @@ from scstudio.gui.commands.registry import Commands
 from scstudio.gui.document import Document
 from scstudio.gui.exports import Exports
 from scstudio.gui.file_commands import FileCommands
+from scstudio.gui.importing.commands import Imports
 from scstudio.gui.inspector.panel import Inspector
 from scstudio.gui.live import LiveMode
 from scstudio.gui.outline import Outline
@@ -67,12 +68,14 @@ class MainWindow(QMainWindow):
             ScenarioPicker(document),
         )
         self.start_page = StartPage(document, self.files, self.preferences, appearance)
-        self.exports = Exports(canvas, self.results, self.files)
+        self.exports = Exports(canvas, self.results, self.files, self.runs)
+        self.imports = Imports(document, self.preferences, appearance, self)
         self._arrange()
         self.commands = Commands(self)
         build_commands(self)
         self.start_page.offer(self.commands.actions["new"], "Draw a new network", "new")
         self.start_page.offer(self.commands.actions["open"], "Open a study…", "open")
+        self.start_page.offer(self.commands.actions["import"], "Import data…", "import")
         self._way_back = self.start_page.offer(self.commands.actions["start"], "Back to the open study", "undo")
         self._connect()
         self.setAcceptDrops(True)
@@ -145,6 +148,8 @@ class MainWindow(QMainWindow):
     def _connect(self) -> None:
         self.files.example_opened.connect(self.runs.run)
         self.outline.zoom_requested.connect(self.canvas.zoom_to_selection)
+        self.files.import_needed.connect(self.imports.ask)
+        self.imports.done.connect(self._show_imported)
         self.files.disk.changed.connect(self._warn_of_disk)
         self.problems.field_requested.connect(self.inspector.focus_field)
         self.problems.count_changed.connect(self._count_problems)
@@ -168,6 +173,13 @@ class MainWindow(QMainWindow):
     def _show_opened(self) -> None:
         self.show_start_page(False)
         self.tabs.setCurrentWidget(self.problems if self.document.notices else self.results)
+
+    def _show_imported(self, replaced: bool) -> None:
+        self.show_start_page(False)
+        self._retitle()
+        if replaced:
+            self.canvas.set_focus(None)
+            self.canvas.fit()
 
     def _show_refusal(self) -> None:
         if isinstance(self.runs.error, InputError) and self.runs.was_asked_for:

@@ -34,6 +34,10 @@ class Preferences:
     def recent(self) -> list[Path]:
         return [Path(name) for name in self.get("recent", list[Any]()) if isinstance(name, str)]
 
+    @property
+    def last_folder(self) -> Path:
+        return next((path.parent for path in self.recent), Path.cwd())
+
     def add_recent(self, path: Path) -> None:
         paths = dict.fromkeys([path.absolute(), *self.recent])
         self.set("recent", [str(each) for each in paths][:_MOST_RECENT])

@@ -17,7 +17,8 @@ from scstudio.core.problems import InputError, quote
 from scstudio.core.study import StudyData
 from scstudio.files.atomic import write_atomically
 from scstudio.files.formats import STUDY_SUFFIX
-from scstudio.files.opening import read_input, write_output
+from scstudio.files.opening import read_input
+from scstudio.files.writing import write_output
 from scstudio.gui import dialogs
 from scstudio.gui.document import Document
 from scstudio.host.folders import user_folder

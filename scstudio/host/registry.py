@@ -48,12 +48,15 @@ class Registry:
         self.importers: dict[str, Importer] = {}
         self.exporters: dict[str, Exporter] = {}
         self.examples: dict[str, tuple[Example, Model]] = {}
+        self._origins: dict[str, metadata.EntryPoint] = {}
         self.broken: list[BrokenPlugin] = []
         self._manager = pluggy.PluginManager(hooks.PROJECT)
         self._manager.add_hookspecs(hooks)
         for entry_point in entry_points:
             try:
-                self._add(self._declarations(entry_point))
+                declarations = self._declarations(entry_point)
+                self._add(declarations)
+                self._origins |= {each.id: entry_point for each in declarations if isinstance(each, Model)}
             except (Exception, SystemExit) as error:
                 reason = str(error) if isinstance(error, _ContractError) else f"{type(error).__name__}: {error}"
                 self.broken.append(BrokenPlugin(entry_point.name, reason, traceback.format_exc()))
@@ -67,6 +70,11 @@ class Registry:
             mend += "".join(f" The plugin {quote(each.name)} failed to load ({each.reason})." for each in self.broken)
             raise InputError(Problem(f"There is no model called {quote(model_id)}.", mend))
         return self.models[model_id]
+
+    def version_of(self, model_id: str) -> str:
+        """That of the package that the model came in."""
+        package = self._origins[model_id].dist
+        return package.version if package else "unknown"
 
     def _with_choices(self, model: Model) -> Model:
         ids = {"policies": tuple(self.policies), "models": tuple(key for key in self.models if key != model.id)}

@@ -21,13 +21,15 @@ _PIXELS_A_CATEGORY = 13
 _BINS = 30
 
 
-def chart_widget(chart: Chart, result: Result, theme: Theme, selected: Collection[str] = ()) -> ChartWidget:
+def chart_widget(
+    chart: Chart, result: Result, theme: Theme, selected: Collection[str] = (), *, interactive: bool = True
+) -> ChartWidget:
     """`selected` holds the ids of the stages that a chart by stage may show."""
     drawer = _Drawer(ChartWidget(chart.title, theme), result, theme)
     if isinstance(chart, BarChart):
         drawer.bars(chart)
     elif isinstance(chart, LineChart):
-        drawer.lines(chart, selected)
+        drawer.lines(chart, selected, invite=interactive and not selected)
     elif isinstance(chart, Histogram):
         drawer.histogram(chart)
     else:
@@ -100,14 +102,14 @@ class _Drawer:
         widget.on_resize, widget.describe = fit_to_height, describe
         fit_to_height()
 
-    def lines(self, chart: LineChart, selected: Collection[str]) -> None:
+    def lines(self, chart: LineChart, selected: Collection[str], *, invite: bool) -> None:
         across, *outputs = (self._result.output(name, chart.table) for name in (chart.x, *chart.y))
         row: int | EllipsisType = ...
         caption = " · shaded: lowest to highest" * bool(chart.bands)
         if chart.by_stage:
             stages = self._result.tables["stages"]
             row = next((row for row, key in enumerate(stages.stage_ids) if key in selected), len(stages) - 1)
-            caption = f" · {_shortened(stages['name'][row])}" + ("" if selected else " (select any stage)")
+            caption = f" · {_shortened(stages['name'][row])}" + " (select any stage)" * invite
         x, lines = self._numbers(across), [self._numbers(output, row) for output in outputs]
         bands = [
             [self._numbers(self._result.output(name, chart.table), row, like=output) for name in edges]

@@ -15,7 +15,6 @@ from scstudio.render.scene import Scene
 from scstudio.render.theme import Theme
 from scstudio.render.viewport import Viewport
 
-PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 _MARGINS = QMarginsF(28, 24, 36, LEGEND_HEIGHT + 24)
 _NARROWEST = 640
 _LONGEST_RASTER_SIDE = 3600
@@ -42,14 +41,20 @@ def network_image(drawing: Drawing, marks: Marks, theme: Theme, size: QSize, sha
     return image
 
 
+def png_data(image: QImage) -> bytes:
+    buffer = QBuffer()
+    buffer.open(QIODevice.OpenModeFlag.WriteOnly)
+    image.save(buffer, "PNG")  # type: ignore[call-overload]
+    return bytes(buffer.data().data())
+
+
 def network_picture(drawing: Drawing, marks: Marks, theme: Theme, suffix: str) -> bytes:
     """At full size, as far as the format allows."""
     size = _page_size(whole_bounds(drawing), _LONGEST_RASTER_SIDE if suffix == ".png" else _LONGEST_VECTOR_SIDE)
+    if suffix == ".png":
+        return png_data(network_image(drawing, marks, theme, size))
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
-    if suffix == ".png":
-        network_image(drawing, marks, theme, size).save(buffer, "PNG")  # type: ignore[call-overload]
-        return bytes(buffer.data().data())
     device: QSvgGenerator | QPdfWriter
     if suffix == ".svg":
         device = QSvgGenerator()

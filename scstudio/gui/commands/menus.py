@@ -15,8 +15,9 @@ from scstudio.gui.commands.network_menu import NetworkMenu
 from scstudio.gui.commands.registry import Key, submenu
 from scstudio.gui.commands.toolbar import build_toolbar
 from scstudio.gui.commands.view_menu import ViewMenu
-from scstudio.gui.help_window import HelpWindow, help_text
+from scstudio.gui.help_window import HelpWindow
 from scstudio.gui.widgets import without_mnemonic
+from scstudio.host.help import help_text
 from scstudio.host.loading import read_resource
 
 if TYPE_CHECKING:
@@ -55,6 +56,15 @@ def _file(window: MainWindow, menu: QMenu) -> None:
     add("start", "Start &page", window.toggle_start_page, ["Ctrl+Shift+H"], icon_name="home")
     add("new", "&New", files.new, [Key.New], icon_name="new")
     add("open", "&Open…", files.open, [Key.Open], icon_name="open")
+    add("import", "&Import data…", window.imports.ask, ["Ctrl+I"])
+    add(
+        "refresh",
+        "Re&fresh from the database…",
+        window.imports.refresh,
+        ["Ctrl+Shift+I"],
+        when=lambda: window.document.study.source,
+    )
+    add("template", "Save a &template…", window.exports.template, when=lambda: window.document.model)
     recent = submenu(menu, "Open &recent")
 
     def list_recent() -> None:
@@ -73,6 +83,15 @@ def _file(window: MainWindow, menu: QMenu) -> None:
     add("save-as", "Save &as…", files.save_as, ["Ctrl+Shift+S"])
     exports = submenu(menu, "&Export")
     has_stages = lambda: window.document.study.stages  # noqa: E731
+    window.commands.add(
+        exports,
+        "export-report",
+        "A &report of the result…",
+        window.exports.report,
+        ["Ctrl+Shift+E"],
+        when=lambda: window.runs.answer,
+    )
+    window.commands.add(exports, "export-network", "The &network…", window.exports.network, when=has_stages)
     window.commands.add(exports, "export-picture", "The &drawing…", window.exports.drawing, ["Ctrl+E"], when=has_stages)
     window.commands.add(exports, "export-chart", "The &chart…", window.exports.chart, when=lambda: window.runs.answer)
     menu.addSeparator()

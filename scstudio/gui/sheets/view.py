@@ -6,8 +6,8 @@ from PySide6.QtCore import QAbstractItemModel, QModelIndex, Qt
 from PySide6.QtWidgets import QApplication, QCompleter, QLineEdit, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from scstudio.core.problems import Problem
-from scstudio.files.delimited import from_clipboard_text
-from scstudio.files.headers import keys_for_header
+from scstudio.files.tables.delimited import from_clipboard_text
+from scstudio.files.tables.headers import keys_for_header
 from scstudio.gui.grid import Grid
 from scstudio.gui.inspector.editors import editor_choices
 from scstudio.gui.sheets.model import Index, SheetModel

@@ -9,10 +9,10 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from scstudio.core.formats import Cell, Sheet
 from scstudio.core.numbers import exact_text
 from scstudio.core.problems import InputError, Problem
-from scstudio.files.limits import read_limited
-from scstudio.files.sheets import Sheet
+from scstudio.files.limits import read_limited, require_grid_fits
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -33,7 +33,10 @@ def read_delimited(path: Path, notices: list[str]) -> Sheet:
     text = _decode(read_limited(path), path.name, notices).rstrip("\x1a")
     hint = re.match(r'"?sep=(.)"?[\r\n]', text)
     delimiter = hint[1] if hint else _sniff_delimiter(text)
-    rows: list[list[str]] = []
+    require_grid_fits(
+        path.name, lines := max(text.count("\n"), text.count("\r")), text.count(delimiter) // max(1, lines)
+    )
+    rows: list[list[Cell]] = []
     try:
         rows.extend([_unguarded(cell) for cell in row] for row in _reader(text, delimiter))
     except csv.Error as error:
@@ -48,7 +51,7 @@ def read_delimited(path: Path, notices: list[str]) -> Sheet:
         message = "A quotation mark opens here and is never closed."
         raise InputError(Problem(message, "Close it or remove it.", f"{path.name}, row {len(rows)}"))
     # Semicolons are what spreadsheets write where the comma is decimal, but not only there.
-    return Sheet(path.name, rows, "unknown" if delimiter == ";" else None)
+    return Sheet(path.stem, path.name, rows, "unknown" if delimiter == ";" else None)
 
 
 def to_csv(rows: Iterable[Sequence[object]]) -> bytes:

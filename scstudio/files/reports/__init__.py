@@ -1,0 +1,1 @@
+"""Results and networks, written for other people and programs."""

@@ -1,0 +1,1 @@
+"""Other layouts and places that data comes from."""

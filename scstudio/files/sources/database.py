@@ -1,0 +1,121 @@
+"""Stages and links from a database, through SQLAlchemy. It only reads, and no password is ever kept or shown."""
+
+from __future__ import annotations
+
+import os
+import re
+import sqlite3
+from pathlib import Path
+from typing import Any
+
+import sqlalchemy as sql
+
+from scstudio.core.formats import ImportContext, Sheet
+from scstudio.core.problems import InputError, Problem, name_some, printable, quote
+from scstudio.core.study import DataSource, StudyData
+from scstudio.files.limits import MOST_ROWS, require_grid_fits
+from scstudio.files.tables.headers import LINKS, STAGES, Role
+from scstudio.files.tables.network_import import NetworkReader
+from scstudio.files.tables.workbooks import plain_cell
+
+PASSWORD_VARIABLE = "SCSTUDIO_DB_PASSWORD"
+_SECONDS_TO_CONNECT = 8
+_SECRET = re.compile(r"pass|pwd|secret|token|key|odbc_connect", re.IGNORECASE)
+_QUERY = re.compile(r"\s*(select|with)\b", re.IGNORECASE)
+# SQLite is opened read-only. Elsewhere the transaction is, as far as the database allows, and it is never committed.
+_READ_ONLY = dict.fromkeys(("postgresql", "mysql", "mariadb", "oracle"), "SET TRANSACTION READ ONLY")
+
+
+def read(source: Path | str, context: ImportContext) -> StudyData:
+    url = _url(source, context)
+    is_file = url.get_backend_name() == "sqlite"
+    location = str(Path(url.database or "").absolute()) if is_file else _without_secrets(url)
+    place = Path(location).name if is_file else location
+    engine = _engine(url, location, place)
+    try:
+        with engine.connect() as connection:
+            if statement := _READ_ONLY.get(engine.dialect.name):
+                connection.exec_driver_sql(statement)
+            inspector = sql.inspect(connection)
+            tables = context.choices["stages"] = context.choices["links"] = sorted(
+                inspector.get_table_names() + inspector.get_view_names()
+            )
+            asked = {
+                role.name: context.options.get(role.name) or next(filter(role.is_named, tables), "")
+                for role in (STAGES, LINKS)
+            }
+            if not asked["stages"]:
+                mend = f"Name a table or give a query (--with stages=…). It has {name_some(tables, 12) or 'no tables'}."
+                raise InputError(Problem("No table is called 'stages'.", mend, place))
+            sheets = [
+                _fetch(connection, role, asked[role.name], place) if asked[role.name] else None
+                for role in (STAGES, LINKS)
+            ]
+    except (sql.exc.SQLAlchemyError, sqlite3.Error) as error:
+        cause = printable(str(getattr(error, "orig", None) or error).splitlines()[0])
+        cause = cause.replace(url.password, "***") if url.password else cause
+        mend = f"Check the address, the password (the dialog's, or {PASSWORD_VARIABLE}) and the queries."
+        # Not chained: a traceback in a log could show the driver's arguments.
+        raise InputError(Problem(f"The database says: {cause}", mend, place)) from None
+    finally:
+        engine.dispose()
+    reader = NetworkReader(context)
+    if sheets[0] and reader.read_stages(sheets[0], STAGES) and sheets[1]:
+        reader.read_links(sheets[1], LINKS)
+    context.source = DataSource(
+        "database", location, {name: text for name, text in asked.items() if text}, dict(context.columns)
+    )
+    return reader.finish()
+
+
+def _url(source: Path | str, context: ImportContext) -> sql.URL:
+    if isinstance(source, Path):
+        return sql.URL.create("sqlite", database=str(source))
+    try:
+        url = sql.make_url(source)
+        if "@" in (url.host or ""):
+            raise ValueError
+    except (sql.exc.ArgumentError, ValueError):
+        mend = "Write it like postgresql://user@host/database, and give the password separately."
+        raise InputError(Problem("The database's address cannot be read.", mend)) from None
+    url = url.set(drivername="postgresql+psycopg") if url.drivername in ("postgres", "postgresql") else url
+    return url if url.password else url.set(password=context.password or os.environ.get(PASSWORD_VARIABLE) or None)
+
+
+def _without_secrets(url: sql.URL) -> str:
+    query = {name: value for name, value in url.query.items() if not _SECRET.search(name)}
+    return sql.URL.create(
+        url.drivername, url.username, None, url.host, url.port, url.database, query
+    ).render_as_string()
+
+
+def _engine(url: sql.URL, location: str, place: str) -> sql.Engine:
+    if url.get_backend_name() == "sqlite":
+        return sql.create_engine(
+            "sqlite://", creator=lambda: sqlite3.connect(Path(location).as_uri() + "?mode=ro", uri=True)
+        )
+    waits: dict[str, Any] = (
+        {"connect_timeout": _SECONDS_TO_CONNECT} if url.get_backend_name() in ("postgresql", "mysql") else {}
+    )
+    try:
+        return sql.create_engine(url, connect_args=waits)
+    except (ImportError, sql.exc.NoSuchModuleError):
+        mend = "Install its driver. PostgreSQL's comes with the extra [db]."
+        raise InputError(Problem(f"There is no driver for {quote(url.drivername)}.", mend, place)) from None
+
+
+def _fetch(connection: sql.Connection, role: Role, text: str, place: str) -> Sheet:
+    if _QUERY.match(text):
+        query, place = text.strip().rstrip(";"), f"{place}, the {role.name} query"
+        if ";" in query:
+            raise InputError(Problem("It holds a semicolon.", "Give one SELECT statement.", place))
+        rows = connection.exec_driver_sql(query, execution_options={"no_parameters": True})
+    else:
+        schema, _, name = text.rpartition(".")
+        rows, place = (
+            connection.execute(sql.select(sql.text("*")).select_from(sql.table(name, schema=schema or None))),
+            f"{place}, table {quote(text)}",
+        )
+    headers, fetched = list(rows.keys()), rows.fetchmany(MOST_ROWS + 1)
+    require_grid_fits(place, len(fetched), len(headers))
+    return Sheet(role.name, place, [list(headers), *([plain_cell(value) for value in row] for row in fetched)])
