@@ -70,3 +70,70 @@ def refusal(function, *arguments, **options):
         function(*arguments, **options)
     assert all(problem.mend for problem in caught.value.problems)
     return str(caught.value)
+
+
+def inputs_of(study):
+    """All that a study holds, by name, since ids and version stamps are not the user's."""
+    data = study._data
+    names = {key: stage.name for key, stage in data.stages.items()}
+    names |= {key: (index, data.link_name(link)) for index, (key, link) in enumerate(data.links.items())}
+    return {
+        "about": (data.title, data.description, data.model, dict(data.settings)),
+        "stages": [stage[1:] for stage in data.stages.values()],
+        "links": [(names[key], link.values) for key, link in data.links.items()],
+        "groups": [(each.name, sorted(map(names.get, each.members)), each.collapsed) for each in data.groups.values()],
+        "notes": [note[1:] for note in data.notes.values()],
+        "scenarios": [
+            (
+                each.name,
+                each.settings,
+                {names[key]: values for key, values in {**each.stages, **each.links}.items()},
+                {names[key] for key in each.stages_off | each.links_off},
+            )
+            for each in data.scenarios.values()
+        ],
+    }
+
+
+def write_workbook(path, **sheets):
+    """Rows of cells by sheet name, in the format that the name's ending chooses."""
+    {".xlsx": _write_xlsx, ".xls": _write_xls, ".ods": _write_ods}[path.suffix](path, sheets)
+    return path
+
+
+def _write_xlsx(path, sheets):
+    import openpyxl
+
+    book = openpyxl.Workbook(write_only=True)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+
+
+def _write_xls(path, sheets):
+    import xlwt
+
+    book = xlwt.Workbook()
+    for name, rows in sheets.items():
+        sheet = book.add_sheet(name)
+        for number, row in enumerate(rows):
+            for column, cell in enumerate(row):
+                sheet.write(number, column, cell)
+    book.save(path)
+
+
+def _write_ods(path, sheets):
+    from odf import opendocument, table, text
+
+    book = opendocument.OpenDocumentSpreadsheet()
+    for name, rows in sheets.items():
+        book.spreadsheet.addElement(sheet := table.Table(name=name))
+        for row in rows:
+            sheet.addElement(line := table.TableRow())
+            for cell in row or [None]:
+                kind = {"valuetype": "string"} if isinstance(cell, str) else {"valuetype": "float", "value": cell}
+                line.addElement(made := table.TableCell(**(kind if cell is not None else {})))
+                made.addElement(text.P(text="" if cell is None else str(cell)))
+    book.save(str(path))

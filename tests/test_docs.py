@@ -23,9 +23,10 @@ def test_the_scripting_example(tmp_path):
     assert done.code == 0 and done.out.startswith("Base $"), done.err
 
 
-def test_the_commands(tmp_path, monkeypatch):
+@pytest.mark.parametrize("page", ["docs/scripting.md", "docs/importing.md"])
+def test_the_commands(tmp_path, monkeypatch, qapp, page):
     monkeypatch.chdir(tmp_path)
-    for line in "".join(blocks("docs/scripting.md", "sh")).splitlines():
+    for line in "".join(blocks(page, "sh")).splitlines():
         assert cli(*shlex.split(line)[1:]).code == 0, line
 
 

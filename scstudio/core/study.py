@@ -252,14 +252,17 @@ class StudyData:
             number += 1
             candidate = f"{prefix}{number}"
             # A deleted stage's overrides must not fall on a new stage.
-            taken = any(candidate in table for table in (self.stages, self.links, self.groups, self.notes))
-            if not taken and not any(_mentions(each, candidate) for each in self.scenarios.values()):
+            taken = candidate in self.stages or candidate in self.links or candidate in self.groups
+            if not (taken or candidate in self.notes or (self.scenarios and self._is_overridden(candidate))):
                 self._last_number[prefix] = number
                 return candidate
 
-
-def _mentions(scenario: Scenario, item_id: str) -> bool:
-    return any(item_id in ids for ids in (scenario.stages, scenario.links, scenario.stages_off, scenario.links_off))
+    def _is_overridden(self, item_id: str) -> bool:
+        return any(
+            item_id in ids
+            for each in self.scenarios.values()
+            for ids in (each.stages, each.links, each.stages_off, each.links_off)
+        )
 
 
 def _overrides(old: Values, base: Values, changes: Values) -> dict[str, Any]:

@@ -49,7 +49,8 @@ def scstudio_importers() -> list[Importer]:
         _importer("study", "Study", "study_file", (STUDY_SUFFIX,)),
         _importer("tables", "Stages and links", "tables.network_import", _TABLES,
                   _sheet("stages"), _sheet("links"), _SECOND_FILE),
-        _importer("willems", "Willems' chains", "sources.willems", _TABLES, Field("chain", "Chain", "text"), picky=True),
+        _importer("willems", "Willems' chains", "sources.willems", _TABLES,
+                  Field("chain", "Chain", "text"), picky=True),
         _importer("bom", "Bill of materials", "sources.bom", _TABLES,
                   Field("products", "End products", "text", blank="all", help="Their names, separated by ';'."),
                   Field("fold_below", "Fold parts below", unit="%", minimum=0, maximum=1, blank="none",
@@ -68,7 +69,8 @@ def scstudio_importers() -> list[Importer]:
                   Field("stages", "Stages", "text", blank="table 'stages'", help="A table, a view or a SELECT."),
                   Field("links", "Links", "text", blank="table 'links'", help="A table, a view or a SELECT."),
                   takes_addresses=True),
-        _importer("stockpyl", "stockpyl network", "sources.stockpyl", (".json",), Field("instance", "Instance", "text")),
+        _importer("stockpyl", "stockpyl network", "sources.stockpyl", (".json",),
+                  Field("instance", "Instance", "text")),
     ]
 # fmt: on
 

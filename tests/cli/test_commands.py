@@ -73,7 +73,7 @@ def test_listings():
 
 
 def test_convert_both_ways(tmp_path):
-    assert "Tables hold only the base" in cli("convert", "example:kodak-camera", tmp_path / "tables").err
+    assert cli("convert", "example:kodak-camera", tmp_path / "tables").code == 0
     assert cli("convert", tmp_path / "tables", tmp_path / "a.scstudy").code == 0
     result = cli("run", "safety-stock", tmp_path / "a.scstudy", "--json").json
     assert result["metrics"]["safety_stock_cost"] == pytest.approx(77695.8007)

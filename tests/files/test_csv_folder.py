@@ -1,7 +1,7 @@
 import pytest
 
 import scstudio
-from tests.support import make_study, refusal, write_folder
+from tests.support import inputs_of, make_study, refusal, write_folder
 
 STAGES = "name,lead_time,cost_added,service_level\nMühle,3,1200.5,\n007,0,2,0.95\n"
 LINKS = "source,target\nMühle,007\n"
@@ -72,9 +72,14 @@ def test_a_round_trip_changes_nothing_and_text_stays_text(tmp_path):
     study = make_study(stages, [(*stages, {"units": 1234})], holding_rate="150%", time_step=0.125, currency="€")
     study.save(tmp_path / "tables")
     assert "\n'=1+1," in (tmp_path / "tables/stages.csv").read_text(encoding="utf-8")
-    assert scstudio.open_study(tmp_path / "tables")._data == study._data
+    assert inputs_of(scstudio.open_study(tmp_path / "tables")) == inputs_of(study)
 
 
 def test_a_total_row_is_no_stage(tmp_path):
     study = scstudio.open_study(write_folder(tmp_path, STAGES + "Total,3,1202.5,\n```\n", LINKS))
     assert study.stages == ["Mühle", "007"] and "'Total'" in study.notices[0]
+
+
+def test_one_stray_byte_does_not_garble_every_accent(tmp_path):
+    (tmp_path / "a.csv").write_bytes("name,item\nMühle,Café\nÉcole,".encode() + b"\xff\n")
+    assert refusal(scstudio.open_study, tmp_path / "a.csv").startswith("a.csv, line 3")

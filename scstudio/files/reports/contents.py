@@ -34,7 +34,7 @@ def contents_of(context: ExportContext) -> Contents:
     margins = {output.margin for output in outputs}
     fields = {storage_key(model.id, field): field for field in model.settings} if model else {}
     values = {"periods_per_year": PERIODS_IN_A_YEAR.get(result.units.period), **study.settings}
-    about = [("Made", datetime.now().strftime("%d %B %Y, %H:%M")), ("Solved in", format_duration(result.seconds))]
+    about = [("Made", datetime.now().strftime("%d %b %Y, %H:%M")), ("Solved in", format_duration(result.seconds))]
     about += [
         ("Network", f"{count_of(len(study.stages), 'stage')}, {count_of(len(study.links), 'link')}"),
         ("Inputs' fingerprint", result.input_hash[:12]),

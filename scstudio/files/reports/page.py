@@ -17,7 +17,7 @@ from scstudio.files.reports.contents import contents_of, pictures_of
 
 _WIDTH = 680
 _COLUMNS_ACROSS = 6
-_MOST_ROWS = {"pdf": 150, "html": 2500}
+_MOST_ROWS = {"pdf": 40, "html": 2500}
 _STYLE = """
 body { font-family: Inter, "Segoe UI", "Noto Sans", Helvetica, sans-serif; font-size: 12px; color: #1b2330; }
 h1 { font-size: 24px; margin-bottom: 2px; } h2 { font-size: 15px; margin-top: 20px; margin-bottom: 6px; }
@@ -98,10 +98,11 @@ def _image(png: bytes, description: str, most_width: int, most_height: int) -> s
 def _pairs(pairs: Sequence[tuple[str, str]]) -> str:
     """Two to a line."""
     cells = [
-        f'<td class="muted" width="27%">{escape(name)}</td><td align="right" width="23%">{escape(text)}</td>'
+        f'<td class="muted" width="25%">{escape(name)}</td><td align="right" width="23%">{escape(text)}</td>'
         for name, text in pairs
     ]
-    rows = ("<tr>" + "".join(cells[start : start + 2]) + "</tr>" for start in range(0, len(cells), 2))
+    gap = '<td width="4%" style="border-bottom: none"></td>'
+    rows = ("<tr>" + gap.join(cells[start : start + 2]) + "</tr>" for start in range(0, len(cells), 2))
     return f'<table width="100%" cellspacing="0">{"".join(rows)}</table>' if cells else ""
 
 
@@ -129,7 +130,9 @@ def _table(result: Result, view: TableView, most_rows: int) -> Iterator[str]:
         shown = outputs[:naming] + rest[start : start + across]
         yield f"<h2>{escape(view.title)}{', continued' * bool(start)}</h2>"
         yield '<table class="grid" width="100%" cellspacing="0"><thead>'
-        yield line("th", ((each.name, result.units.heading(each.label, each.unit)) for each in shown)) + "</thead>"
+        headings = line("th", ((each.name, result.units.heading(each.label, each.unit)) for each in shown))
+        wide_names = naming == 1 and len(shown) > 3 and is_text[shown[0].name]
+        yield headings.replace("<th ", '<th width="27%" ', wide_names) + "</thead>"
         for row in order[:most_rows]:
             yield line(
                 "td",

@@ -21,6 +21,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WINDOWS_CODE_PAGES = [f"cp{number}" for number in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030"]
 _DELIMITERS = ",;\t|"
 _LINES_SNIFFED = 60
 # A spreadsheet would run text that starts so. A leading apostrophe stops it, and is taken off again on reading.
@@ -123,13 +124,24 @@ def _decode(data: bytes, file_name: str, notices: list[str]) -> str:
         marked = "utf-16-le" if data[1:200:2].count(0) > data[0:200:2].count(0) else "utf-16-be"
     try:
         text = data.decode(marked or "utf-8")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        if not marked and _is_mostly_utf8(data):
+            line = data.count(b"\n", 0, error.start) + 1
+            message = "It is UTF-8 text with a stray byte."
+            raise InputError(Problem(message, "Type that line again.", f"{file_name}, line {line}")) from error
         guess = None if marked else _guess_code_page(data)
         text = data.decode(guess) if guess else "\0"
         notices.append(f"{file_name} is not UTF-8 and was read as {guess}. If names look wrong, save it as CSV UTF-8.")
     if "\0" in text:
         raise InputError(Problem("It is not text in a known encoding.", "Save it as CSV UTF-8.", file_name))
     return text
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """A code page's letters seldom happen to be valid UTF-8."""
+    text = data.decode("utf-8", "replace")
+    damaged = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - damaged >= 3 * damaged
 
 
 def _guess_code_page(data: bytes) -> str | None:
@@ -140,5 +152,6 @@ def _guess_code_page(data: bytes) -> str | None:
     runs = re.findall(r"[^\x00-\x7f]+", western)
     if "\ufffd" not in western and max(map(len, runs)) <= 2 and _WESTERN_WORD.search(western):
         return "cp1252"
-    best = charset_normalizer.from_bytes(data).best()
+    best = charset_normalizer.from_bytes(data, cp_isolation=_WINDOWS_CODE_PAGES).best()
+    best = best or charset_normalizer.from_bytes(data).best()
     return best.encoding if best else None

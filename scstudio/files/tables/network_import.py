@@ -173,13 +173,17 @@ class NetworkReader:
         ends = list(role.keys)
         for number, row in table.rows() if table.usable else ():
             names = [table.name(number, row, end) for end in ends]
-            if is_total(names[0]) and not names[1]:
+            if not all(names) and is_total("".join(names)):
                 continue
-            source, target = (self.find_stage(table, number, end, name) for end, name in zip(ends, names, strict=True))
+            source = self.stage_ids.get(names[0]) or self.find_stage(table, number, ends[0], names[0])
+            target = self.stage_ids.get(names[1]) or self.find_stage(table, number, ends[1], names[1])
             before = len(self.problems)
-            values = table.values(number, row, "") | _foreign_values(row, foreign)
+            values = table.values(number, row, "")
+            if foreign:
+                values |= _foreign_values(row, foreign)
             link_id = self.study.add_link(source, target, values) if source and target else None
-            self.problems[before:] = [replace(each, link_id=link_id) for each in self.problems[before:]]
+            if len(self.problems) > before:
+                self.problems[before:] = [replace(each, link_id=link_id) for each in self.problems[before:]]
             if link_id:
                 self._note_blanks(link_id, values)
 

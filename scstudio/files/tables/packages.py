@@ -15,6 +15,8 @@ from scstudio.files.limits import MOST_UNPACKED_BYTES, require_grid_fits, too_la
 
 _MOST_PARTS = 5000
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c (?=[^<>]*(?<!/)>)[^<>]*?\br=["\']([A-Za-z]+)(\d+)')
+_USUAL_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"')
+_SMALL_ROWS = 250_000
 _ERROR_CELL = re.compile(rb'(<(?:\w+:)?c [^<>]*?\bt=)"e"')
 _UNCALCULATED = re.compile(rb'<c (r="\w+")[^<>]*><f\b[^<>]*(?:/>|>[^<>]*</f>)(?:<v ?/>|<v></v>)?</c>')
 _STYLED_NUMBER = re.compile(rb'<c (r="\w+") s="(\d+)"(?: t="n")?><v>(\d+)</v></c>')
@@ -54,6 +56,13 @@ def vetted_package(data: bytes, file_name: str) -> bytes:
 
 def _xlsx_extent(sheet: bytes) -> tuple[int, int]:
     height, letters = sheet.count(b"</row>"), {b"A"}
+    # Spreadsheets write every cell's address first, which is quicker to find, but it counts empty cells too.
+    usual = _USUAL_CELL.findall(sheet)
+    if usual and len(usual) == sheet.count(b"<c ") and b":c " not in sheet:
+        height, letters = max(height, *map(int, {row for _, row in usual})), {column for column, _ in usual}
+        if height <= _SMALL_ROWS and max(map(len, letters)) == 1:
+            return height, max(letters)[0] - 64
+        height, letters = sheet.count(b"</row>"), {b"A"}
     for match in _FILLED_CELL.finditer(sheet):
         letters.add(match[1])
         height = max(height, int(match[2]))

@@ -92,6 +92,7 @@ class Table:
         self.body = sheet.rows[self.header_index + 1 :]
         self.columns: dict[str, int] = {}
         self.fields: dict[str, tuple[int, Field]] = {}
+        self._parsed: dict[tuple[str, Cell, type], Any] = {}
         self.usable = found is not None
         self._first_number = self.header_index + 2
         self._add_preview()
@@ -132,7 +133,7 @@ class Table:
 
     def name(self, number: int, row: list[Cell], key: str) -> str:
         """A key cell that names something."""
-        cell, text = row[self.columns[key]], self.text(row, key)
+        text = cell_text(cell := row[self.columns[key]])
         if isinstance(cell, date) or (text.startswith("#") and _SPREADSHEET_ERROR.fullmatch(text)):
             mend = "Format the cell as text, and enter the name again."
             self.problems.append(
@@ -164,10 +165,16 @@ class Table:
 
     def values(self, number: int, row: list[Cell], subject: str, **about: Any) -> dict[str, Any]:
         """The row's fields by storage key, None where blank."""
-        return {
-            key: None if row[column] == "" else self.value(number, row, column, field, subject, field=key, **about)
-            for key, (column, field) in self.fields.items()
-        }
+        values = {}
+        for key, (column, field) in self.fields.items():
+            cell = row[column]
+            # Most cells repeat an earlier one. True equals 1.0, so the type is part of the key.
+            value = self._parsed.get((key, cell, type(cell)))
+            if value is None and cell != "":
+                value = self.value(number, row, column, field, subject, field=key, **about)
+                self._parsed[key, cell, type(cell)] = value
+            values[key] = value
+        return values
 
     def list_unused(self, also_used: Sequence[int] = ()) -> None:
         known = (

@@ -19,6 +19,8 @@ _PLAIN = (str, float, bool)
 def read_workbook(path: Path) -> list[Sheet]:
     """By its content, since a file's ending is often wrong. Formulas are never run: their saved values are read."""
     data = read_limited(path)
+    if not data:
+        raise InputError(Problem("The file is empty.", "Go back to an earlier copy.", path.name))
     try:
         grids = (
             _read_zipped(vetted_package(data, path.name)) if data.startswith(b"PK") else _read_binary(data, path.name)

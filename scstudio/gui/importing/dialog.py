@@ -127,9 +127,15 @@ class ImportDialog(QDialog):
         }
         mode = self.mode.currentIndex()
         how = self._how = replace(
-            self._how, format=self.format.currentData(), options=options, columns=remembered | self._told, importer=None,
-            base=None if mode == REPLACE else self._document.study, remove_missing=mode == MIRROR, password=self.password.text(),
-        )  # fmt: skip
+            self._how,
+            format=self.format.currentData(),
+            options=options,
+            columns=remembered | self._told,
+            importer=None,
+            base=None if mode == REPLACE else self._document.study,
+            remove_missing=mode == MIRROR,
+            password=self.password.text(),
+        )
         try:
             self.opened = read_input(source, self._document.registry, how)
         except InputError as error:
