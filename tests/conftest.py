@@ -19,6 +19,7 @@ prepare_for_solvers()  # tests that have their own user folders still share the 
 
 _site = Path(tempfile.mkdtemp(prefix="scstudio-tests-"))
 atexit.register(shutil.rmtree, _site, ignore_errors=True)
+os.environ["SCSTUDIO_HOME"] = str(_site / "home")  # so that no test sees or changes the user's own plugins
 _info = _site / "scstudio_samples-1.0.dist-info"
 _info.mkdir()
 (_info / "METADATA").write_text("Metadata-Version: 2.1\nName: scstudio-samples\nVersion: 1.0\n")
@@ -47,6 +48,19 @@ def home(tmp_path, monkeypatch):
     (tmp_path / "home/config").mkdir(parents=True)
     (tmp_path / "home/config/preferences.json").write_text('{"live": false}')
     return tmp_path / "home"
+
+
+@pytest.fixture
+def index(home, tmp_path, monkeypatch):
+    """For tests that install plugins: a folder of wheels, in place of the network."""
+    from scstudio.host import plugin_store, registry
+
+    (tmp_path / "index").mkdir()
+    monkeypatch.setenv("UV_OFFLINE", "1")
+    monkeypatch.setenv("UV_FIND_LINKS", str(tmp_path / "index"))
+    yield tmp_path / "index"
+    plugin_store.forget_modules(plugin_store.store_folder())
+    registry.reload(registry.find_plugins([]))
 
 
 @pytest.fixture

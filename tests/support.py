@@ -3,8 +3,11 @@
 import contextlib
 import io
 import json
+import re
 import subprocess
 import sys
+import zipfile
+from importlib.metadata import EntryPoint
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +15,7 @@ import pytest
 
 import scstudio
 from scstudio.cli.main import main
+from scstudio.host.plugins import Plugin
 
 ROOT = Path(__file__).resolve().parent.parent
 DEMAND = {"demand_mean": 40, "demand_std": 12}
@@ -44,6 +48,53 @@ def python(*arguments, **options):
         [sys.executable, *map(str, arguments)], capture_output=True, text=True, timeout=300, **options
     )
     return Done(done.returncode, done.stdout, done.stderr)
+
+
+def plugin_of(module):
+    return Plugin(EntryPoint(module, module, "scstudio.plugins"))
+
+
+def write_wheel(folder, name, source, version="1.0", requires=(), plugin=True):
+    """A package of one module, whose text is `source`."""
+    info = f"{name}-{version}.dist-info"
+    about = [
+        f"Name: {name}",
+        f"Version: {version}",
+        "Author: The tests",
+        *(f"Requires-Dist: {each}" for each in requires),
+    ]
+    files = {
+        f"{name}.py": source,
+        f"{info}/METADATA": "\n".join(["Metadata-Version: 2.1", *about]),
+        f"{info}/WHEEL": "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n",
+        f"{info}/entry_points.txt": f"[scstudio.plugins]\n{name} = {name}\n" * plugin,
+    }
+    files[f"{info}/RECORD"] = "".join(f"{each},,\n" for each in [*files, f"{info}/RECORD"])
+    folder.mkdir(exist_ok=True)
+    path = folder / f"{name}-{version}-py3-none-any.whl"
+    with zipfile.ZipFile(path, "w") as wheel:
+        for each, text in files.items():
+            wheel.writestr(each, text)
+    return path
+
+
+def model_source(name, body="return Result(metrics={'answer': 1})", views="()"):
+    """The text of a plugin called `name`, with one model."""
+    return f"""from scstudio.api import *
+SCSTUDIO_API = 1
+@hookimpl
+def scstudio_models():
+    example = Example(name='{name}', title='', question='', file='scstudio_safety_stock:examples/kodak-camera.scstudy')
+    return [Model(id='{name}', title='{name}', question='?', solver='{name}:solve', views={views}, examples=(example,))]
+def solve(network, settings, context):
+    {body}
+"""
+
+
+def doc_blocks(page, language):
+    found = re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
+    assert found
+    return found
 
 
 def make_study(stages, links=(), **settings):

@@ -2,40 +2,57 @@
 
 import re
 import shlex
-from importlib.metadata import EntryPoint
 
 import pytest
 
 from scstudio.core.validation import make_inputs
+from scstudio.files.opening import read_input
 from scstudio.host.loading import load_object
 from scstudio.host.registry import Registry
-from tests.support import ROOT, cli, python
-
-
-def blocks(page, language):
-    found = re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
-    assert found
-    return found
+from tests.support import ROOT, cli, doc_blocks, plugin_of, python
 
 
 def test_the_scripting_example(tmp_path):
-    done = python("-c", blocks("docs/scripting.md", "python")[0], cwd=tmp_path)
+    done = python("-c", doc_blocks("docs/scripting.md", "python")[0], cwd=tmp_path)
     assert done.code == 0 and done.out.startswith("Base $"), done.err
 
 
 @pytest.mark.parametrize("page", ["docs/scripting.md", "docs/importing.md"])
 def test_the_commands(tmp_path, monkeypatch, qapp, page):
     monkeypatch.chdir(tmp_path)
-    for line in "".join(blocks(page, "sh")).splitlines():
+    for line in "".join(doc_blocks(page, "sh")).splitlines():
         assert cli(*shlex.split(line)[1:]).code == 0, line
 
 
-def test_the_plugin_example(tmp_path, monkeypatch, kodak):
-    (tmp_path / "scstudio_cover.py").write_text(blocks("docs/plugins.md", "python")[0])
+def test_a_model_in_ten_minutes(tmp_path, index):
+    for line in doc_blocks("docs/plugins.md", "sh")[0].splitlines():
+        done = python("-m", *shlex.split(line), cwd=tmp_path)
+        assert done.code == 0, done.err
+
+
+@pytest.fixture
+def guide(tmp_path, monkeypatch):
+    """The registry of the plugins in the author's guide."""
+    names = [f"scstudio_{name}" for name in ("cover", "capped", "route", "gauges")]
+    for name, source in zip(names, doc_blocks("docs/plugins.md", "python"), strict=True):
+        (tmp_path / f"{name}.py").write_text(source)
     monkeypatch.syspath_prepend(tmp_path)
-    model = Registry([EntryPoint("cover", "scstudio_cover", "scstudio.plugins")]).model("cover")
+    return Registry(map(plugin_of, names[:3]))
+
+
+def test_the_guides_model_and_its_custom_view(guide, kodak, qtbot):
+    model = guide.model("cover")
     inputs = make_inputs(kodak._data, model)
-    assert load_object(model.solver)(inputs.network, inputs.settings, None).metrics == {"stock": 8 * 11 * 10}
+    result = load_object(model.solver)(inputs.network, inputs.settings, None)
+    assert result.metrics == {"stock": 8 * 11 * 10}
+    qtbot.addWidget(widget := load_object("scstudio_gauges:gauges")(result))
+    assert widget.layout().rowCount() == 8
+
+
+def test_the_guides_importer(guide, tmp_path):
+    (tmp_path / "a.route").write_text("Mill: 9\n\nShop: 1,5\n")
+    study = read_input(str(tmp_path / "a.route"), guide).study
+    assert [stage.values["lead_time"] for stage in study.stages.values()] == [9, 1.5] and len(study.links) == 1
 
 
 @pytest.mark.parametrize(
@@ -44,12 +61,3 @@ def test_the_plugin_example(tmp_path, monkeypatch, kodak):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
-
-
-def test_the_policy_example(tmp_path, monkeypatch):
-    from scstudio_simulation.rules import rule_for
-
-    (tmp_path / "scstudio_capped.py").write_text(blocks("docs/plugins.md", "python")[1])
-    monkeypatch.syspath_prepend(tmp_path)
-    policy = Registry([EntryPoint("capped", "scstudio_capped", "scstudio.plugins")]).policies["capped"]
-    assert rule_for(policy).obstacle == ""

@@ -24,7 +24,7 @@ def list_models(arguments: argparse.Namespace) -> None:
         print(_describe(registry.model(arguments.model)))
         return
     print(aligned([(model.id, model.title, model.question) for model in registry.models.values()]))
-    print_notices(f"The plugin {each.name} failed to load. {each.reason}" for each in registry.broken)
+    print_notices(f"The plugin {each.name} failed to load. {each.failure}" for each in registry.broken)
 
 
 def list_examples(arguments: argparse.Namespace) -> None:

@@ -10,9 +10,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import scstudio
-from scstudio.cli import listing, run, transfer, window
+from scstudio.cli import listing, plugins, run, transfer, window
 from scstudio.core.problems import InputError, SolverError
+from scstudio.host.plugin_store import enter_safe_mode
 
+_SAFE_MODE = "--safe-mode"
 _INPUT_HELP = "a .scstudy file, a workbook, a folder with stages.csv and links.csv, a database, or example:NAME"
 
 
@@ -20,7 +22,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console's code page may lack a stage's name
-    arguments = parse_arguments(list(sys.argv[1:] if argv is None else argv))
+    words = list(sys.argv[1:] if argv is None else argv)
+    if _SAFE_MODE in words:  # it may stand anywhere, with any command
+        words.remove(_SAFE_MODE)
+        enter_safe_mode()
+    arguments = parse_arguments(words)
     try:
         code: int = arguments.command(arguments) or 0
         if sys.stdout:
@@ -60,6 +66,7 @@ def build_parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argument
         epilog="The exit code is 0 for success, 2 for bad input, and 1 for anything else.",
     )
     parser.add_argument("--version", action="version", version=f"scstudio {scstudio.__version__}")
+    parser.add_argument(_SAFE_MODE, action="store_true", help="load no third-party plugin")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", prog="scstudio", required=True)
 
     command = commands.add_parser("run", help="run a model and print its result", allow_abbrev=False)
@@ -99,4 +106,5 @@ def build_parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argument
     command.set_defaults(command=transfer.template)
 
     commands.add_parser("formats", help="list what can be read and written").set_defaults(command=transfer.list_formats)
+    plugins.add_actions(commands.add_parser("plugins", help="list, install, remove and write plugins"))
     return parser, dict(commands.choices)

@@ -10,7 +10,7 @@ from typing import Any, Protocol
 
 from scstudio.core.catalog import FieldCatalog
 from scstudio.core.fields import Field
-from scstudio.core.model import Model
+from scstudio.core.model import Model, require_texts
 from scstudio.core.numbers import DecimalMark
 from scstudio.core.results import Result
 from scstudio.core.study import DataSource, StudyData
@@ -37,6 +37,9 @@ class Importer:
     takes_addresses: bool = False
     only_updates: bool = False
 
+    def __post_init__(self) -> None:
+        _require_format(self, "reader", "recognises")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Exporter:
@@ -50,6 +53,16 @@ class Exporter:
     suffixes: tuple[str, ...]
     writer: str
     needs_result: bool = False
+
+    def __post_init__(self) -> None:
+        _require_format(self, "writer")
+
+
+def _require_format(declaration: Importer | Exporter, *functions: str) -> None:
+    require_texts(declaration, "id", "title", *functions)
+    suffixes = declaration.suffixes
+    if not isinstance(suffixes, tuple | list) or not all(isinstance(each, str) for each in suffixes):
+        raise TypeError(f"{declaration.id}: suffixes must be a tuple of endings, such as ('.txt',).")
 
 
 @dataclass

@@ -30,6 +30,9 @@ class Example:
     question: str
     file: str
 
+    def __post_init__(self) -> None:
+        require_texts(self, "name", "title", "question", "file")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison:
@@ -91,6 +94,13 @@ class Model:
 
     def __post_init__(self) -> None:
         require_id(self.id)
+        require_texts(self, "title", "question", "solver", "citation", "help_page", "check", "warm_up", "migrate")
+        for part, kind in _PARTS.items():
+            items = getattr(self, part)
+            if not isinstance(items, tuple | list) or not all(isinstance(item, kind) for item in items):
+                raise TypeError(f"{self.id}: {part} must be a tuple of {getattr(kind, '__name__', 'View')} objects.")
+        if not isinstance(self.checked_by, CheckedBy | None):
+            raise TypeError(f"{self.id}: checked_by must be a CheckedBy.")
         for scope in SCOPES:
             require_distinct_fields(self.id, scope, self.fields(scope))
 
@@ -101,6 +111,16 @@ class Model:
     def policy_field(self) -> Field | None:
         """The stage field that chooses a policy. A model that has one can read every policy's fields."""
         return next((field for field in self.stage_fields if field.choices_from == "policies"), None)
+
+
+_PARTS: dict[str, Any] = {"stage_fields": Field, "link_fields": Field, "settings": Field, "unaffected_by": str}
+_PARTS |= {"outputs": Output, "views": View, "examples": Example}
+
+
+def require_texts(declaration: object, *parts: str) -> None:
+    for part in parts:
+        if not isinstance(getattr(declaration, part), str):
+            raise TypeError(f"{type(declaration).__name__}.{part} must be text; a function is named 'module:name'.")
 
 
 def require_id(text: str) -> None:

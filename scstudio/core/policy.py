@@ -8,7 +8,7 @@ from typing import Protocol
 
 from scstudio.core.catalog import storage_key
 from scstudio.core.fields import Field, Scope
-from scstudio.core.model import require_distinct_fields, require_id
+from scstudio.core.model import require_distinct_fields, require_id, require_texts
 
 
 class PolicyState(Protocol):
@@ -52,6 +52,7 @@ class Policy:
 
     def __post_init__(self) -> None:
         require_id(self.id)
+        require_texts(self, "title", "rule", "help", "check", "migrate")
         require_distinct_fields(self.id, "stage", self.stage_fields)
         for field in self.stage_fields:
             if field.type in ("text", "table", "distribution"):

@@ -113,12 +113,24 @@ def explained(path: Path, verb: str, mend: str) -> Iterator[None]:
         raise InputError(Problem(f"It could not be {verb}: {cause}.", mend, printable(str(place)))) from error
 
 
+@contextlib.contextmanager
+def blamed_on(who: str) -> Iterator[None]:
+    """A format's own fault becomes a refusal that names it, so that whoever asked can carry on."""
+    try:
+        yield
+    except (InputError, OSError):
+        raise
+    except (Exception, SystemExit) as error:
+        message = f"The {who} failed: {type(error).__name__}: {printable(str(error))}."
+        raise InputError(Problem(message, "Tell its author, or use another format.")) from error
+
+
 def _read_example(name: str, registry: Registry) -> StudyData:
     if name not in registry.examples:
         mend = f"{did_you_mean(name, registry.examples)}'scstudio examples' lists them."
         raise InputError(Problem(f"There is no example called {quote(name)}.", mend))
     example, model = registry.examples[name]
-    with explained(Path(example.file), "read", "Install its plugin again."):
+    with explained(Path(example.file), "read", "Install its plugin again."), blamed_on(f"example {name}"):
         study = study_file.from_bytes(read_resource(example.file), EXAMPLE_PREFIX + name)
     study.model = study.model or model.id
     study.title = study.title or example.title
@@ -133,9 +145,10 @@ def _read_source(source: Path | str, registry: Registry, how: Reading, context: 
             source.stat()
         importer = how.importer = _choose_importer(source, registry, how.format, context)
         context.options = _parse_options(importer, how.options)
-        study = load_object(importer.reader)(source, context)
-    if not isinstance(study, StudyData):
-        raise TypeError(f"The {importer.id} importer returned {type(study).__name__}, not StudyData.")
+        with blamed_on(f"{importer.id} importer"):
+            study = load_object(importer.reader)(source, context)
+            if not isinstance(study, StudyData):
+                raise TypeError(f"it returned {type(study).__name__}, not StudyData")
     headers = {
         fold_name(text)
         for each in context.previews
@@ -169,10 +182,21 @@ def _choose_importer(source: Path | str, registry: Registry, asked: str | None, 
             if asked or (suffix_of(source) in each.suffixes and (source.is_dir() or source.suffix))
         ]
     for importer in sorted(fitting, key=lambda each: not each.recognises):
-        if asked or not importer.recognises or load_object(importer.recognises)(source, context):
+        if asked or not importer.recognises or _recognises(importer, source, context):
             return importer
     place = printable(str(source)) if isinstance(source, Path) else ""  # an address may hold a password
     raise InputError(Problem("This kind of source cannot be opened.", f"Choose {endings(importers)}.", place))
+
+
+def _recognises(importer: Importer, source: Path | str, context: ImportContext) -> bool:
+    """One importer's fault must not keep a file from the others."""
+    try:
+        return bool(load_object(importer.recognises)(source, context))
+    except (InputError, OSError):
+        raise
+    except (Exception, SystemExit) as error:
+        context.notices.append(f"The {importer.id} importer failed, and was passed over: {error}")
+        return False
 
 
 def _parse_options(importer: Importer, given: Mapping[str, object]) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from scstudio.core.formats import ExportContext, Exporter, Pictures
 from scstudio.core.problems import InputError, Problem, printable, quote
 from scstudio.core.results import Result
 from scstudio.core.study import StudyData
-from scstudio.files.opening import endings, explained, suffix_of
+from scstudio.files.opening import blamed_on, endings, explained, suffix_of
 from scstudio.host.help import assumptions
 from scstudio.host.loading import load_object
 from scstudio.host.migration import with_value_versions
@@ -40,12 +40,13 @@ def write_output(
         context.assumptions = assumptions(model)
         context.versions = {
             "Supply Chain Studio": metadata.version("scstudio"),
-            f"{model.id} model": registry.version_of(model.id),
+            f"{model.id} model": registry.origins[model.id].version,
         }
         context.versions |= {"Python": platform.python_version()} | {
             name: metadata.version(name) for name in ("numpy", "scipy", "numba")
         }
-    with explained(path, "written", "Choose another place, or free some space there. The old file is unchanged."):
+    mend = "Choose another place, or free some space there. The old file is unchanged."
+    with explained(path, "written", mend), blamed_on(f"{exporter.id} exporter"):
         load_object(exporter.writer)(path, context)
     return context.notices
 

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QApplication
 
 from scstudio.gui.errors import ErrorReporter
 from scstudio.gui.main_window import MainWindow
+from scstudio.gui.safe_start import StartWatch
 from scstudio.host.registry import installed
 from scstudio.render.icons import forget_icons, icon
 
@@ -25,13 +26,16 @@ def run_application(source: str | None) -> int:
     application.setDesktopFileName("scstudio")
     application.setWindowIcon(icon("scstudio"))
     collector = collect_garbage_on_this_thread()
+    watch = StartWatch()
+    watch.offer_safe_mode()
     window = MainWindow(installed())
     sys.excepthook = ErrorReporter(window).report
     window.show_start_page(not source)
     window.show()
     signal.signal(signal.SIGINT, lambda *_: window.close())
-    QTimer.singleShot(_MILLISECONDS_TO_APPEAR, window, lambda: _begin(window, source))
+    QTimer.singleShot(_MILLISECONDS_TO_APPEAR, window, lambda: _begin(window, source, watch))
     code = application.exec()
+    watch.finish()
     collector.stop()
     sys.excepthook = sys.__excepthook__
     # Qt objects that outlive the application crash the process as it exits.
@@ -41,10 +45,11 @@ def run_application(source: str | None) -> int:
     return code
 
 
-def _begin(window: MainWindow, source: str | None) -> None:
+def _begin(window: MainWindow, source: str | None, watch: StartWatch) -> None:
     # The slow imports come now, with the window on screen and the worker loading, and so never in the middle of a run.
     importlib.import_module("scstudio.render.charts")
     gc.freeze()
+    watch.finish()
     if not window.recovery.offer(window) and source and not window.files.open_source(source):
         window.show_start_page(True)
 

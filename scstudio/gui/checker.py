@@ -40,6 +40,8 @@ class Checker(QObject):
         document.changed.connect(self._quiet.start)
         document.model_changed.connect(self.changed)
         document.opened.connect(self._forget)
+        document.registry_changed.connect(self.close)  # its worker knows the old plugins
+        document.registry_changed.connect(self._forget)
 
     @property
     def problems(self) -> list[Problem]:

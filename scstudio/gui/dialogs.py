@@ -14,7 +14,7 @@ from scstudio.host.registry import Registry
 _MOST_PROBLEMS_SHOWN = 6
 
 
-def message_box(parent: QWidget, text: str, more: str = "", details: str = "") -> QMessageBox:
+def message_box(parent: QWidget | None, text: str, more: str = "", details: str = "") -> QMessageBox:
     box = QMessageBox(parent)
     box.setWindowTitle("Supply Chain Studio")
     box.setTextFormat(Qt.TextFormat.PlainText)
@@ -40,7 +40,7 @@ def tell_problems(parent: QWidget, text: str, error: InputError) -> None:
     tell(parent, text, "\n\n".join(shown), str(error) if hidden else "")
 
 
-def ask(parent: QWidget, text: str, more: str, answers: Sequence[str], cancel: str = "Cancel") -> str | None:
+def ask(parent: QWidget | None, text: str, more: str, answers: Sequence[str], cancel: str = "Cancel") -> str | None:
     """The answer chosen, or None for Cancel. The first is the default."""
     box = message_box(parent, text, more)
     roles = [QMessageBox.ButtonRole.AcceptRole] + [QMessageBox.ButtonRole.DestructiveRole] * len(answers)

@@ -15,8 +15,10 @@ from scstudio.core.layout import place_new_stages
 from scstudio.core.model import Model
 from scstudio.core.patch import Patch
 from scstudio.core.policy import Policy
+from scstudio.core.problems import InputError
 from scstudio.core.study import Group, StudyData
 from scstudio.gui.widgets import without_mnemonic
+from scstudio.host.migration import migrate_values, missing_plugin_notices
 from scstudio.host.registry import Registry
 
 
@@ -26,6 +28,7 @@ class Document(QObject):
     opened = Signal()
     changed = Signal()  # the study, or the scenario through which it is seen
     model_changed = Signal()
+    registry_changed = Signal()
     selection_changed = Signal()
     reveal_requested = Signal()  # bring the selection into view
     announced = Signal(str)  # a passing message for the user
@@ -110,6 +113,24 @@ class Document(QObject):
         self.changed.emit()
         if shrunk:
             self.selection_changed.emit()
+
+    def use_registry(self, registry: Registry) -> None:
+        """After plugins have come or gone. The study's own model is chosen if it has just arrived."""
+        self.about_to_read.emit()
+        outdated = missing_plugin_notices(self.study, self.registry)
+        arrived = self.study.model not in self.registry.models and self.study.model in registry.models
+        wanted = self.study.model if arrived or not self.model else self.model.id
+        self.registry = registry
+        self.model = registry.models.get(wanted) or next(iter(registry.models.values()), None)
+        self.notices = [notice for notice in self.notices if notice not in outdated]
+        self.registry_changed.emit()
+        try:
+            with self.edit("upgrade a plugin's values") as study:
+                self.notices += migrate_values(study, registry)
+        except InputError as error:
+            self.notices.append(str(error))
+        self.changed.emit()
+        self.model_changed.emit()
 
     def choose_model(self, model_id: str) -> None:
         if self.model is not self.registry.models[model_id]:

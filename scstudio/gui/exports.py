@@ -30,7 +30,7 @@ class Exports(QObject):
     def __init__(self, canvas: Canvas, results: ResultsPanel, files: FileCommands, runs: Runs) -> None:
         super().__init__(files)
         self._canvas, self._results, self._files = canvas, results, files
-        self._runs, self._registry = runs, canvas.document.registry
+        self._runs = runs
         results.charts.save_requested.connect(self.chart)
 
     def drawing(self) -> None:
@@ -63,7 +63,7 @@ class Exports(QObject):
         )
         study.scenarios = {}
         if answer.plan:
-            apply_decisions(study, answer.plan.result.decisions, self._registry.catalog)
+            apply_decisions(study, answer.plan.result.decisions, self._canvas.document.registry.catalog)
         self._export(
             "Export a report", study, answer.result, pictures=ReportPictures(study, answer.result, answer.model)
         )
@@ -77,14 +77,18 @@ class Exports(QObject):
             self._export("Save a template", StudyData(model=model.id), format="template")
 
     def _export(self, title: str, study: StudyData, result: Result | None = None, **how: Any) -> None:
-        exporters = [each for each in self._registry.exporters.values() if each.needs_result == (result is not None)]
+        exporters = [
+            each
+            for each in self._canvas.document.registry.exporters.values()
+            if each.needs_result == (result is not None)
+        ]
         formats: dict[str, str] = {}
         for exporter in (each for each in exporters if how.get("format") in (None, each.id) and each.id != "study"):
             formats |= {suffix: exporter.title for suffix in exporter.suffixes if suffix not in formats}
         if not (path := self._files.ask_where(title, formats)):
             return
         try:
-            notices = write_output(path, study, self._registry, result, **how)
+            notices = write_output(path, study, self._canvas.document.registry, result, **how)
         except InputError as error:
             dialogs.tell_problems(self._canvas, "Nothing was written.", error)
         else:

@@ -37,6 +37,7 @@ from scstudio.gui.sheets.panel import SheetPanel
 from scstudio.gui.start.page import StartPage
 from scstudio.gui.status import StatusBar
 from scstudio.gui.widgets import Banner, column, panel, row, splitter, with_role
+from scstudio.host.plugin_store import in_safe_mode
 from scstudio.host.registry import Registry
 
 
@@ -88,7 +89,7 @@ class MainWindow(QMainWindow):
         self.toolbar.setVisible(not shown)
         self.statusBar().setVisible(not shown)
         self._way_back.setVisible(bool(self.document.study.stages))
-        for menu in self.menuBar().actions()[1:-1]:  # they act on the study, which is then out of sight
+        for menu in self.menuBar().actions()[1:-2]:  # they act on the study, which is then out of sight
             menu.setEnabled(not shown)
         (self.start_page if shown else self.canvas).setFocus()
 
@@ -161,7 +162,8 @@ class MainWindow(QMainWindow):
             signal.connect(self._retitle)
 
     def _retitle(self) -> None:
-        self.setWindowTitle(f"{self.document.name.replace('[*]', '[*][*]')}[*] – Supply Chain Studio")
+        program = "Supply Chain Studio" + " (safe mode)" * in_safe_mode()
+        self.setWindowTitle(f"{self.document.name.replace('[*]', '[*][*]')}[*] – {program}")
         self.setWindowModified(not self.document.history.isClean())
 
     def _warn_of_disk(self, changed: bool) -> None:

@@ -19,18 +19,22 @@ class ModelPicker(QComboBox):
     def __init__(self, document: Document, checker: Checker, appearance: Appearance) -> None:
         super().__init__(maxVisibleItems=24)
         self._document, self._checker, self._appearance = document, checker, appearance
+        self._listed: object = None
         self.setAccessibleName("Model")
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-        for model in document.registry.models.values():
-            self.addItem(icon("help"), model.title, model.id)
         self.activated.connect(lambda index: document.choose_model(self.itemData(index)))
         checker.changed.connect(self._refresh)
         appearance.changed.connect(self._refresh)
         self._refresh()
 
     def _refresh(self) -> None:
-        theme = self._appearance.theme
-        for index, model in enumerate(self._document.registry.models.values()):
+        theme, models = self._appearance.theme, self._document.registry.models
+        if models is not self._listed:
+            self._listed = models
+            self.clear()
+            for model in models.values():
+                self.addItem(model.title, model.id)
+        for index, model in enumerate(models.values()):
             problems = self._checker.by_model.get(model.id)
             verdict = "" if problems is None else f"Not yet: {problems[0]}" if problems else "It fits this network."
             mark = (

@@ -43,7 +43,7 @@ class ProblemsPanel(QStackedWidget):
         if isinstance(error, InputError) and (not self.problems or not self._checker.settled):
             self.problems = list(error.problems)  # a solver may refuse what its check let through
         notes = self._document.notices + [
-            f"The plugin {each.name} failed to load. {each.reason}" for each in self._document.registry.broken
+            f"The plugin {each.name} failed to load. {each.failure}" for each in self._document.registry.broken
         ]
         if (self.problems, notes, theme) == self._shown:
             return

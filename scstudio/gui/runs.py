@@ -60,6 +60,7 @@ class Runs(QObject):
         self.error: InputError | SolverError | None = None
         document.changed.connect(self._judge_staleness)
         document.model_changed.connect(self._reset)
+        document.registry_changed.connect(self._replace_worker)
 
     @property
     def running(self) -> bool:
@@ -167,6 +168,10 @@ class Runs(QObject):
         self.progress = Progress(None, "" if job.model_id in self._loaded else loading)
         self._worker.submit(job, self._relay.listener(self._receive))
         self.state_changed.emit()
+
+    def _replace_worker(self) -> None:
+        self.close()
+        self._loaded = set()
 
     def _reset(self) -> None:
         self.stop(quietly=True)

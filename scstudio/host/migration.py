@@ -8,7 +8,7 @@ from functools import partial
 from scstudio.core.fields import Scope
 from scstudio.core.model import Model
 from scstudio.core.policy import Policy
-from scstudio.core.problems import InputError, Problem, name_some
+from scstudio.core.problems import InputError, Problem, quote
 from scstudio.core.study import StudyData, Values
 from scstudio.host.loading import load_object
 from scstudio.host.registry import Registry
@@ -25,10 +25,13 @@ def migrate_values(study: StudyData, registry: Registry) -> list[str]:
                 message = f"The {plugin.id} plugin could not upgrade its values from version {version}: {error}"
                 raise InputError(Problem(message, "The file is unchanged. Tell the plugin's author.")) from error
             study.value_versions = {**study.value_versions, plugin.id: version + 1}
-    missing = sorted(owners - registry.owners.keys())
-    if missing:
-        return [f"The study holds values for {name_some(missing)}, which is not installed. They are kept as they are."]
-    return []
+    return missing_plugin_notices(study, registry)
+
+
+def missing_plugin_notices(study: StudyData, registry: Registry) -> list[str]:
+    missing = sorted((study.owners() | {study.model}) - registry.owners.keys() - {""})
+    kept = "which is not installed, or is switched off. Its values are kept as they are."
+    return [f"The study uses the plugin {quote(name)}, {kept}" for name in missing]
 
 
 def with_value_versions(study: StudyData, registry: Registry) -> StudyData:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-import functools
+import contextlib
+import sys
 import traceback
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from importlib import metadata
 from typing import Any
 
@@ -18,7 +19,8 @@ from scstudio.core.formats import Exporter, Importer
 from scstudio.core.model import Example, Model
 from scstudio.core.policy import Policy
 from scstudio.core.problems import InputError, Problem, did_you_mean, quote
-from scstudio.host import hooks
+from scstudio.host import hooks, plugin_store
+from scstudio.host.plugins import Declaration, Plugin, find_plugins
 
 _HOOKS: dict[str, type] = {
     "scstudio_models": Model,
@@ -28,38 +30,38 @@ _HOOKS: dict[str, type] = {
 }
 
 
-@dataclass(frozen=True)
-class BrokenPlugin:
-    name: str
-    reason: str
-    details: str
-
-
 class _ContractError(Exception):
     pass
 
 
 class Registry:
-    """Loads each plugin by itself and whole or not at all. One that fails is recorded in `broken`."""
+    """Loads each plugin by itself and whole or not at all. One that fails is listed in `broken`."""
 
-    def __init__(self, entry_points: Iterable[metadata.EntryPoint]) -> None:
+    def __init__(self, plugins: Iterable[Plugin]) -> None:
+        self.plugins = list(plugins)
         self.models: dict[str, Model] = {}
         self.policies: dict[str, Policy] = {}
         self.importers: dict[str, Importer] = {}
         self.exporters: dict[str, Exporter] = {}
         self.examples: dict[str, tuple[Example, Model]] = {}
-        self._origins: dict[str, metadata.EntryPoint] = {}
-        self.broken: list[BrokenPlugin] = []
         self._manager = pluggy.PluginManager(hooks.PROJECT)
         self._manager.add_hookspecs(hooks)
-        for entry_point in entry_points:
+        for plugin in (each for each in self.plugins if not each.off and not each.failure):
             try:
-                declarations = self._declarations(entry_point)
+                with contextlib.redirect_stdout(sys.stderr):  # standard output may be carrying JSON
+                    declarations = self._declarations(plugin.entry_point)
                 self._add(declarations)
-                self._origins |= {each.id: entry_point for each in declarations if isinstance(each, Model)}
+                plugin.declarations = declarations
             except (Exception, SystemExit) as error:
-                reason = str(error) if isinstance(error, _ContractError) else f"{type(error).__name__}: {error}"
-                self.broken.append(BrokenPlugin(entry_point.name, reason, traceback.format_exc()))
+                plugin.failure = str(error) if isinstance(error, _ContractError) else f"{type(error).__name__}: {error}"
+                plugin.details = traceback.format_exc()
+        self.broken = [plugin for plugin in self.plugins if plugin.failure]
+        self.origins = {
+            each.id: plugin
+            for plugin in self.plugins
+            for each in plugin.declarations
+            if isinstance(each, Model | Policy)
+        }
         self.models = {key: self._with_choices(model) for key, model in self.models.items()}
         self.owners: dict[str, Model | Policy] = {**self.models, **self.policies}
         self.catalog = FieldCatalog(self.owners.values())
@@ -67,14 +69,15 @@ class Registry:
     def model(self, model_id: str) -> Model:
         if model_id not in self.models:
             mend = f"{did_you_mean(model_id, self.models)}The installed models are {', '.join(self.models)}."
-            mend += "".join(f" The plugin {quote(each.name)} failed to load ({each.reason})." for each in self.broken)
+            mend += "".join(f" The plugin {quote(each.name)} failed to load ({each.failure})." for each in self.broken)
+            mend += "".join(f" The plugin {quote(each.name)} is {each.off}." for each in self.plugins if each.off)
             raise InputError(Problem(f"There is no model called {quote(model_id)}.", mend))
         return self.models[model_id]
 
-    def version_of(self, model_id: str) -> str:
-        """That of the package that the model came in."""
-        package = self._origins[model_id].dist
-        return package.version if package else "unknown"
+    def note_fault(self, model_id: str, part: str, reason: str = "") -> None:
+        """A third-party model counts as broken from when a part of it fails until that part works again."""
+        if model_id in self.origins and not self.origins[model_id].built_in:
+            plugin_store.note_fault(model_id, part, reason)
 
     def _with_choices(self, model: Model) -> Model:
         ids = {"policies": tuple(self.policies), "models": tuple(key for key in self.models if key != model.id)}
@@ -110,7 +113,7 @@ class Registry:
         finally:
             self._manager.unregister(plugin)
 
-    def _add(self, declarations: list[Model | Policy | Importer | Exporter]) -> None:
+    def _add(self, declarations: list[Declaration]) -> None:
         tables: dict[type, dict[str, Any]] = {
             Model: self.models,
             Policy: self.policies,
@@ -138,15 +141,15 @@ class Registry:
             table[key] = value
 
 
-def discover() -> Registry:
-    """Read the entry points afresh. The program's own plugins load first, so no other can take their ids."""
-    # Reading a distribution's name parses its metadata, so ask only for our own.
-    own = set(metadata.distribution(hooks.PROJECT).entry_points.select(group=hooks.ENTRY_POINT_GROUP))
-    others = set(metadata.entry_points(group=hooks.ENTRY_POINT_GROUP)) - own
-    return Registry([each for group in (own, others) for each in sorted(group, key=lambda e: (e.name, e.value))])
+_in_use: list[Registry] = []
 
 
-@functools.cache
 def installed() -> Registry:
     """This process's registry."""
-    return discover()
+    return _in_use[0] if _in_use else reload()
+
+
+def reload(plugins: Iterable[Plugin] | None = None) -> Registry:
+    """Give this process a new registry: of these plugins, or else of all that can be found now."""
+    _in_use[:] = [Registry(find_plugins() if plugins is None else plugins)]
+    return _in_use[0]

@@ -49,7 +49,9 @@ def execute(job: Job, listener: Listener = lambda event: None) -> Result:
         raise
     except (Exception, SystemExit) as error:
         message = f"The {model.id} model failed: {type(error).__name__}: {error}"
+        installed().note_fault(model.id, "solver", message)
         raise SolverError(message, traceback.format_exc()) from error
+    installed().note_fault(model.id, "solver")
     result.notices += [*input_notices(model, inputs.network, inputs.settings), *job.notices]
     result.seconds = seconds
     result.input_hash = input_hash(job.study, model.id)

@@ -12,6 +12,7 @@ import traceback
 from typing import Any, BinaryIO
 
 from scstudio.core.problems import InputError, SolverError
+from scstudio.host.registry import installed
 from scstudio.runner import spreading
 from scstudio.runner.execution import execute, load_solver
 from scstudio.runner.jobs import Event, Failed, Finished, Listener
@@ -35,6 +36,7 @@ def main() -> None:
     while True:
         request = requests.get()
         try:
+            installed()  # a request may name a plugin's function, which must be on the import path
             emit(Finished(_serve(*pickle.loads(request), emit=emit)))
         except (InputError, SolverError) as error:
             emit(Failed(error))

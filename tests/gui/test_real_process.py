@@ -6,26 +6,9 @@ import subprocess
 
 import pytest
 
-from tests.support import python
+from tests.support import ROOT, model_source, python, write_wheel
 
-DRIVER = """
-import sys
-from PySide6.QtCore import QTimer
-from scstudio.cli.main import main
-from scstudio.gui.main_window import MainWindow
-
-show = MainWindow.show
-
-def show_and_close_when_solved(window):
-    def finish():
-        print(window.results.headline.figure.text())
-        window.close()
-    window.runs.result_changed.connect(lambda: window.runs.result and QTimer.singleShot(200, finish))
-    show(window)
-
-MainWindow.show = show_and_close_when_solved
-sys.exit(main(["example:kodak-camera"]))
-"""
+DRIVER = ROOT / "tests/gui/real_driver.py"
 
 
 @pytest.fixture(params=["offscreen", "xcb"])
@@ -43,6 +26,15 @@ def environment(request, home):
 
 
 def test_the_window_solves_an_example_and_exits_cleanly(environment):
-    done = python("-c", DRIVER, env=environment)
-    assert (done.code, done.out.strip()) == (0, "$77,696")
+    done = python(DRIVER, "example:kodak-camera", env=environment)
+    assert (done.code, done.out.split()[0]) == (0, "$77,696")
     assert "Traceback" not in done.err
+
+
+def test_safe_mode_is_offered_after_a_crash_at_start_up(index, home):
+    python("-m", "scstudio", "plugins", "install", "--yes", write_wheel(index, "crasher", model_source("crasher")))
+    next(home.rglob("crasher.py")).write_text("import os; os._exit(9)")
+    assert python(DRIVER, "example:kodak-camera").code == 9
+    done = python(DRIVER, "example:kodak-camera")
+    assert done.code == 0 and "$77,696" in done.out and "(safe mode)" in done.out
+    assert not (home / "data/starting.lock").exists()

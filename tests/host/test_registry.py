@@ -1,14 +1,13 @@
 import json
-from importlib.metadata import EntryPoint
 
 import pytest
 
 import scstudio
 from scstudio.api import Field, Model
 from scstudio.host.registry import Registry
-from tests.support import make_study, python, refusal
+from tests.support import make_study, plugin_of, python, refusal
 
-GOOD = EntryPoint("good", "scstudio_safety_stock", "scstudio.plugins")
+GOOD = "scstudio_safety_stock"
 HEAD = "from scstudio.api import *\nSCSTUDIO_API = 1\n@hookimpl\ndef scstudio_models():\n    "
 MODEL = "Model(id={!r}, title='', question='', solver='x:y')"
 
@@ -22,6 +21,8 @@ MODEL = "Model(id={!r}, title='', question='', solver='x:y')"
         (HEAD + "raise KeyError('oops')", "oops"),
         (HEAD + "return ['rubbish']", "list of Model"),
         (HEAD + f"return [{MODEL.format('fine')}, {MODEL.format('safety-stock')}]", "repeats the id"),
+        (HEAD + "return [Model(id='a', title='', question='', solver='x:y', views=('chart',))]", "tuple of View"),
+        (HEAD + "return [Model(id='a', title='', question='', solver=print)]", "module:name"),
         (HEAD.replace("scstudio_models", "scstudio_modles") + "return []", "scstudio_modles"),
     ],
 )
@@ -29,10 +30,9 @@ def test_a_broken_plugin_is_recorded_and_the_others_load(tmp_path, monkeypatch, 
     name = f"broken_{abs(hash(source))}"
     (tmp_path / f"{name}.py").write_text(source)
     monkeypatch.syspath_prepend(tmp_path)
-    later = EntryPoint("later", "sample_models", "scstudio.plugins")
-    registry = Registry([GOOD, EntryPoint("bad", name, "scstudio.plugins"), later])
+    registry = Registry(map(plugin_of, [GOOD, name, "sample_models"]))
     assert list(registry.models) == ["safety-stock", "trouble", "showcase"]
-    assert [each.name for each in registry.broken] == ["bad"]
+    assert [each.name for each in registry.broken] == [name]
     assert reason in registry.broken[0].reason
 
 

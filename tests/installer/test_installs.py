@@ -10,6 +10,7 @@ import venv
 from pathlib import Path
 
 import pytest
+from uv import find_uv_bin
 
 from tests.support import ROOT, python
 
@@ -38,9 +39,20 @@ def install_and_run(folder, requirement):
     assert json.loads(output)["metrics"]["safety_stock_cost"] == pytest.approx(77695.8007)
 
 
-def test_a_wheel_installed_elsewhere_runs_the_example(tmp_path):
+def test_a_wheel_installed_elsewhere_runs_the_example_and_a_new_plugin(tmp_path, index):
     call(sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT)
     install_and_run(tmp_path / "elsewhere", next(tmp_path.glob("*.whl")))
+    scstudio, interpreter = (tmp_path / "elsewhere" / BIN / name for name in ("scstudio", Path(sys.executable).name))
+    call(scstudio, "plugins", "new", "lot-size", cwd=tmp_path)
+    assert "1 passed" in call(interpreter, "-m", "pytest", "-q", cwd=tmp_path / "lot-size")
+    call(find_uv_bin(), "build", "--wheel", "--python", interpreter, cwd=tmp_path / "lot-size")
+    call(scstudio, "plugins", "install", "--yes", next(tmp_path.glob("lot-size/dist/*.whl")))
+    result = json.loads(call(scstudio, "run", "lot-size", "example:lot-size", "--json"))
+    assert result["tables"]["stages"][-1]["order_quantity"] == pytest.approx(80)
+    shown = call(interpreter, ROOT / "tests/gui/real_driver.py", "example:lot-size", timeout=120)
+    assert shown.startswith(f"${result['metrics']['total_cost']:,.0f}")
+    call(scstudio, "plugins", "remove", "lot-size")
+    assert "lot-size" not in call(scstudio, "models")
 
 
 @pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")

@@ -32,6 +32,7 @@ def build_commands(window: MainWindow) -> None:
         "&View": ViewMenu,
         "&Network": NetworkMenu,
         "&Run": _run,
+        "&Plugins": _plugins,
         "&Help": _help,
     }
     for title, build in builders.items():
@@ -75,9 +76,15 @@ def _file(window: MainWindow, menu: QMenu) -> None:
 
     menu.aboutToShow.connect(list_recent)
     examples = submenu(menu, "Open e&xample")
-    for name, (example, _) in window.document.registry.examples.items():
-        source = EXAMPLE_PREFIX + name
-        window.commands.add(examples, source, without_mnemonic(example.title), partial(files.open_source, source))
+
+    def list_examples() -> None:
+        examples.clear()
+        for name, (example, _) in window.document.registry.examples.items():
+            source = EXAMPLE_PREFIX + name
+            window.commands.add(examples, source, without_mnemonic(example.title), partial(files.open_source, source))
+
+    list_examples()
+    window.document.registry_changed.connect(list_examples)
     menu.addSeparator()
     add("save", "&Save", files.save, [Key.Save], icon_name="save")
     add("save-as", "Save &as…", files.save_as, ["Ctrl+Shift+S"])
@@ -119,6 +126,15 @@ def _run(window: MainWindow, menu: QMenu) -> None:
     menu.addSeparator()
     add("choose-model", "Choose the &model", window.model_picker.showPopup, ["Ctrl+M"])
     add("choose-scenario", "Choose the sc&enario", window.scenario_picker.showPopup, ["Ctrl+Shift+M"])
+
+
+def _plugins(window: MainWindow, menu: QMenu) -> None:
+    def manage() -> None:
+        from scstudio.gui.plugins_dialog import PluginsDialog  # few starts need it
+
+        (window.findChild(PluginsDialog) or PluginsDialog(window.document, window.appearance, window)).show()
+
+    window.commands.add(menu, "plugins", "&Manage plugins…", manage, ["Ctrl+Shift+P"])
 
 
 def _help(window: MainWindow, menu: QMenu) -> None:

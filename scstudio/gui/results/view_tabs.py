@@ -13,7 +13,7 @@ from scstudio.gui.appearance import Appearance
 from scstudio.gui.document import Document
 from scstudio.gui.results.table import ResultTable
 from scstudio.gui.widgets import EmptyState, clear, column, panel, without_mnemonic
-from scstudio.host.loading import load_object
+from scstudio.render.custom_views import custom_widget
 
 TabView = TableView | Chart | CustomView
 
@@ -63,10 +63,13 @@ class ViewTabs(QTabWidget):
         index, page = self.currentIndex(), self.currentWidget()
         if self._result is None or index < 0 or index in self._built or not (layout := page.layout()):
             return
+        view, fault = self._views[index], ""
         try:
-            widget = self._make(self._views[index], self._result)
-        except Exception as error:
-            widget = EmptyState("This view could not be drawn", f"{type(error).__name__}: {error}")
+            widget = self._make(view, self._result)
+        except (Exception, SystemExit) as error:
+            fault = f"The view '{view.title}' failed: {type(error).__name__}: {error}"
+            widget = EmptyState("This view could not be drawn", fault)
+        self._document.registry.note_fault(self._result.model, f"view {view.title}", fault)
         if isinstance(widget, ResultTable) and (old := page.findChildren(ResultTable)):
             widget.take_over_from(old[-1])
         clear(layout)
@@ -77,10 +80,7 @@ class ViewTabs(QTabWidget):
         if isinstance(view, TableView):
             return ResultTable(view, result, self._document, self._appearance.theme)
         if isinstance(view, CustomView):
-            widget = load_object(view.factory)(result)
-            if not isinstance(widget, QWidget):
-                raise TypeError(f"{view.factory} must return a QWidget")
-            return widget
+            return custom_widget(view, result)
         from scstudio.render.charts import chart_widget  # pyqtgraph would hold up the window's start
 
         chart = chart_widget(view, result, self._appearance.theme, self._document.selected_stages)

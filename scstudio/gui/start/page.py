@@ -37,12 +37,8 @@ class StartPage(QWidget):
     ) -> None:
         super().__init__()
         self._files, self._preferences, self._appearance = files, preferences, appearance
-        self.tiles = {
-            name: ExampleTile(example, model) for name, (example, model) in document.registry.examples.items()
-        }
-        for name, tile in self.tiles.items():
-            tile.clicked.connect(partial(self._open, EXAMPLE_PREFIX + name))
-        self._registry = document.registry
+        self._document = document
+        self.tiles: dict[str, ExampleTile] = {}
         self._buttons, self._recent, self._grid = column(), column(spacing=2), QGridLayout()
         self._grid.setSpacing(_GAP)
         self._columns = 0
@@ -68,6 +64,8 @@ class StartPage(QWidget):
         self._painter = QTimer(self, interval=0)
         self._painter.timeout.connect(self._picture_next)
         appearance.changed.connect(self._painter.start)
+        document.registry_changed.connect(self._list_examples)
+        self._list_examples()
 
     def offer(self, action: QAction, text: str, icon_name: str) -> QPushButton:
         button = with_role(QPushButton(icon(icon_name), " " + text), "tile")
@@ -90,6 +88,19 @@ class StartPage(QWidget):
         QTimer.singleShot(50, self, self._painter.start)  # the page first, then its pictures
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        self._place_tiles()
+
+    def _list_examples(self) -> None:
+        clear(self._grid)
+        self.tiles = {name: ExampleTile(*pair) for name, pair in self._document.registry.examples.items()}
+        for name, tile in self.tiles.items():
+            tile.clicked.connect(partial(self._open, EXAMPLE_PREFIX + name))
+        self._columns = 0
+        self._place_tiles()
+        if self.isVisible():
+            self._painter.start()
+
+    def _place_tiles(self) -> None:
         columns = max(1, (self.width() - _SIDE_WIDTH - 2 * _MARGIN) // (TILE_WIDTH + _GAP))
         if columns != self._columns:
             self._columns = columns
@@ -103,6 +114,6 @@ class StartPage(QWidget):
         theme = self._appearance.theme
         tile = next((tile for tile in self.tiles.values() if tile.theme is not theme), None)
         if tile and self.isVisible():
-            tile.draw_picture(self._registry, theme)
+            tile.draw_picture(self._document.registry, theme)
         else:
             self._painter.stop()
