@@ -9,6 +9,7 @@ that plugins can be installed.
 from __future__ import annotations
 
 import argparse
+import os
 import shutil
 import subprocess
 import sys
@@ -46,7 +47,8 @@ TARGETS = {
 
 
 def run(*command: str | Path) -> None:
-    subprocess.run(list(map(str, command)), check=True, stdout=sys.stderr)
+    environment = os.environ | {"MACOSX_DEPLOYMENT_TARGET": "14.0"}  # uv reads it; Qt needs that much
+    subprocess.run(list(map(str, command)), check=True, stdout=sys.stderr, env=environment)
 
 
 def gather_wheels(target: Target, pythons: list[str], wheels: Path) -> None:

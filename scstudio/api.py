@@ -1,4 +1,10 @@
-"""All that a plugin may import. Importing it loads neither numpy nor Qt."""
+"""All that a plugin may import. Importing it loads neither numpy nor Qt.
+
+The names in `NUMERIC` are for solvers: each loads numpy when it is imported.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
 
 from scstudio.core.catalog import FieldCatalog
 from scstudio.core.distributions import Distribution
@@ -7,7 +13,7 @@ from scstudio.core.formats import ExportContext, Exporter, ImportContext, Import
 from scstudio.core.model import CheckedBy, Comparison, Context, Example, Model, Settings
 from scstudio.core.network import Link, Network, Stage
 from scstudio.core.policy import Policy, PolicyState
-from scstudio.core.problems import BadValueError, InputError, Problem, name_some
+from scstudio.core.problems import BadValueError, InputError, Problem, name_some, quote
 from scstudio.core.results import Decisions, Output, Result, Table
 from scstudio.core.shared_fields import link_field, stage_field
 from scstudio.core.steps import is_whole, steps_down, steps_up
@@ -26,6 +32,26 @@ from scstudio.core.views import (
 )
 from scstudio.host.hooks import API_VERSION, hookimpl
 from scstudio.host.loading import load_object
+
+NUMERIC = dict.fromkeys(("Floats", "Ints", "confidence_margin", "normal_density", "normal_loss"), "numerics")
+NUMERIC |= dict.fromkeys(("Sampler", "demand_sampler", "fit_sampler"), "sampling")
+
+if TYPE_CHECKING:
+    from scstudio.core.numerics import Floats as Floats
+    from scstudio.core.numerics import Ints as Ints
+    from scstudio.core.numerics import confidence_margin as confidence_margin
+    from scstudio.core.numerics import normal_density as normal_density
+    from scstudio.core.numerics import normal_loss as normal_loss
+    from scstudio.core.sampling import Sampler as Sampler
+    from scstudio.core.sampling import demand_sampler as demand_sampler
+    from scstudio.core.sampling import fit_sampler as fit_sampler
+else:
+
+    def __getattr__(name):
+        if name not in NUMERIC:
+            raise AttributeError(f"module 'scstudio.api' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"scstudio.core.{NUMERIC[name]}"), name)
+
 
 __all__ = [
     "API_VERSION",
@@ -72,6 +98,7 @@ __all__ = [
     "link_field",
     "load_object",
     "name_some",
+    "quote",
     "stage_field",
     "steps_down",
     "steps_up",

@@ -173,7 +173,8 @@ class Study:
         Raises `InputError` if the study does not fit, and `SolverError` if the model fails. `in_process` runs it
         in this process, for a debugger or a profiler.
         """
-        job = make_job(self._data, installed().model(model), scenario, _parsed("setting", settings or {}, "Settings"))
+        values = installed().catalog.parse("setting", settings or {}, "Settings", [model, then or model])
+        job = make_job(self._data, installed().model(model), scenario, values)
 
         def report(event: Event) -> None:
             if on_progress and isinstance(event, Progress):

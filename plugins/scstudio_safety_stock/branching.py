@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scstudio_safety_stock.graph import Flags, Floats, Graph, cheapest_labels, per_label
+from scstudio.api import Floats
+from scstudio_safety_stock.graph import Flags, Graph, cheapest_labels, per_label
 
 
 class Split(NamedTuple):

@@ -11,10 +11,8 @@ from statistics import NormalDist
 
 import numpy as np
 from numba import njit
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
+from scstudio.api import Floats, Ints
 
 # Demand stages are taken so many at a time, which bounds the memory for φ.
 _BLOCK = 64

@@ -11,7 +11,8 @@ from __future__ import annotations
 import numpy as np
 from numba import njit
 
-from scstudio_safety_stock.graph import LINK, Curves, Flags, Floats, Graph, Ints, Momentum
+from scstudio.api import Floats, Ints
+from scstudio_safety_stock.graph import LINK, Curves, Flags, Graph, Momentum
 
 _compiled = njit(cache=True, nogil=True)
 # Below this many labels, trying every pair is quicker than the envelope.

@@ -14,7 +14,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from scstudio_safety_stock.graph import LINK, Curves, Floats, Graph, Ints, build_graph
+from scstudio.api import Floats, Ints
+from scstudio_safety_stock.graph import LINK, Curves, Graph, build_graph
 from scstudio_safety_stock.kernels import inbound_times, longest_quotes
 from scstudio_safety_stock.search import minimise
 

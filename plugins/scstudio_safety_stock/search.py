@@ -15,18 +15,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from scstudio.api import Floats, Ints
 from scstudio_safety_stock.branching import choose_split
-from scstudio_safety_stock.graph import (
-    Curves,
-    Flags,
-    Floats,
-    Graph,
-    Ints,
-    at_rest,
-    cheapest_labels,
-    per_label,
-    subgraph,
-)
+from scstudio_safety_stock.graph import Curves, Flags, Graph, at_rest, cheapest_labels, per_label, subgraph
 from scstudio_safety_stock.kernels import reduce_labels, sweep
 
 # Far tighter than the 1e-6 that is reported as proof, so that a cheap stage in a dear network is placed well too.

@@ -11,7 +11,9 @@ import numpy as np
 from scstudio.api import (
     Context,
     Decisions,
+    Floats,
     InputError,
+    Ints,
     Link,
     Network,
     Result,
@@ -23,7 +25,6 @@ from scstudio.api import (
     steps_up,
 )
 from scstudio_safety_stock.demand import pooled_spread, safety_factors
-from scstudio_safety_stock.graph import Floats, Ints
 from scstudio_safety_stock.placement import NO_LIMIT, Placement, Plan, TooLargeError, optimise
 
 PROOF_GAP = 1e-6

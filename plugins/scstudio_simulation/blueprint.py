@@ -11,12 +11,24 @@ from typing import Any
 
 import numpy as np
 
-from scstudio.api import Distribution, Field, Link, Network, Policy, Settings, Stage
+from scstudio.api import (
+    Distribution,
+    Field,
+    Floats,
+    Link,
+    Network,
+    Policy,
+    Sampler,
+    Settings,
+    Stage,
+    demand_sampler,
+    fit_sampler,
+)
 from scstudio_simulation import records
+from scstudio_simulation.delays import fit_delay
 from scstudio_simulation.feeds import UNIFORM, Feed, Pattern, stream_key
 from scstudio_simulation.records import NONE, Records
 from scstudio_simulation.rules import parameter_names
-from scstudio_simulation.sampling import Floats, Sampler, fit, fit_delay
 from scstudio_simulation.timing import Delay, Timing, has_customers_outside
 
 _FORECASTS = {
@@ -24,6 +36,8 @@ _FORECASTS = {
     "moving-average": records.MOVING_AVERAGE,
     "exponential-smoothing": records.SMOOTHING,
 }
+# A customer with no share of a shortage still bears what the others cannot.
+_LEAST_SHARE = 1e-9
 _NO_PRIORITY = 1
 
 
@@ -169,7 +183,7 @@ class _Builder:
 
         yield_feed = outage_feed = NONE
         if stage["yield_std"]:
-            sampler = fit(Distribution("beta", (0.0, 1.0)), stage["yield_rate"], stage["yield_std"])
+            sampler = fit_sampler(Distribution("beta", (0.0, 1.0)), stage["yield_rate"], stage["yield_std"])
             yield_feed = self._feed(Feed(sampler, stream_key(stage.name, "yield")))
         if stage["outage_chance"]:
             outage_feed = self._feed(Feed(UNIFORM, stream_key(stage.name, "outage")))
@@ -196,7 +210,7 @@ class _Builder:
             feed = Feed(sequence=tuple(stage["demand_history"]), pattern=pattern)
         else:
             feed = Feed(
-                fit(stage["demand_distribution"], mean, stage["demand_std"]),
+                demand_sampler(stage),
                 stream_key(stage.name, "demand"),
                 pattern=pattern,
             )
@@ -227,7 +241,10 @@ class _Builder:
                     "column": first - before,
                     "outside": members.index(NONE) if NONE in members else NONE,
                     "width": len(members) + 2,
-                    "depth": 1 if stage["allocation"] == "proportional" else self._settings["backlog_age"],
+                    "depth": 1
+                    if stage["allocation"] in ("proportional", "fair-share")
+                    else self._settings["backlog_age"],
+                    "shares": self._shortage_shares(stage, members) if stage["allocation"] == "fair-share" else NONE,
                 }
             )
         width = len(customers) + 1
@@ -239,6 +256,15 @@ class _Builder:
             "due_width": width,
             "due_size": size,
         }
+
+    def _shortage_shares(self, stage: Stage, members: list[int]) -> int:
+        """Where they start among the parameters. A blank one is the customer's part of the stage's demand."""
+        start = len(self._parameters)
+        for link in (None if index == NONE else self._network.links[index] for index in members):
+            flow = link.usage * link.target.mean_flow if link else stage["demand_mean"] or 0.0
+            share = link["shortage_share"] if link else None
+            self._parameters.append(max(_LEAST_SHARE, flow / (stage.mean_flow or 1) if share is None else share))
+        return start
 
     def _policy(self, stage: Stage) -> dict[str, Any]:
         policy = self._network.policies[stage["policy"]]

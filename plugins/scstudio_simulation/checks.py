@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from scstudio.api import Link, Network, Problem, Settings, Stage, load_object
-from scstudio_simulation.feasibility import impossibility
 from scstudio_simulation.timing import Delay, Timing, has_customers_outside
 
 _MOST_BYTES = 2 * 2**30
@@ -45,11 +44,7 @@ def _policy_problems(network: Network, stage: Stage, *, replanned: bool) -> Iter
 
 def _demand_problems(stage: Stage) -> Iterator[Problem]:
     if stage.has_demand and not stage["demand_history"]:
-        if stage["demand_std"] is None:
-            mend = "Enter it (0 if demand is certain), or choose the Poisson distribution."
-            yield stage.problem("demand_std", "The stage has demand, but its deviation is blank.", mend)
-        elif wrong := impossibility(stage["demand_distribution"], stage["demand_mean"] or 0.0, stage["demand_std"]):
-            yield stage.problem("demand_distribution", *wrong)
+        yield from stage.demand_problems(drawn=True)
     if any(len(row) != 3 or row[0] > row[1] or row[2] > 1e6 for row in stage["promotions"] or ()):
         mend = "Give each as first period, last period and multiplier, such as '30 36 2; 90 96 1.5'."
         yield stage.problem("promotions", "A promotion is not three such numbers.", mend)
@@ -59,7 +54,7 @@ def _demand_problems(stage: Stage) -> Iterator[Problem]:
 
 def _delay_problems(element: Stage | Link, delay: Delay) -> Iterator[Problem]:
     if (delay.std or element.entered(delay.field)) and (
-        wrong := impossibility(delay.distribution, delay.mean, delay.std)
+        wrong := delay.distribution.impossibility(delay.mean, delay.std)
     ):
         yield element.problem(delay.field, *wrong)
 

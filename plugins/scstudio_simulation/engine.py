@@ -20,6 +20,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 import numpy as np
 from numba import njit
 
+from scstudio.api import Floats
 from scstudio_simulation.pointers import at, call_rule, pointer
 from scstudio_simulation.records import (
     KNOWN_MEAN,
@@ -30,7 +31,6 @@ from scstudio_simulation.records import (
     STOCK_VALUE,
     Records,
 )
-from scstudio_simulation.sampling import Floats
 
 # Without numba's runtime, passing an array costs no reference counting.
 _LARGEST_ORDER = 1e60
@@ -286,6 +286,23 @@ def _join_backlog(buffer: Any, queue: Any, due: int, period: float) -> int:
     return int(cohort)
 
 
+@_compiled
+def _shortage_level(buffer: Any, owed: int, parameters: Any, shares: int, count: int, short: float) -> float:
+    """The θ at which the customers, each left short by θ × its share or by all that it is owed, bear `short`."""
+    level = 0.0
+    for _ in range(count):
+        left, weight = short, 0.0
+        for k in range(count):
+            if buffer[owed + k] <= level * parameters[shares + k]:
+                left -= buffer[owed + k]
+            else:
+                weight += parameters[shares + k]
+        if weight == 0 or left / weight <= level:
+            break
+        level = left / weight
+    return level
+
+
 @_inlined
 def _serve(world: _Bare, queue: Any, sent: int, available: float, dust: float, period: float) -> float:
     """Ship cohorts, oldest first, adding to each customer's entry at `sent` in the buffer. Return the total."""
@@ -295,12 +312,17 @@ def _serve(world: _Bare, queue: Any, sent: int, available: float, dust: float, p
         total = buffer[cohort + 1]
         whole = available - shipped >= total - dust
         share = 1.0 if whole else max(0.0, available - shipped) / max(total, dust)
-        if queue.outside != NONE:
-            age = min(int(period - buffer[cohort] + 0.5), world.oldest_age)
-            world.lateness[age] += share * buffer[cohort + 2 + queue.outside]
+        fair, level = not whole and queue.shares != NONE, 0.0
+        if fair:
+            short = total - share * total
+            level = _shortage_level(buffer, cohort + 2, world.parameters, queue.shares, queue.width - 2, short)
         k = 2
         while k < queue.width:
             part = share * buffer[cohort + k]
+            if fair:
+                part = max(0.0, buffer[cohort + k] - level * world.parameters[queue.shares + k - 2])
+            if k - 2 == queue.outside:
+                world.lateness[min(int(period - buffer[cohort] + 0.5), world.oldest_age)] += part
             buffer[sent + k - 2] += part
             buffer[cohort + k] -= part
             k += 1

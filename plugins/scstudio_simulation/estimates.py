@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import stdtrit
 
+from scstudio.api import Floats
 from scstudio_simulation.measures import Ratios
 from scstudio_simulation.outputs import MARGIN
-from scstudio_simulation.sampling import Floats
 
 
 class Estimates:

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from scstudio_simulation.sampling import Floats, Sampler
+from scstudio.api import Floats, Sampler
 
 UNIFORM = Sampler("uniform", (0.0, 1.0))
 

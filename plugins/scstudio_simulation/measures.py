@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from scstudio.api import Network, Settings
+from scstudio.api import Floats, Network, Settings
 from scstudio_simulation.blueprint import Setup
 from scstudio_simulation.records import NONE
-from scstudio_simulation.sampling import Floats
 from scstudio_simulation.tally import Outcome, squared_deviations
 
 Ratios = dict[str, tuple[Floats, Floats | float]]

@@ -6,10 +6,9 @@ from collections.abc import Iterator
 
 from scstudio.api import Link, Network, Settings, Stage, is_whole, name_some
 from scstudio_simulation.blueprint import Setup, demand_pattern, outside_mean
-from scstudio_simulation.feasibility import becomes_gamma
+from scstudio_simulation.delays import table_moments
 from scstudio_simulation.records import NONE
 from scstudio_simulation.rules import rule_for
-from scstudio_simulation.sampling import table_moments
 from scstudio_simulation.timing import Delay, Timing, has_customers_outside, quoted_time
 
 
@@ -44,7 +43,7 @@ def _overloaded(network: Network, setup: Setup) -> list[str]:
 
 def _about_demand(network: Network) -> Iterator[str]:
     drawn = [stage for stage in network.stages if stage.has_demand and not stage["demand_history"]]
-    if names := [s.name for s in drawn if becomes_gamma(s["demand_distribution"], s["demand_mean"], s["demand_std"])]:
+    if names := [s.name for s in drawn if s["demand_distribution"].becomes_gamma(s["demand_mean"], s["demand_std"])]:
         yield f"Normal demand would often be negative at {name_some(names)}, so a gamma of equal variance is drawn."
     if names := [stage.name for stage in network.stages if stage.has_demand and stage["demand_history"]]:
         yield f"The history at {name_some(names)} is replayed, in place of the mean and deviation."
@@ -64,7 +63,7 @@ def _about_times(network: Network, timing: Timing, setup: Setup) -> Iterator[str
         for (each, delay), feed in zip(delays, feeds, strict=True)
         if feed != NONE
     ]
-    if names := [each.name for each, delay, _ in random if becomes_gamma(*delay[:3])]:
+    if names := [each.name for each, delay, _ in random if delay.distribution.becomes_gamma(delay.mean, delay.std)]:
         yield f"A normal lead time would often be negative at {name_some(names)}, so a gamma is drawn."
     if names := [
         each.name for each, delay, table in random if table and abs(table_moments(table)[1] / delay.std - 1) > 0.05

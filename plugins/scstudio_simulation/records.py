@@ -63,7 +63,7 @@ ROAD = _record(
 
 # The customers of one priority at one stage, from `column` on in its rows; `outside` counts from there too. Their
 # backlog is a ring of cohorts, oldest first. A cohort is the period when it fell due, its total, and each one's part.
-QUEUE = _record("first_customer column outside width start scratch depth oldest cohorts")
+QUEUE = _record("first_customer column outside width start scratch depth oldest cohorts shares")
 
 # Columns of the totals for each period.
 STOCK_VALUE, OUTSIDE_OVERDUE, SOURCE_ORDERS = range(3)

@@ -8,10 +8,9 @@ from statistics import fmean, stdev
 
 import numpy as np
 
-from scstudio.api import Context, Decisions, InputError, Network, Problem, Settings, Stage, steps_down
+from scstudio.api import Context, Decisions, Floats, InputError, Network, Problem, Settings, Stage, steps_down
 from scstudio_simulation.blueprint import as_parameter, demand_pattern, outside_mean
 from scstudio_simulation.replication import Replication
-from scstudio_simulation.sampling import Floats
 from scstudio_simulation.timing import has_customers_outside
 from scstudio_simulation.world import follow_service_times
 

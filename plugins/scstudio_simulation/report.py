@@ -7,13 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from scstudio.api import Headline, Network, Result, Table
+from scstudio.api import Floats, Headline, Network, Result, Table
 from scstudio_simulation import records
 from scstudio_simulation.blueprint import Setup
 from scstudio_simulation.estimates import Envelope, Estimates
 from scstudio_simulation.measures import Measures
 from scstudio_simulation.outputs import COSTS, HEADLINE, MARGIN
-from scstudio_simulation.sampling import Floats
 from scstudio_simulation.tally import Outcome, bucket_width
 
 _REPLICATIONS_SAMPLED = 100

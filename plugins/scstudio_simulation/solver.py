@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from scstudio.api import Context, Network, Result, Settings
+from scstudio.api import Context, Network, Result, Sampler, Settings
 from scstudio_simulation import records
 from scstudio_simulation.blueprint import Setup, build_setup
 from scstudio_simulation.measures import Measures
@@ -16,7 +16,6 @@ from scstudio_simulation.policies import POLICIES
 from scstudio_simulation.replanning import Replanner
 from scstudio_simulation.replication import Replication, run_replications, work_in_a_period
 from scstudio_simulation.report import Report
-from scstudio_simulation.sampling import long_normal_run
 from scstudio_simulation.tally import Outcome
 from scstudio_simulation.timing import Timing
 
@@ -103,4 +102,4 @@ def warm_up() -> None:
         seed=0, warm_up=0, periods=1, expedite=False, backlog_age=2,
     )  # fmt: skip
     run_replications((setup, range(1)))
-    long_normal_run(np.random.default_rng(0), 1, 1.0, 1.0)
+    Sampler("normal", (1.0, 1.0)).draw(np.random.default_rng(0), 10_000)

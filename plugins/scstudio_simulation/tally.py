@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from scstudio.api import Floats
 from scstudio_simulation import records
 from scstudio_simulation.blueprint import Setup
 from scstudio_simulation.engine import World
 from scstudio_simulation.records import NONE, Records
-from scstudio_simulation.sampling import Floats
 from scstudio_simulation.world import by_link
 
 _MOST_POINTS = 500

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from scstudio.api import Floats
 from scstudio_simulation import records
 from scstudio_simulation.blueprint import Setup
 from scstudio_simulation.engine import World
 from scstudio_simulation.rules import rule_for
-from scstudio_simulation.sampling import Floats
 
 
 def new_world(setup: Setup) -> World:

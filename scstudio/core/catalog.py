@@ -5,11 +5,10 @@ from __future__ import annotations
 import functools
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any, Protocol
 
 from scstudio.core.fields import SCOPES, Field, Scope
-from scstudio.core.numbers import DecimalMark
 from scstudio.core.problems import BadValueError, InputError, Problem, did_you_mean, quote
 from scstudio.core.shared_fields import SHARED_FIELDS
 
@@ -47,27 +46,37 @@ class FieldCatalog:
         """The fields by storage key."""
         return self._fields[scope]
 
-    def keys_for(self, scope: Scope, name: str) -> list[str]:
-        """Where a value called `name` goes: `MODEL.field` is that model's; a bare name, everyone's who declares it."""
-        return list(self._keys[scope].get(fold_name(name), ()))
+    def keys_for(self, scope: Scope, name: str, owners: Collection[str] = ()) -> list[str]:
+        """Where a value called `name` goes: `MODEL.field` is that model's; a bare name, everyone's who declares it.
+
+        If any of `owners` declares it, it goes only to those.
+        """
+        keys = self._keys[scope].get(fold_name(name), [])
+        return [key for key in keys if key.partition(".")[0] in owners] or list(keys)
 
     def parse(
-        self, scope: Scope, entered: Mapping[str, object], place: str, decimal: DecimalMark | None = None
+        self, scope: Scope, entered: Mapping[str, object], place: str, owners: Collection[str] = ()
     ) -> dict[str, Any]:
-        """Values by name, as typed or passed by a script, to values by storage key. None stands for blank."""
+        """Values by name, as typed or passed by a script, to values by storage key. None stands for blank.
+
+        A bare name's value goes to those of its fields that can take it.
+        """
         values: dict[str, Any] = {}
         problems = []
         for name, value in entered.items():
-            keys = self.keys_for(scope, name)
+            keys, refusals = self.keys_for(scope, name, owners), []
             if not keys:
                 known = sorted({field.name for field in self._fields[scope].values()})
                 noun = "setting" if scope == "setting" else f"{scope} field"
                 mend = f"{did_you_mean(name, known)}The {noun}s are {', '.join(known)}."
                 problems.append(Problem(f"There is no {noun} called {quote(name)}.", mend, place))
-            try:
-                values.update({key: self._fields[scope][key].parse(value, decimal) for key in keys})
-            except BadValueError as error:
-                problems.append(Problem(error.message, error.mend, f"{place}, {name}", field=keys[0]))
+            for key in keys:
+                try:
+                    values[key] = self._fields[scope][key].parse(value)
+                except BadValueError as error:
+                    refusals.append(Problem(error.message, error.mend, f"{place}, {name}", field=key))
+            if len(refusals) == len(keys):
+                problems += {str(each): each for each in refusals[::-1]}.values()
         if problems:
             raise InputError(problems)
         return values

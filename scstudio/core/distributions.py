@@ -26,6 +26,10 @@ _PARAMETERS: dict[str, tuple[str, ...]] = {
     "table": (),
 }
 FAMILIES = tuple(_PARAMETERS)
+# The largest ratio of deviation to mean, for a family that has one.
+_MOST_VARIATION = {"erlang": 1.0, "uniform": 1 / math.sqrt(3), "triangular": 1 / math.sqrt(6), "weibull": 100.0}
+# Above this ratio, more than one normal draw in 500 would be negative.
+_NORMAL_VARIATION = 0.35
 _NAME_THEN_NUMBERS = re.compile(r"([A-Za-z][A-Za-z _-]*)(.*)", re.DOTALL)
 
 
@@ -66,6 +70,43 @@ class Distribution:
         if mean is not None and self.family == "exponential":
             return mean, mean
         return mean, std
+
+    def becomes_gamma(self, mean: float, std: float) -> bool:
+        """Clipping a wide normal at zero would raise its mean, so a gamma of the same mean and deviation stands in."""
+        return self.family == "normal" and std > _NORMAL_VARIATION * mean
+
+    def impossibility(self, mean: float, std: float) -> tuple[str, str] | None:
+        """Why it cannot have this mean and deviation without going below zero, and the mend; or None."""
+        family = self.family
+        if self.sets_moments or (std == 0 and family != "negative-binomial"):
+            return None
+        if mean <= 0 and std > 0:
+            return (
+                "A quantity that is never negative cannot vary around a mean of 0.",
+                "Enter its mean, or a deviation of 0.",
+            )
+        if family == "negative-binomial" and mean > 0 and std**2 <= mean:
+            message = f"A negative binomial with a mean of {mean:g} needs a deviation above {math.sqrt(mean):.4g}."
+            return message, "Raise the deviation, or choose Poisson."
+        if family == "beta":
+            if not self.parameters:
+                return (
+                    "A beta distribution needs its range.",
+                    "Write the minimum and the maximum after it: 'beta 0 50'.",
+                )
+            low, high = self.parameters
+            if not low < mean < high or std**2 >= (mean - low) * (high - mean):
+                message = (
+                    f"No beta distribution from {low:g} to {high:g} has a mean of {mean:g} and a deviation of {std:g}."
+                )
+                return message, "Widen the range, or lower the deviation."
+        if std > (most := _MOST_VARIATION.get(family, 1e6)) * mean * (1 + 1e-9):
+            message = (
+                f"With a mean of {mean:g}, the deviation of this {family} distribution can be at most "
+                f"{most * mean:.4g}."
+            )
+            return message, "Lower the deviation, or choose gamma."
+        return None
 
 
 @functools.lru_cache(maxsize=1024)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from scstudio.core.distributions import parse_distribution
@@ -77,6 +78,15 @@ class Stage(_Element):
         place, key = self._place(f"Stage {quote(self.name)}", field)
         return Problem(message, mend, place, stage_id=self.id, field=key)
 
+    def demand_problems(self, *, drawn: bool = False) -> Iterator[Problem]:
+        if self["demand_std"] is None:
+            mend = "Enter it (0 if demand is certain), or choose the Poisson distribution."
+            yield self.problem("demand_std", "The deviation of demand is blank.", mend)
+        elif drawn and (
+            wrong := self["demand_distribution"].impossibility(self["demand_mean"] or 0.0, self["demand_std"])
+        ):
+            yield self.problem("demand_distribution", *wrong)
+
 
 class Link(_Element):
     """Goods flow from `source` to `target`.
@@ -150,6 +160,29 @@ class Network:
     def stage(self, name: str) -> Stage:
         return self._by_name[name]
 
+    def demand_problems(self, *, drawn: bool = False) -> Iterator[Problem]:
+        """For a check: some stage must have outside demand, each with a deviation, and possible if it is `drawn`."""
+        demanding = [stage for stage in self.stages if stage.has_demand]
+        if not demanding:
+            mend = "Enter a mean demand and its deviation (demand_mean, demand_std) at the stages that serve customers."
+            yield Problem("No stage has outside demand.", mend, field="demand_mean")
+        for stage in demanding:
+            yield from stage.demand_problems(drawn=drawn)
+
+    def line_problems(self, mend: str, *, assembly: bool = False) -> Iterator[Problem]:
+        """For a check: the stages must form one line, or an `assembly` tree, with outside demand only at its end."""
+        ends = [stage for stage in self.stages if not stage.outbound]
+        end = max(reversed(ends), key=lambda stage: stage.has_demand)
+        for stage in self.stages:
+            if len(stage.outbound) > 1:
+                yield stage.problem(None, f"The chain branches here, to {len(stage.outbound)} customers.", mend)
+            elif len(stage.inbound) > 1 and not (assembly and stage["sourcing"] == "all"):
+                yield stage.problem(None, f"The chain branches here, to {len(stage.inbound)} suppliers.", mend)
+            elif stage is not end and not stage.outbound:
+                yield stage.problem(None, f"It is a second end of the chain, beside {quote(end.name)}.", mend)
+            elif stage is not end and stage.has_demand:
+                yield stage.problem("demand_mean", "Only the last stage may have outside demand.", mend)
+
     def stage_array(self, name: str, blank: float = float("nan")) -> NDArray[np.float64]:
         """A numeric field for every stage, in order. `blank` stands where there is no value and no default."""
         return _array(self.stages, name, blank)
@@ -193,6 +226,9 @@ def _derive_supply(stage: Stage, rate_per_period: float) -> None:
         link.usage = link["units"] * link.fraction
         stage.unit_value += link.usage * (link.source.unit_value + link["cost"])
     mean, std = stage["demand_distribution"].moments(stage["demand_mean"], stage["demand_std"])
+    if mean and (sizes := stage["order_size"]) and stage["demand_distribution"].family == "poisson":
+        size, spread = sizes.moments(None, None)
+        std = math.sqrt(mean * (size + spread**2 / size)) if size else std
     stage.has_demand = bool(mean or std)
     derived = {"demand_mean": mean, "demand_std": std}
     if stage["holding_cost"] is None:

@@ -30,6 +30,8 @@ def input_notices(model: Model, network: Network, settings: Settings) -> Iterato
 
 def _unused(model: Model, scope: Scope, elements: Sequence[Stage | Link]) -> Iterator[str]:
     accounted_for = {*LABEL_FIELDS, *model.unaffected_by, *(field.name for field in model.fields(scope))}
+    if "demand_distribution" in accounted_for:
+        accounted_for.add("order_size")  # it enters the deviation
     for name, field in SHARED_FIELDS[scope].items():
         if name in accounted_for:
             continue

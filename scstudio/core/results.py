@@ -43,6 +43,14 @@ class Table:
             sizes = ", ".join(f"{name} has {len(values)}" for name, values in self.columns.items())
             raise ValueError(f"A table's columns must be equally long, but {sizes}.")
 
+    @classmethod
+    def of_rows(
+        cls, rows: Sequence[Mapping[str, Any]], *, stage_ids: Sequence[str] = (), link_ids: Sequence[str] = ()
+    ) -> Table:
+        """A cell that a row lacks is blank."""
+        names = dict.fromkeys(name for row in rows for name in row)
+        return cls({name: [row.get(name) for row in rows] for name in names}, stage_ids=stage_ids, link_ids=link_ids)
+
     def __len__(self) -> int:
         return len(next(iter(self.columns.values()), ()))
 

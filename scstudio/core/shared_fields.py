@@ -38,6 +38,8 @@ _STAGE_FIELDS = (
     Field("demand_distribution", "Distribution", "distribution", default="normal", section=_DEMAND,
           help="The shape of one period's demand. Poisson and exponential need no deviation; 'triangular 2 5 9', "
                "'uniform 2 9' and 'table 0:0.5 4:0.5' need no mean either."),
+    Field("order_size", "Units in an order", "distribution", blank="1", section=_DEMAND,
+          help="With Poisson demand, orders may come in sizes: 'table 1:0.8 12:0.2'. Mean demand is still in units."),
     Field("service_level", "Service level", unit="%", default=0.95, above=0, below=1, section=_DEMAND,
           help="The service target for outside demand. No finite stock gives 100%."),
     Field("max_service_time", "Longest wait allowed", unit="{periods}", minimum=0, symbol="s", section=_DEMAND,

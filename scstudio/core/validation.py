@@ -148,6 +148,11 @@ def _derived_problems(network: Network) -> Iterator[Problem]:
                 if link["share"] is None and not link.fraction:
                     message = "It is blank, and the other sources' shares leave nothing for it."
                     yield link.problem("share", message, "Give it a share; 0 is allowed.")
+        if (order := stage["order_size"]) and not (order.family == "table" and order.moments(None, None)[0] > 1e-9):
+            yield stage.problem("order_size", "It is not a table of sizes.", "Write it like 'table 1:0.8 12:0.2'.")
+        elif order and stage["demand_distribution"].family != "poisson":
+            mend = "Choose the Poisson distribution, or clear the sizes."
+            yield stage.problem("order_size", "Sizes of orders go with Poisson demand.", mend)
         sizes = (stage.unit_value, stage.mean_flow, stage["holding_cost"])
         if not all(math.isfinite(size) and size <= _LARGEST_DERIVED for size in sizes):
             message = "Its value, holding cost or demand, multiplied along the links, is too large to work with."

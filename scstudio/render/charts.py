@@ -8,7 +8,7 @@ from types import EllipsisType
 from typing import Any
 
 import numpy as np
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QFontMetrics
 
 from scstudio.core.problems import printable
 from scstudio.core.results import Output, Result
@@ -71,6 +71,8 @@ class _Drawer:
         axis = self._plot.getAxis("left")
         axis.setTextPen(self._theme.text)
         axis.setStyle(hideOverlappingLabels=False, textFillLimits=[(0, 2)])
+        # pyqtgraph drops a label that is wider than the axis, and so never learns that it needs more room.
+        width_of = QFontMetrics(pixel_font(11)).horizontalAdvance
         self._plot.invertY(True)
         self._plot.setMouseEnabled(y=False)
         widget = self.widget
@@ -82,6 +84,7 @@ class _Drawer:
             axis.setTicks(
                 [[(place, _shortened(name)) for place, name in enumerate(names[:shown])][:: -(-shown // room) or 1]]
             )
+            axis.setWidth(max((width_of(_shortened(name)) for name in names[:shown]), default=0) + 14)
             widget.home = {
                 "xRange": (left.min(initial=0), right.max(initial=0) * 1.04 or 1),
                 "yRange": (-0.6, shown - 0.4),

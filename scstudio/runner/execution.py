@@ -99,7 +99,7 @@ class _RunContext:
     def run(self, model_id: str, settings: Settings | None = None, changes: Decisions | None = None) -> Result:
         registry = installed()
         study = self._job.study.copy()
-        study.set_settings(registry.catalog.parse("setting", settings or {}, "Settings"))
+        study.set_settings(registry.catalog.parse("setting", settings or {}, "Settings", [model_id]))
         apply_decisions(study, changes or Decisions(), registry.catalog)
         return execute(Job(registry.model(model_id).id, study))
 

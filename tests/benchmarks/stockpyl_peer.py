@@ -3,11 +3,13 @@
 import json
 import sys
 import time
+from itertools import pairwise
 
 from stockpyl.demand_source import DemandSource
 from stockpyl.gsm_tree import optimize_committed_service_times
 from stockpyl.policy import Policy
 from stockpyl.sim import simulation
+from stockpyl.ssm_serial import optimize_base_stock_levels
 from stockpyl.supply_chain_network import SupplyChainNetwork
 from stockpyl.supply_chain_node import SupplyChainNode
 
@@ -58,5 +60,23 @@ def simulate(request):
     return {"on_hand": stock, "seconds": seconds}
 
 
+def serial(request):
+    stages, last = request["stages"], request["stages"][-1]
+    holding = [0, *(stage["holding_cost"] for stage in stages)]
+    start = time.perf_counter()
+    _, cost = optimize_base_stock_levels(
+        num_nodes=len(stages),
+        echelon_holding_cost=[after - before for before, after in pairwise(holding)],
+        lead_time=[stage["lead_time"] for stage in stages],
+        stockout_cost=last["backorder_cost"],
+        demand_source=DemandSource(type="P", mean=last["demand_mean"]),
+    )
+    return {"cost": cost, "seconds": time.perf_counter() - start}
+
+
 if __name__ == "__main__":
-    print(json.dumps({"safety-stock": safety_stock, "simulation": simulate}[sys.argv[1]](json.load(sys.stdin))))
+    print(
+        json.dumps(
+            {"safety-stock": safety_stock, "simulation": simulate, "serial": serial}[sys.argv[1]](json.load(sys.stdin))
+        )
+    )

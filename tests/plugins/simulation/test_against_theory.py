@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from scstudio.api import fit_sampler
 from scstudio.core.distributions import parse_distribution
-from scstudio_simulation.sampling import fit, fit_delay, table_moments
+from scstudio_simulation.delays import fit_delay, table_moments
 from scstudio_simulation.timing import Delay
 from tests.plugins.simulation.networks import STEADY, by_stage, simulate
 from tests.support import make_study
@@ -29,7 +30,7 @@ def loss(distribution, level):
 def test_draws_keep_the_mean_and_the_deviation(text, std):
     distribution = parse_distribution(text)
     mean, std = distribution.moments(10, std)
-    draws = fit(distribution, mean, std).draw(np.random.default_rng(1), 500_000)
+    draws = fit_sampler(distribution, mean, std).draw(np.random.default_rng(1), 500_000)
     assert draws.min() >= 0 and (draws.mean(), draws.std()) == pytest.approx((mean, std), rel=0.012)
 
 

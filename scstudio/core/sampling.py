@@ -8,17 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 from numba import njit
 from numpy.random import Generator
-from numpy.typing import NDArray
 
-from scstudio.api import Distribution
-from scstudio_simulation.feasibility import becomes_gamma
-from scstudio_simulation.timing import Delay
-
-Floats = NDArray[np.float64]
+from scstudio.core.distributions import Distribution
+from scstudio.core.network import Stage
+from scstudio.core.numerics import Floats
 
 # Compiled draws are the same numbers at half the cost, once they repay handing the generator over.
 _LONG_RUN = 3000
-_POINTS_FITTED = 40_000
 _LARGEST_POISSON = 1e17
 
 
@@ -30,6 +26,11 @@ class Sampler:
     parameters: tuple[float, ...]
     weights: tuple[float, ...] = ()
 
+    @classmethod
+    def of_table(cls, values: Floats, weights: Floats) -> Sampler:
+        cumulative = np.cumsum(weights[weights > 0])
+        return cls("table", tuple(values[weights > 0].tolist()), tuple((cumulative / cumulative[-1]).tolist()))
+
     def draw(self, rng: Generator, count: int, scale: Floats | float = 1.0) -> Floats:
         """`scale` multiplies the mean. Counts stay whole, so their variance grows in proportion, not as its square."""
         given = self.parameters
@@ -38,10 +39,13 @@ class Sampler:
                 return rng.poisson(np.minimum(given[0] * scale, _LARGEST_POISSON), count).astype(np.float64)
             case "negative-binomial":
                 return rng.negative_binomial(np.maximum(given[0] * scale, 1e-12), given[1], count).astype(np.float64)
+            case "compound-poisson":  # each size of order has its own rate
+                rates = np.minimum(np.multiply.outer(scale, self.weights), _LARGEST_POISSON)
+                return np.asarray(rng.poisson(rates, (count, len(given))) @ np.array(given, np.float64))
             case "constant":
                 values = np.full(count, given[0])
             case "normal":
-                values = (long_normal_run if count >= _LONG_RUN else _normal_run)(rng, count, *given)
+                values = (_long_normal_run if count >= _LONG_RUN else _normal_run)(rng, count, *given)
             case "gamma":
                 values = rng.standard_gamma(given[0], count) * given[1]
             case "erlang":
@@ -69,26 +73,35 @@ def _normal_run(rng: Generator, count: int, mean: float, std: float) -> Floats:
 
 
 @njit(cache=True, nogil=True)
-def long_normal_run(rng: Generator, count: int, mean: float, std: float) -> Floats:
+def _long_normal_run(rng: Generator, count: int, mean: float, std: float) -> Floats:
     values = np.empty(count)
     for index in range(count):
         values[index] = max(mean + std * rng.standard_normal(), 0.0)
     return values
 
 
-def fit(distribution: Distribution, mean: float, std: float) -> Sampler:
-    """The combination must have passed `impossibility`."""
+def demand_sampler(stage: Stage) -> Sampler:
+    """For a period's outside demand. The stage must have passed `Network.demand_problems`."""
+    mean, sizes = stage["demand_mean"] or 0.0, stage["order_size"]
+    if not sizes:
+        return fit_sampler(stage["demand_distribution"], mean, stage["demand_std"] or 0.0)
+    rates = mean * np.array(sizes.weights) / np.dot(sizes.weights, sizes.parameters)
+    return Sampler("compound-poisson", sizes.parameters, tuple(rates.tolist()))
+
+
+def fit_sampler(distribution: Distribution, mean: float, std: float) -> Sampler:
+    """The combination must have passed `Distribution.impossibility`."""
     family, given = distribution.family, distribution.parameters
     if family == "poisson":
         return Sampler(family, (mean,))
     if std <= 1e-9 * mean:
         return Sampler("constant", (float(mean),))
     squared = (std / mean) ** 2
-    if family in ("gamma", "exponential") or becomes_gamma(distribution, mean, std):
+    if family in ("gamma", "exponential") or distribution.becomes_gamma(mean, std):
         return Sampler("gamma", (1 / squared, mean * squared))
     match family:
         case "table":
-            return _table(np.array(given), np.array(distribution.weights))
+            return Sampler.of_table(np.array(given), np.array(distribution.weights))
         case "uniform":
             return Sampler(family, given or (max(0.0, mean - math.sqrt(3) * std), mean + math.sqrt(3) * std))
         case "triangular":
@@ -110,37 +123,6 @@ def fit(distribution: Distribution, mean: float, std: float) -> Sampler:
             shape = _weibull_shape(squared)
             return Sampler(family, (shape, mean / math.gamma(1 + 1 / shape)))
     return Sampler("normal", (float(mean), float(std)))
-
-
-def fit_delay(delay: Delay) -> Sampler:
-    """Whole periods. Rounding would add variance, so the shape is stretched until both moments hold again."""
-    distribution = delay.distribution
-    if distribution.family == "table":
-        return _table(np.ceil(np.array(distribution.parameters) - 1e-9), np.array(distribution.weights))
-    shape = np.sort(fit(distribution, delay.mean, delay.std).draw(np.random.default_rng(0), _POINTS_FITTED))
-    shape -= shape.mean()
-    centre, stretch = delay.mean, 1.0
-    for _ in range(40):
-        points = np.clip(centre + stretch * shape, 0, delay.longest)
-        lower = np.floor(points)
-        up = points - lower  # the chance of rounding up, which keeps the mean
-        mean_error, variance = delay.mean - points.mean(), points.var() + np.mean(up * (1 - up))
-        if abs(mean_error) < 1e-6 * delay.mean and abs(variance - delay.std**2) < 1e-4 * delay.std**2:
-            break
-        centre, stretch = centre + mean_error, stretch * min(2.0, delay.std / math.sqrt(max(variance, 1e-12)))
-    values, which = np.unique(np.concatenate([lower, lower + 1]), return_inverse=True)
-    return _table(values, np.bincount(which, np.concatenate([1 - up, up])).astype(np.float64))
-
-
-def table_moments(sampler: Sampler) -> tuple[float, float]:
-    values, chances = np.array(sampler.parameters), np.diff(sampler.weights, prepend=0)
-    mean = float(values @ chances)
-    return mean, math.sqrt((values - mean) ** 2 @ chances)
-
-
-def _table(values: Floats, weights: Floats) -> Sampler:
-    cumulative = np.cumsum(weights[weights > 0])
-    return Sampler("table", tuple(values[weights > 0].tolist()), tuple((cumulative / cumulative[-1]).tolist()))
 
 
 def _weibull_shape(squared_variation: float) -> float:

@@ -1,0 +1,113 @@
+"""Order and stock variability under the proportional order-up-to policy (Disney et al. 2008)."""
+
+from functools import partial
+
+from scstudio import api
+from scstudio.api import Field, Output, stage_field
+
+SCSTUDIO_API = 1
+STRATEGIES = ("naive", "local", "altruistic", "global", "given")
+COST = "{currency} a {period}"
+_RATE, _UNIT_COST, _TUNING = "units a {period}", "{currency} a unit", "Cost of variability"
+_stage, _strategy = partial(Output, table="stages"), partial(Output, table="strategies")
+
+# fmt: off
+MODEL = api.Model(
+    id="bullwhip",
+    title="Bullwhip and order smoothing",
+    question="How much should each stage smooth its orders, and what is it worth to agree on that?",
+    citation="S. M. Disney, M. Lambrecht, D. R. Towill and W. Van de Velde, The Value of Coordination in a "
+             "Two-Echelon Supply Chain, IIE Transactions 40(3), 2008, 341–355.",
+    help_page=f"{__name__}:help.md",
+    solver=f"{__name__}.solver:solve",
+    check=f"{__name__}.checks:check",
+    stage_fields=(
+        *map(stage_field, ("lead_time", "demand_mean", "demand_std")),
+        Field("inventory_weight", "Weight on stock swings", default=1, minimum=0, section=_TUNING,
+              help="How much a varying stock costs, against the weight on order swings."),
+        Field("order_weight", "Weight on order swings", default=1, minimum=0, section=_TUNING,
+              help="How much varying orders or production cost, against the weight on stock swings."),
+        Field("order_adjustment_time", "Adjustment time", unit="{periods}", default=1, above=0.5, symbol="Ti",
+              section="Plan in force", help="Each order closes one part in so many of the gap."),
+        *(stage_field(name, advanced=True) for name in ("holding_cost", "backorder_cost", "cost_added",
+                                                        "service_level", "demand_distribution")),
+        Field("idle_capacity_cost", "Idle capacity cost", unit=_UNIT_COST, default=0, minimum=0, symbol="N",
+              section=_TUNING, advanced=True, help="For each unit of a period's capacity that goes unused."),
+        Field("overtime_cost", "Overtime cost", unit=_UNIT_COST, default=0, minimum=0, symbol="P", section=_TUNING,
+              advanced=True, help="For each unit ordered or made beyond a period's capacity."),
+    ),
+    link_fields=tuple(map(api.link_field, ("units", "lead_time", "cost"))),
+    settings=(
+        Field("strategy", "Strategy", "choice", choices=STRATEGIES, blank="compare all",
+              help="The tuning to show by stage. Blank shows the global one. All are compared in either case."),
+        Field("cost_basis", "Costs follow", "choice", choices=("variance", "std", "economic"), default="variance",
+              help="Weighted variances, weighted deviations, or real holding, backorder, idle and overtime costs."),
+    ),
+    unaffected_by=("base_stock", "price", "sourcing", "share"),
+    outputs=(
+        Output("total_cost", "Total cost", unit=COST, help="Of all stages' variability, under the strategy shown."),
+        Output("saving_fraction", "Saved vs. naive", unit="%", help="Against every stage passing its orders on."),
+        Output("chain_bullwhip", "Bullwhip of the chain", help="The variance of the first stage's orders over that "
+                                                               "of end demand."),
+        Output("least_side_payment", "Side payment, at least", unit=COST,
+               help="What the stages that lose, against local tuning, must be paid."),
+        Output("most_side_payment", "Side payment, at most", unit=COST, help="What the stages that gain can pay."),
+        _stage("name", "Stage"),
+        _stage("order_adjustment_time", "Adjustment time", unit="{periods}", help="1 is plain order-up-to."),
+        _stage("amplification", "Order variance vs. end demand", unit="%", help="Above 100%, variability has grown."),
+        _stage("bullwhip", "Bullwhip", help="The variance of its orders over that of its own demand."),
+        _stage("cost", "Cost", unit=COST),
+        _stage("gain", "Gain vs. local", unit=COST, help="Negative: the stage must be paid this to agree."),
+        _stage("safety_stock", "Safety stock", unit="units", help="The target for stock less backorders."),
+        _stage("average_on_hand", "Stock on hand", unit="units", help="On average."),
+        _stage("spare_capacity", "Spare capacity", unit=_RATE, help="Above mean demand."),
+        _stage("order_std", "Order deviation", unit=_RATE),
+        _stage("inventory_std", "Stock deviation", unit="units"),
+        _stage("order_variance", "Order variance"),
+        _stage("inventory_variance", "Stock variance"),
+        _strategy("name", "Strategy"),
+        _strategy("standardised_cost", "Cost vs. naive", unit="%"),
+        _strategy("total_cost", "Total cost", unit=COST),
+        _strategy("retailer_cost", "Last stage", unit=COST, help="The cost of the stage with outside demand."),
+        _strategy("upstream_cost", "Its suppliers", unit=COST),
+        _strategy("adjustment_times", "Adjustment times", help="From the customer's end upstream."),
+        _strategy("least_side_payment", "Side payment, at least", unit=COST),
+        _strategy("most_side_payment", "Side payment, at most", unit=COST),
+        Output("period", "Time", unit="{periods}", table="path"),
+        Output("quantity", "Orders", unit="end units", table="path"),
+        Output("contour_cost", "Cost vs. naive", unit="%"),
+    ),
+    checked_by=api.CheckedBy(
+        model="simulation",
+        comparisons=(api.Comparison(planned="bullwhip", simulated="bullwhip"),
+                     api.Comparison(planned="average_on_hand", simulated="average_on_hand")),
+        note="The plan lets each supplier forecast from end demand and never delay its customer. In the simulator it "
+             "forecasts the mean, so expect the last stage to agree best.",
+        switches=("expedite",),
+    ),
+    views=(
+        api.Headline(metrics=("total_cost", "saving_fraction", "chain_bullwhip", "least_side_payment",
+                              "most_side_payment")),
+        api.LineChart(title="Trade-off", x="curve_orders", y=("curve_stock",), points="curve_points"),
+        api.BarChart(title="Strategies", table="strategies", values=("retailer_cost", "upstream_cost")),
+        api.LineChart(title="Path", table="path", x="period", y=("quantity",), group="line"),
+        api.TableView(title="Standardised costs", table="strategies"),
+        api.TableView(title="By stage"),
+        api.Overlay(color="amplification", caption="amplification", caption_prefix="variance",
+                    details=("order_adjustment_time", "bullwhip", "safety_stock", "spare_capacity", "cost")),
+    ),
+    examples=(
+        api.Example(name="retailer-and-maker", title="A retailer and its manufacturer",
+                    question="What does the chain gain if the retailer smooths its orders?",
+                    file=f"{__name__}:examples/retailer-and-maker.scstudy"),
+        api.Example(name="drinks-chain", title="A four-stage drinks chain",
+                    question="With real stock and overtime costs, who should smooth, and who should pay whom?",
+                    file=f"{__name__}:examples/drinks-chain.scstudy"),
+    ),
+)
+# fmt: on
+
+
+@api.hookimpl
+def scstudio_models() -> list[api.Model]:
+    return [MODEL]

@@ -1,0 +1,191 @@
+"""From a network to each stage's plan, and from the plans to a result."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from scstudio import api
+from scstudio.api import Context, Floats, InputError, Network, Output, Result, Settings, Stage, name_some
+from scstudio_requirements_planning import checks, forecasts, monte_carlo
+from scstudio_requirements_planning.explosion import explode
+from scstudio_requirements_planning.plans import Frontier
+from scstudio_requirements_planning.stage_plans import StagePlan, free_periods, plan_stage, to_starts
+
+_MOST_CELLS = 25_000_000
+_RULE_FIELDS = {
+    "frozen_periods": "frozen",
+    "plan_weights": "given",
+    "inventory_weight": "optimal",
+    "order_weight": "optimal",
+}
+# A result's own views come first, so this one is given with the result, to stand ahead of the Monte Carlo table.
+_MAIN_TABLE = api.TableView(
+    title="Stock and capacity",
+    sort_by="safety_stock_cost",
+    flag="over_capacity",
+    columns=("name", "rule", "safety_stock", "safety_stock_cost", "surge_capacity", "surge", "mean_starts",
+             "cycle_stock", "over_capacity"),
+)  # fmt: skip
+
+
+def solve(network: Network, settings: Settings, context: Context) -> Result:
+    stages, horizon = network.stages, checks.horizon_of(network, settings)
+    plans = _plans(stages, horizon + 1, settings, context)
+    factors, starts = ndtri(network.stage_array("service_level")), _mean_starts(stages)
+    columns = _columns(network, plans, factors, starts, settings)
+    _require_limits_met(stages, plans, columns["safety_stock"])
+    values = columns["safety_stock"] * [stage.unit_value for stage in stages]
+    result = Result(
+        metrics={
+            "safety_stock_cost": columns["safety_stock_cost"].sum(),
+            "safety_stock_value": values.sum(),
+            "largest_surge": max(filter(None, columns["surge"]), default=0),
+            "horizon": horizon,
+        },
+        series={
+            "ahead": np.arange(horizon + 1),
+            "forecast_revisions": np.sqrt(np.maximum([plan.revisions.diagonal() for plan in plans], 0)),
+            "plan_revisions": np.sqrt([plan.plan_revision_variances for plan in plans]),
+        },
+        notices=list(_notices(stages, columns, settings)),
+        status="exact variances",
+        views=(_MAIN_TABLE,),
+    )
+    charted = max(stages, key=lambda each: (each["charted"], values[each.index], columns["safety_stock"][each.index]))
+    _add_charts(result, charted, plans[charted.index], factors[charted.index], columns)
+    if _simulated(settings):
+        columns |= monte_carlo.simulate(network, plans, starts, columns["safety_stock"], settings, context)
+        compared = ("service_level", "production_variance", "production_change_variance", "inventory_variance")
+        pairs = (source + name for name in compared for source in ("", "simulated_"))
+        result.views += (api.TableView(title="Monte Carlo", columns=("name", *pairs, "simulated_held_up")),)
+    result.tables["stages"] = network.stage_table(**columns)
+    if recorded := [stage for stage in stages if stage["forecast_history"]]:
+        table = result.tables["bias"] = forecasts.bias_table(recorded, horizon + 1)
+        if names := list(dict.fromkeys(row["name"] for row in table.rows() if row["biased"])):
+            result.caution = True
+            result.notices.insert(
+                0, f"The forecasts at {name_some(names)} are biased. The safety stock assumes that this is corrected."
+            )
+    return result
+
+
+def _simulated(settings: Settings) -> bool:
+    return any(settings[name] for name in ("simulate", "limit_capacity", "limit_material"))
+
+
+def _plans(stages: Sequence[Stage], size: int, settings: Settings, context: Context) -> list[StagePlan]:
+    if len(stages) * size**2 > _MOST_CELLS:
+        message = f"{len(stages):,} stages with a horizon of {size - 1} would need too much memory."
+        raise InputError(api.Problem(message, "Use a longer period, or fewer stages.", "Settings, horizon"))
+    plans: list[StagePlan] = []
+
+    def plan(stage: Stage, revisions: Floats) -> Floats:
+        context.progress(len(plans) / len(stages), "Passing revisions upstream")
+        plans.append(plan_stage(stage, revisions))
+        return to_starts(stage, plans[-1].weights)
+
+    explode(stages, size, lambda each: forecasts.outside_revisions(each, size, settings["history_correlation"]), plan)
+    return plans[::-1]
+
+
+def _mean_starts(stages: Sequence[Stage]) -> Floats:
+    starts = [0.0] * len(stages)
+    for stage in reversed(stages):
+        inside = sum(link.usage * starts[link.target.index] for link in stage.outbound)
+        starts[stage.index] = (forecasts.outside_mean(stage) + inside) / stage["yield_rate"]
+        if starts[stage.index] > 1e60:
+            message = "With the losses downstream, its starts are too large to work with."
+            raise InputError(stage.problem("yield_rate", message, "Check the yields and the links' units."))
+    return np.array(starts)
+
+
+def _columns(
+    network: Network, plans: Sequence[StagePlan], factors: Floats, starts: Floats, settings: Settings
+) -> dict[str, Any]:
+    demand = np.maximum([plan.revisions.trace() for plan in plans], 0)
+    production = np.array([plan.plan_revision_variances.sum() for plan in plans])
+    stock, yields = np.array([plan.stock_variance for plan in plans]), network.stage_array("yield_rate")
+    safety_stock, surge = factors * np.sqrt(stock), factors * np.sqrt(production) / yields
+    return {
+        "rule": [checks.rule_of(stage) for stage in network.stages],
+        "safety_stock": safety_stock,
+        "safety_stock_cost": safety_stock * network.stage_array("holding_cost") * settings["periods_per_year"],
+        "cycle_stock": starts * yields * (network.stage_array("production_interval") - 1) / 2,
+        "mean_starts": starts,
+        "surge_capacity": starts + surge,
+        "surge": _ratios(surge, starts),
+        "over_capacity": np.maximum(starts + surge - network.stage_array("capacity", np.inf), 0),
+        "service_level": network.stage_array("service_level"),
+        "demand_variance": demand,
+        "production_variance": production,
+        "production_change_variance": [plan.change_variance for plan in plans],
+        "inventory_variance": stock,
+        "plan_instability": np.sqrt(production),
+        "amplification": _ratios(production, demand),
+    }
+
+
+def _ratios(tops: Floats, bottoms: Floats) -> list[float | None]:
+    return [top / bottom if bottom > 1e-100 else None for top, bottom in zip(tops, bottoms, strict=True)]
+
+
+def _require_limits_met(stages: Sequence[Stage], plans: Sequence[StagePlan], safety_stock: Floats) -> None:
+    problems = []
+    for stage, plan, needed in zip(stages, plans, safety_stock, strict=True):
+        if stage["stock_limit"] is not None and needed > stage["stock_limit"] + 1e-9 * plan.revisions.trace() ** 0.5:
+            message = f"No plan needs less than {needed:,.6g} units of safety stock here."
+            problems.append(stage.problem("stock_limit", message, "Raise the limit, or shorten the lead time."))
+    if problems:
+        raise InputError(problems)
+
+
+def _add_charts(result: Result, stage: Stage, plan: StagePlan, factor: float, columns: dict[str, Any]) -> None:
+    frontier = Frontier(plan.revisions, free_periods(stage, len(plan.weights)))
+    tradeoffs = [0, *np.geomspace(1e-5, 1e4, 70), 1e12]
+    stock = factor * np.sqrt([frontier.stock_variance(each) for each in tradeoffs])
+    surge = factor * np.sqrt([frontier.production_variance(each) for each in tradeoffs]) / stage["yield_rate"]
+    result.series |= {
+        "revised_ahead": result.series["ahead"],
+        "planned_ahead": result.series["ahead"],
+        "weights": plan.weights,
+        "frontier_stock": stock,
+        "frontier_capacity": columns["mean_starts"][stage.index] + surge,
+    }
+    here = {"name": "rule", "x": "safety_stock", "y": "surge_capacity"}
+    result.tables["frontier_points"] = api.Table({axis: [columns[name][stage.index]] for axis, name in here.items()})
+    result.outputs += (
+        Output("revised_ahead", f"Revision at {stage.name}, ahead", unit="{periods}"),
+        Output("frontier_stock", f"Safety stock at {stage.name}", unit="units"),
+    )
+
+
+def _notices(stages: Sequence[Stage], columns: dict[str, Any], settings: Settings) -> Iterator[str]:
+    revised = {stage for stage in stages if any(stage[name] for name in checks.REVISION_FIELDS)}
+    findings: dict[str, Callable[[Stage], object]] = {
+        "Capacity at {} is below the surge that the plan needs.": lambda each: columns["over_capacity"][each.index],
+        "The lead time at {} is rounded up to whole periods.": lambda each: not api.is_whole(checks.offset(each)),
+        "The forecast revisions at {} take the place of the demand deviation.": lambda each: (
+            each in revised and each.entered("demand_std") is not None
+        ),
+        "No revisions are given at {}, so all of its demand's deviation comes as a surprise.": lambda each: (
+            each not in revised and each["demand_std"]
+        ),
+        "Safety stock and surge capacity at {} assume normal demand.": lambda each: (
+            each.entered("demand_distribution") not in (None, "normal")
+        ),
+        "The safety stock limit at {} takes the place of the planning rule.": lambda each: (
+            each["stock_limit"] is not None and each.entered("plan_rule")
+        ),
+    }
+    for text, holds in findings.items():
+        if names := [stage.name for stage in stages if holds(stage)]:
+            yield text.format(name_some(names))
+    for name, rule in _RULE_FIELDS.items():
+        if names := [stage.name for stage in stages if stage.entered(name) and checks.rule_of(stage) != rule]:
+            yield f"At {name_some(names)}, {name} is not used: it belongs to the rule '{rule}'."
+    if not settings["limit_capacity"] and any(stage["capacity"] is not None for stage in stages):
+        yield "Capacity is compared with the plan, and does not restrict it. To simulate that, set limit_capacity."

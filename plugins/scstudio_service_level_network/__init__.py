@@ -1,0 +1,89 @@
+"""Base stocks that meet delivery targets in any network (Lin et al. 2000, the optimisation engine)."""
+
+from functools import partial
+
+from scstudio import api
+from scstudio.api import Field, Output, stage_field
+
+SCSTUDIO_API = 1
+_MONEY = "{currency}"
+_stage = partial(Output, table="stages")
+
+# fmt: off
+MODEL = api.Model(
+    id="service-level-network",
+    title="Service targets in a network",
+    question="When shortages delay the next stage, what is the least inventory that meets each delivery target?",
+    citation="G. Lin et al., Extended-Enterprise Supply-Chain Management at IBM Personal Systems Group and Other "
+             "Divisions, Interfaces 30(1), 2000, 7–25.",
+    help_page=f"{__name__}:help.md",
+    solver=f"{__name__}.solver:solve",
+    check=f"{__name__}.checks:check",
+    warm_up=f"{__name__}.solver:warm_up",
+    stage_fields=(
+        *map(stage_field, ("lead_time", "cost_added", "demand_mean", "demand_std", "demand_distribution",
+                           "service_level", "max_service_time")),
+        Field("delivery_time", "Transport to the customer", unit="{periods}", default=0, minimum=0, symbol="T",
+              section="Outside demand", advanced=True, help="It uses up part of the longest wait allowed."),
+        *(stage_field(name, advanced=True) for name in ("order_size", "lead_time_std", "sourcing", "base_stock")),
+    ),
+    link_fields=(*map(api.link_field, ("units", "lead_time", "cost")), api.link_field("share", advanced=True)),
+    settings=(
+        Field("method", "Method", "choice", choices=("optimal", "given"), default="optimal",
+              help="Find the levels, or evaluate the base stocks entered."),
+        Field("periods", "Periods to count", "integer", minimum=100, maximum=10**7, blank="automatic", advanced=True,
+              help="The length of the sample on which levels are tuned and measured."),
+    ),
+    unaffected_by=("price",),
+    outputs=(
+        Output("inventory_value", "Inventory value", unit=_MONEY, help="On hand, in process, in transit and waiting."),
+        Output("on_hand_value", "Stock on hand", unit=_MONEY),
+        Output("pipeline_value", "In process, in transit and waiting", unit=_MONEY),
+        Output("stand_alone_value", "With each stage sized alone", unit=_MONEY,
+               help="Every supplier at its customers' target, and the stages with outside demand meeting theirs."),
+        Output("saving", "Saved vs. sizing each alone", unit=_MONEY),
+        Output("saving_fraction", "Saving, as a share", unit="%"),
+        Output("on_time_rate", "Delivered on time", unit="%", help="Of all outside demand."),
+        Output("targets_missed", "Targets missed"),
+        Output("periods", "Periods sampled"),
+        _stage("name", "Stage"),
+        _stage("base_stock", "Base stock", unit="units"),
+        _stage("on_hand_value", "Value on hand", unit=_MONEY),
+        _stage("average_on_hand", "Stock on hand", unit="units"),
+        _stage("fill_rate", "Fill rate", unit="%", help="Units that are in stock when they are ordered."),
+        _stage("actual_lead_time", "Actual lead time", unit="{periods}", help="With transit and suppliers' delays."),
+        _stage("service_level", "Target", unit="%"),
+        _stage("on_time_rate", "On time", unit="%", help="Units delivered within the longest wait allowed."),
+        _stage("shortfall", "Short of the target", unit="%"),
+        _stage("stand_alone_on_hand_value", "Sized alone", unit=_MONEY),
+        Output("service", "Delivered on time", unit="%", table="curve"),
+        Output("inventory_value", "Inventory value", unit=_MONEY, table="curve"),
+    ),
+    checked_by=api.CheckedBy(
+        model="simulation",
+        comparisons=(
+            api.Comparison(planned="on_time_rate", simulated="on_time_rate", promise=True, tolerance=0.02),
+            api.Comparison(planned="average_on_hand", simulated="average_on_hand"),
+        ),
+    ),
+    views=(
+        api.Headline(metrics=("inventory_value", "saving", "on_hand_value", "on_time_rate")),
+        api.LineChart(title="Service", table="curve", x="service", y=("inventory_value",), points="plans"),
+        api.BarChart(title="Stock", values=("on_hand_value", "stand_alone_on_hand_value"), stacked=False, largest=8),
+        api.BarChart(title="Fill rate", values=("fill_rate",)),
+        api.TableView(title="By stage", sort_by="on_hand_value", flag="shortfall"),
+        api.Overlay(marker="base_stock", color="on_hand_value", alert="shortfall",
+                    details=("base_stock", "average_on_hand", "fill_rate", "actual_lead_time", "on_time_rate")),
+    ),
+    examples=(
+        api.Example(name="desktop-computers", title="Desktop computers",
+                    question="How much inventory does it take to deliver 95% of orders within three days?",
+                    file=f"{__name__}:examples/desktop-computers.scstudy"),
+    ),
+)
+# fmt: on
+
+
+@api.hookimpl
+def scstudio_models() -> list[api.Model]:
+    return [MODEL]
