@@ -65,13 +65,15 @@ class Exposure:
 
 def exposure(family: Family, to_order: Flags, *, pooled: bool) -> Exposure:
     stocked, front = ~to_order, family.front_time[family.part]
-    front_variance = family.std**2
-    if pooled:
-        front_variance = family.pooled_variance(stocked)[family.part] * (family.shares(stocked) / family.units) ** 2
+    front_mean, front_variance = family.mean, family.std**2
+    if pooled:  # each product answers for its share of all that is in the front end
+        share = family.shares(stocked) / family.units
+        front_mean = family.by_part(family.units * family.mean * stocked)[family.part] * share
+        front_variance = family.pooled_variance(stocked)[family.part] * share**2
     finished = (family.back_time * family.std**2 + front * front_variance) * stocked
     banked = family.by_part(family.units * family.mean * to_order)
     return Exposure(
-        np.concatenate([family.front_time * banked, (front + family.back_time) * family.mean * stocked]),
+        np.concatenate([family.front_time * banked, (front * front_mean + family.back_time * family.mean) * stocked]),
         np.sqrt(np.concatenate([family.front_time * family.pooled_variance(to_order), finished])),
         np.concatenate([banked, family.mean * stocked]) / family.mean.sum(),
     )

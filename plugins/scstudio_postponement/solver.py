@@ -52,7 +52,7 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
         "average_on_hand": stock.on_hand,
         "average_backorders": stock.backorders,
         "base_stock": np.maximum(exposed[shown].mean + stock.safety, 0),
-        "service_level": np.where(holds, ndtr(stock.factor), np.array(None)),
+        "service_level": [*idle, *ndtr(np.where(built, stock.factor[family.part], stock.factor[len(parts) :]))],
         "wait": [*idle, *family.back_time * built],
         "lateness": [*idle, *lateness * built],
     }

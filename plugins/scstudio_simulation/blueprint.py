@@ -36,8 +36,8 @@ _FORECASTS = {
     "moving-average": records.MOVING_AVERAGE,
     "exponential-smoothing": records.SMOOTHING,
 }
-# A customer with no share of a shortage still bears what the others cannot.
-_LEAST_SHARE = 1e-9
+# A customer with no share of a shortage still bears what the others cannot. Otherwise this rounds away.
+_LEAST_SHARE = 1e-30
 _NO_PRIORITY = 1
 
 

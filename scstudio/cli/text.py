@@ -35,6 +35,7 @@ def aligned(rows: Sequence[Sequence[str]], right: Collection[int] = (), indent: 
 def result_text(result: Result, model: Model) -> str:
     """The metrics, the first table and the notices."""
     parts = [" · ".join(filter(None, [model.title, result.status, format_duration(result.seconds)]))]
+    parts.append(textwrap.fill(printable(result.summary), 110))
     outputs = [result.output(name) for name in result.metrics]
     margins = {output.margin for output in outputs}
     parts.append(

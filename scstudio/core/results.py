@@ -94,6 +94,7 @@ class Decisions:
 class Result:
     """A solver fills in the first group of attributes, and the host the second.
 
+    `summary` is the answer in a sentence or two, such as a rule to follow.
     `status` is a few words on how far to trust the answer; set `caution` when it is less than was asked for.
     `series` holds numeric arrays of any shape that are too large for a table. `outputs` and `views` add to the
     model's own.
@@ -104,6 +105,7 @@ class Result:
     series: dict[str, Any] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
     decisions: Decisions = field(default_factory=Decisions)
+    summary: str = ""
     status: str = ""
     caution: bool = False
     outputs: tuple[Output, ...] = ()
@@ -165,6 +167,7 @@ class Result:
         return {
             "model": self.model,
             "status": self.status,
+            "summary": self.summary,
             "metrics": dict(self.metrics),
             "tables": {name: table.rows() for name, table in self.tables.items()},
             "notices": list(self.notices),

@@ -83,7 +83,7 @@ def _paint_frame(painter: QPainter, scene: Scene, stage_id: str, mark: Mark, box
     fill, edge, width = QColor(theme.card), QColor(theme.card_border), 1.0
     if mark.is_colored:
         color = mark_color(scene, mark)
-        fill = blend(theme.card, color, 0.1 if mark.triangle else 0.14 + 0.3 * (mark.level or 0))
+        fill = blend(theme.card, color, 0.1 if mark.triangle else 0.1 + 0.24 * (mark.level or 0))
         edge = blend(theme.card_border, color, 0.75)
     if stage_id in scene.selected_stages:
         edge, width = QColor(theme.accent), 2.2
@@ -123,7 +123,7 @@ def _paint_full(painter: QPainter, scene: Scene, visible: Indexes) -> None:
             )
             width -= 28
         painter.setFont(caption_font)
-        painter.setPen(QColor(theme.text if mark.triangle and not scene.marks.stale else theme.muted))
+        painter.setPen(QColor(theme.text if mark.is_colored and not scene.marks.stale else theme.muted))
         caption = mark.caption if mark.caption and not scene.marks.stale else _input_caption(scene, index)
         painter.drawText(QRectF(left, 0, width, 19), _LEFT, elided(painter, caption, width))
         if scene.editable and stage_id not in drawing.folded:

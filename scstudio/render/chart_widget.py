@@ -9,7 +9,7 @@ from typing import Any
 
 from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QImage, QMouseEvent, QPainter, QResizeEvent
-from PySide6.QtWidgets import QApplication, QHBoxLayout, QLabel, QMenu, QSlider, QToolTip, QWidget
+from PySide6.QtWidgets import QApplication, QHBoxLayout, QLabel, QMenu, QSizePolicy, QSlider, QToolTip, QWidget
 
 from scstudio.core.units import format_number
 from scstudio.render.theme import Theme, faded, pixel_font
@@ -43,6 +43,8 @@ class ChartWidget(pg.PlotWidget):  # type: ignore[misc]
         self.setAntialiasing(True)
         self.setAccessibleName(title)
         self.plotItem.hideButtons()
+        # Or pyqtgraph drops a label that is wider than the axis, and so never learns that it needs more room.
+        axes["left"].setStyle(hideOverlappingLabels=False)
         self.plotItem.setContentsMargins(2, 6, 18, 2)
         for axis in axes.values():
             axis.enableAutoSIPrefix(False)
@@ -52,6 +54,16 @@ class ChartWidget(pg.PlotWidget):  # type: ignore[misc]
 
     def add_ruler(self) -> None:
         self.plotItem.addItem(self._ruler, ignoreBounds=True)
+
+    def add_legend(self, count: int, theme: Theme) -> None:
+        """Above the plot, where it hides no data."""
+        legend = pg.LegendItem(labelTextColor=theme.text, labelTextSize="8pt", colCount=min(count, 3), verSpacing=-7)
+        legend.layout.setContentsMargins(0, 0, 0, 0)
+        legend.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Fixed)
+        self.plotItem.layout.removeItem(self.plotItem.titleLabel)
+        self.plotItem.layout.addItem(legend, 0, 1)
+        self.plotItem.layout.setRowFixedHeight(0, 15 * -(-count // 3) + 8)
+        self.plotItem.legend = legend
 
     def add_slider(self, count: int, show: Callable[[int], str]) -> None:
         """Above the plot. `show` puts up that layer, and returns its caption."""

@@ -70,8 +70,7 @@ class _Drawer:
         names = [str(self._result.tables[chart.table][chart.category][row]) for row in rows]
         axis = self._plot.getAxis("left")
         axis.setTextPen(self._theme.text)
-        axis.setStyle(hideOverlappingLabels=False, textFillLimits=[(0, 2)])
-        # pyqtgraph drops a label that is wider than the axis, and so never learns that it needs more room.
+        axis.setStyle(textFillLimits=[(0, 2)])
         width_of = QFontMetrics(pixel_font(11)).horizontalAdvance
         self._plot.invertY(True)
         self._plot.setMouseEnabled(y=False)
@@ -278,9 +277,7 @@ class _Drawer:
 
     def _legend_for(self, entries: Sequence[object]) -> None:
         if len(entries) > 1:
-            self._plot.addLegend(
-                offset=(-4, 4), labelTextColor=self._theme.text, brush=QColor(self._theme.panel), verSpacing=-6
-            )
+            self.widget.add_legend(len(entries), self._theme)
 
 
 def _shortened(text: str) -> str:

@@ -29,6 +29,7 @@ def vetted(returned: object, study: StudyData, catalog: FieldCatalog) -> Result:
             _decisions("stage", returned.decisions.stages, study.stages, catalog),
             _decisions("link", returned.decisions.links, study.links, catalog),
         ),
+        summary=str(returned.summary),
         status=str(returned.status),
         caution=bool(returned.caution),
         outputs=tuple(Output(**asdict(output)) for output in returned.outputs),

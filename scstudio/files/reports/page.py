@@ -60,6 +60,7 @@ def _page(context: ExportContext, kind: str) -> str:
     for main in contents.headline[:1]:
         parts.append(f'<h2>{escape(main.label)}</h2><p class="figure">{escape(result.metric_text(main.name))}</p>')
     parts.append(_pairs([(each.label, result.metric_text(each.name)) for each in contents.headline[1:]]))
+    parts += [f"<p>{escape(result.summary)}</p>"] if result.summary else []
     if network:
         parts.append(f"<h2>The network</h2><p>{_image(network, 'The network, with the answer on it', _WIDTH, 430)}</p>")
     if result.notices:

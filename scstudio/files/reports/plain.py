@@ -43,6 +43,7 @@ def _tables(context: ExportContext) -> dict[str, Rows]:
         for name, each in result.tables.items()
     }
     summary: Rows = [["name", "value", "unit"], ["model", result.model, None], ["status", result.status, None]]
+    summary += [["summary", result.summary, None]] if result.summary else []
     summary += [
         [name, value, result.units.name(result.output(name).unit.replace("%", "fraction"))]
         for name, value in result.metrics.items()

@@ -71,7 +71,8 @@ def _add_summary(book: Book, contents: Contents, context: ExportContext) -> None
             (output.label, value, unit, result.units.plus_minus(margin, output.unit).strip() or None)
         ):
             book.put(sheet, row, column, cell, "muted" if column > 1 else "plain", number_format(output.unit, [value]))
-    for title, texts in (("Notices", result.notices), ("Assumptions", context.assumptions)):
+    in_words = [result.summary] if result.summary else []
+    for title, texts in (("In words", in_words), ("Notices", result.notices), ("Assumptions", context.assumptions)):
         row = section(title) if texts else row
         for text in texts:
             row += 1

@@ -18,13 +18,14 @@ class HeadlinePanel(QWidget):
         self.caption, self.figure, self.unit = label("", "muted"), label("", "figure"), label("", "muted")
         self.change = label("", "value", wrap=True)
         self.status, self.banner = label(wrap=True), label("", "banner", wrap=True)
+        self.summary = label(wrap=True)
         self.figure.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.unit.setAlignment(Qt.AlignmentFlag.AlignBottom)
         self.unit.setContentsMargins(0, 0, 0, 5)
         self._others, self._notices = column(spacing=4), column(spacing=6)
         top = column(self.caption, row(self.figure, self.unit, STRETCH), self.change, self.status, spacing=0)
         make_panel(self).setLayout(
-            column(self.banner, top, controls, self._others, self._notices, STRETCH, margin=12, spacing=9)
+            column(self.banner, top, controls, self.summary, self._others, self._notices, STRETCH, margin=12, spacing=9)
         )
 
     def show_result(self, result: Result, metrics: Sequence[str], shown_elsewhere: str = "") -> None:
@@ -45,6 +46,8 @@ class HeadlinePanel(QWidget):
                 )
             )
         )
+        self.summary.setText(result.summary)
+        self.summary.setVisible(bool(result.summary))
         clear(self._others)
         for name in metrics[1:]:
             output = result.output(name)

@@ -68,6 +68,7 @@ def test_against_the_simulator(strategy):
     for planned, simulated in zip(plan.tables["stages"].rows(), found.rows(), strict=True):
         if planned["service_level"]:
             assert simulated["cycle_service_level"] == pytest.approx(planned["service_level"], abs=0.006)
+        if planned["average_on_hand"]:
             assert simulated["average_on_hand"] == pytest.approx(planned["average_on_hand"], rel=0.02)
             assert simulated["average_backorders"] == pytest.approx(planned["average_backorders"], rel=0.1)
 

@@ -63,6 +63,13 @@ def test_scarce_stock_is_allocated_by_the_rule(rule, shipped):
     assert "'Hub', so the backlog grows without end" in result.notices[0]
 
 
+def test_a_customer_with_no_share_of_a_shortage_is_served_in_full():
+    stages = {"Hub": {"base_stock": 0, "lead_time": 2, "allocation": "fair-share"}}
+    stages |= {"A": {"base_stock": 0, **STEADY}, "B": {"base_stock": 0, **STEADY}}
+    rows = by_stage(stages, [("Hub", "A", {"shortage_share": 0}), ("Hub", "B")])
+    assert (rows["A"]["cycle_service_level"], rows["B"]["average_backorders"]) == approx((1, 40))
+
+
 @pytest.mark.parametrize(("rule", "second_period"), [("oldest-first", [10, 0]), ("proportional", [5, 5])])
 def test_age_counts_only_under_oldest_first(rule, second_period):
     stages = {"Hub": {"base_stock": 0, "capacity": 10, "allocation": rule}}
