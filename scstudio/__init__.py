@@ -6,9 +6,9 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from scstudio.scripting import InputError, Problem, Result, SolverError, Study, examples, models, open_study
+    from scstudio.scripting import InputError, Problem, Result, SolverError, Study, batch, examples, models, open_study
 
-__all__ = ["InputError", "Problem", "Result", "SolverError", "Study", "examples", "models", "open_study"]
+__all__ = ["InputError", "Problem", "Result", "SolverError", "Study", "batch", "examples", "models", "open_study"]
 
 
 def __getattr__(name: str) -> Any:

@@ -10,7 +10,7 @@ from scstudio.core.catalog import FieldCatalog
 from scstudio.core.distributions import Distribution
 from scstudio.core.fields import Field
 from scstudio.core.formats import ExportContext, Exporter, ImportContext, Importer, Pictures, Sheet
-from scstudio.core.model import CheckedBy, Comparison, Context, Example, Model, Settings
+from scstudio.core.model import CheckedBy, Comparison, Context, Example, Model, Settings, StageAction
 from scstudio.core.network import Link, Network, Stage
 from scstudio.core.policy import Policy, PolicyState
 from scstudio.core.problems import BadValueError, InputError, Problem, name_some, quote
@@ -89,6 +89,7 @@ __all__ = [
     "Settings",
     "Sheet",
     "Stage",
+    "StageAction",
     "StudyData",
     "Table",
     "TableView",

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from scstudio.core.fields import Scope
 from scstudio.core.graph import link_refusal
@@ -17,14 +18,21 @@ from scstudio.core.validation import name_refusal
 from scstudio.files.opening import Reading, read_input, refreshing
 from scstudio.files.writing import write_output
 from scstudio.host.checking import check_study
-from scstudio.host.decisions import add_scenario, apply_decisions
+from scstudio.host.decisions import add_scenario, apply_decisions, rename_scenario
+from scstudio.host.overrides import revert
 from scstudio.host.registry import installed
 from scstudio.render.report_pictures import ReportPictures
 from scstudio.runner.execution import execute
-from scstudio.runner.jobs import Event, Progress, follow_up, make_job
+from scstudio.runner.experiments.batch import Batch
+from scstudio.runner.experiments.comparison import Comparison
+from scstudio.runner.experiments.inputs import parse_axis
+from scstudio.runner.experiments.scripted import How, conduct, models_for, progress_listener, settings_for
+from scstudio.runner.experiments.sweep import Sweep
+from scstudio.runner.experiments.tornado import Tornado
+from scstudio.runner.jobs import follow_up, make_job
 from scstudio.runner.worker import shared_worker
 
-__all__ = ["InputError", "Problem", "Result", "SolverError", "Study", "examples", "models", "open_study"]
+__all__ = ["InputError", "Problem", "Result", "SolverError", "Study", "batch", "examples", "models", "open_study"]
 
 
 def models() -> list[Model]:
@@ -51,6 +59,11 @@ def open_study(
     study = Study()
     study._take(os.fspath(source), Reading(format=format, options=options, columns=columns or {}))
     return study
+
+
+def batch(model: str, studies: Mapping[str, Study], **how: Unpack[How]) -> Result:
+    """Run a model on many studies, by name. The table `runs` has a row for each."""
+    return conduct(Batch({name: study._flat(model, None, how) for name, study in studies.items()}), model, how)
 
 
 class Study:
@@ -150,6 +163,13 @@ class Study:
             self.add_scenario(scenario or "")
         apply_decisions(self._data, result.decisions, installed().catalog, _named(scenario))
 
+    def rename_scenario(self, name: str, new_name: str) -> None:
+        rename_scenario(self._data, name, new_name)
+
+    def revert_stage(self, name: str, *, scenario: str) -> None:
+        """Drop the scenario's overrides of a stage, and switch it on."""
+        revert(self._data, scenario, "stage", self._stage_id(name))
+
     def remove_scenario(self, name: str) -> None:
         del self._data.scenarios[self._data.scenario(name).name]
 
@@ -166,24 +186,44 @@ class Study:
         then: str | None = None,
         on_progress: Callable[[float | None, str], None] | None = None,
         in_process: bool = False,
+        cluster: str = "",
     ) -> Result:
         """Run a model in a worker process, which stays warm. `settings` hold for this run only.
 
         With `then`, the decisions are put into force for that second model, and its result is returned.
         Raises `InputError` if the study does not fit, and `SolverError` if the model fails. `in_process` runs it
-        in this process, for a debugger or a profiler.
+        in this process, for a debugger or a profiler. `cluster` is a Dask scheduler's address, for replications.
         """
-        values = installed().catalog.parse("setting", settings or {}, "Settings", [model, then or model])
-        job = make_job(self._data, installed().model(model), scenario, values)
-
-        def report(event: Event) -> None:
-            if on_progress and isinstance(event, Progress):
-                on_progress(event.fraction, event.message)
-
+        values = settings_for(model, {"settings": settings or {}, "then": then or ""})
+        job = replace(make_job(self._data, installed().model(model), scenario, values), cluster=cluster)
+        report = progress_listener(on_progress)
         run = execute if in_process else shared_worker().run
         follower = installed().model(then) if then else None
         result = run(job, report)
         return run(follow_up(job, result, follower), report) if follower else result
+
+    def compare(self, model: str, scenarios: Sequence[str] = (), **how: Unpack[How]) -> Result:
+        """These scenarios side by side, or else the base and them all."""
+        return conduct(Comparison(self._data.copy(), scenarios, settings_for(model, how)), model, how)
+
+    def sweep(self, model: str, *vary: str, scenario: str | None = None, **how: Unpack[How]) -> Result:
+        """Run over one or two inputs, each given as for `--vary`: "Imager.lead_time=10:60:10"."""
+        study = self._flat(model, scenario, how)
+        return conduct(Sweep(study, [parse_axis(text, study, models_for(model, how)) for text in vary]), model, how)
+
+    def tornado(
+        self,
+        model: str,
+        change: float = 0.1,
+        *,
+        metric: str = "",
+        stages: Sequence[str] = (),
+        scenario: str | None = None,
+        **how: Unpack[How],
+    ) -> Result:
+        """Move each entered number down and up by this share, at these stages or else everywhere."""
+        study, ids = self._flat(model, scenario, how), [self._stage_id(name) for name in stages]
+        return conduct(Tornado(study, models_for(model, how), change, metric, ids), model, how)
 
     def save(self, path: str | os.PathLike[str]) -> list[str]:
         """Write the format that the name's ending chooses, and return notices of what it cannot hold."""
@@ -213,6 +253,9 @@ class Study:
     def refresh(self, password: str = "") -> None:
         """Update from the database that the study came from."""
         self._take(*refreshing(self._data, password))
+
+    def _flat(self, model: str, scenario: str | None, how: How) -> StudyData:
+        return make_job(self._data, installed().model(model), scenario, settings_for(model, how)).study
 
     def _take(self, source: str, how: Reading) -> Result | None:
         opened = read_input(source, installed(), how)

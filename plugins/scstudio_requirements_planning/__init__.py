@@ -122,7 +122,6 @@ MODEL = api.Model(
         api.TableView(title="Smoothness", columns=("name", "amplification", "demand_variance", "production_variance",
                                                    "production_change_variance", "plan_instability",
                                                    "inventory_variance")),
-        api.TableView(title="Forecast bias", table="bias", flag="biased"),
         api.Overlay(color="surge", caption="surge", caption_prefix="surge", alert="over_capacity",
                     details=("safety_stock", "safety_stock_cost", "surge_capacity", "amplification")),
     ),

@@ -65,6 +65,7 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
     result.tables["stages"] = network.stage_table(**columns)
     if recorded := [stage for stage in stages if stage["forecast_history"]]:
         table = result.tables["bias"] = forecasts.bias_table(recorded, horizon + 1)
+        result.views += (api.TableView(title="Forecast bias", table="bias", flag="biased"),)
         if names := list(dict.fromkeys(row["name"] for row in table.rows() if row["biased"])):
             result.caution = True
             result.notices.insert(

@@ -7,9 +7,11 @@ from scstudio.api import (
     Example,
     Field,
     Headline,
+    LineChart,
     Model,
     Output,
     Overlay,
+    StageAction,
     TableView,
     hookimpl,
     link_field,
@@ -18,6 +20,7 @@ from scstudio.api import (
 
 SCSTUDIO_API = 1
 _A_YEAR = "{currency} a year"
+_DEMAND, _WHAT_IF = "Outside demand", "What if"
 
 
 def _column(name: str, label: str, unit: str, help: str) -> Output:
@@ -25,6 +28,18 @@ def _column(name: str, label: str, unit: str, help: str) -> Output:
 
 
 # fmt: off
+_STAGE, _BASE = ("name", "Stage", ""), ("base_stock", "Base stock", "units")
+_OTHER_TABLES = {
+    "lead_times": (("name", "Stage or link", ""), ("lead_time", "Lead time", "{periods}"),
+                   ("safety_saving", "Safety stock saved", _A_YEAR), ("pipeline_saving", "Pipeline saved", _A_YEAR),
+                   ("saving", "Saving", _A_YEAR), ("searched", "Optimised afresh", "")),
+    "service_curve": (("service_time", "Promised to customers", "{periods}"),
+                      ("safety_stock_cost", "Safety stock cost", _A_YEAR)),
+    "customers": (_STAGE, ("service_time", "Quotes", "{periods}"), ("safety_stock", "Stock set aside", "units")),
+    "phases": (_STAGE, ("safety_stock", "Safety stock", "units"), _BASE),
+    "unguaranteed": (_STAGE, _BASE, ("average_on_hand", "Stock on hand", "units")),
+}
+
 MODEL = Model(
     id="safety-stock",
     title="Safety stock placement",
@@ -45,19 +60,51 @@ MODEL = Model(
         Field("fixed_service_time", "Fixed service time", unit="{periods}", minimum=0, symbol="S", blank="optimised",
               section="Restriction", help="Makes the stage quote exactly this delivery time. 0 makes it deliver "
                                           "from stock."),
+        Field("stocking", "Hold stock", "choice", choices=("optimised", "always", "never"), default="optimised",
+              section="Restriction", help="Always: it delivers at once, from stock. Never: it quotes all the time "
+                                          "that it needs."),
+        Field("quotes_by_customer", "Quotes by customer", "flag", default=False, section="Restriction", advanced=True,
+              help="Each customer may get its own service time, from stock that is set aside for it."),
+        *(stage_field(name, advanced=True) for name in ("lead_time_std", "review_period", "capacity")),
+        Field("fill_rate_target", "Fill rate target", unit="%", above=0, below=1, blank="service level",
+              section=_DEMAND, advanced=True,
+              help="The share of units to ship on time. It replaces the service level."),
+        Field("demand_bound", "Demand bound", "choice", choices=("normal", "poisson", "gamma"), default="normal",
+              section=_DEMAND, advanced=True, help="Poisson suits a slow mover, and gamma a lumpy one."),
+        Field("phase_means", "Mean demand by phase", "list", unit="units a {period}", minimum=0, section=_DEMAND,
+              advanced=True, help="One figure for each of the lengths of phases, in the model settings."),
+        Field("phase_deviations", "Deviation by phase", "list", unit="units a {period}", minimum=0, section=_DEMAND,
+              blank="follows the mean", advanced=True, help="One figure for each phase."),
+        *(stage_field(name, advanced=True) for name in ("base_stock", "service_time")),
         stage_field("holding_cost", advanced=True),
         stage_field("demand_distribution", advanced=True),
         stage_field("sourcing", advanced=True),
     ),
-    link_fields=(link_field("units"), link_field("lead_time"), link_field("cost"), link_field("share", advanced=True)),
+    link_fields=(
+        *map(link_field, ("units", "lead_time", "cost")),
+        *(link_field(name, advanced=True) for name in ("share", "service_time")),
+        Field("max_service_time", "Longest wait allowed", unit="{periods}", minimum=0, blank="the source's",
+              advanced=True, help="This customer gets its own service time, of at most this."),
+    ),
     settings=(
         Field("time_step", "Time step", unit="{periods}", default=1, minimum=1e-6,
               help="Service times are whole steps, and lead times are rounded up to one. 0.5 allows half periods."),
         Field("time_limit", "Time limit", unit="seconds", default=60, minimum=0,
               help="Past this, the best plan so far is returned, with its gap to the lower bound."),
+        Field("pooling_exponent", "Pooling exponent", default=2, minimum=1, maximum=8, symbol="p",
+              help="2 takes customers' demands as independent, and 1 as peaking together."),
+        Field("phase_lengths", "Lengths of phases", "list", unit="{periods}", minimum=1e-6, blank="steady demand",
+              help="For demand that changes, such as '90 180 60' for launch, maturity and decline."),
+        Field("rank_lead_times", "Rank lead times", "flag", default=False, section=_WHAT_IF,
+              help="What it is worth a year to cut each lead time."),
+        Field("lead_time_cut", "Cut each by", unit="{periods}", default=1, above=0, section=_WHAT_IF,
+              help="For the ranking of lead times."),
+        Field("service_curve", "Cost by promise", "flag", default=False, section=_WHAT_IF,
+              help="The cost against the service time that customers are promised."),
+        Field("price_guarantee", "Price the guarantee", "flag", default=False, section=_WHAT_IF,
+              help="For one line of stages: what it costs that internal stages keep promises too."),
     ),
-    # The plan in force is what this model replaces, and prices do not enter a holding cost.
-    unaffected_by=("base_stock", "service_time", "price"),
+    unaffected_by=("price",),
     outputs=(
         Output("safety_stock_cost", "Safety stock cost", unit=_A_YEAR, help="The holding cost of all safety stock."),
         Output("lower_bound", "Lower bound", unit=_A_YEAR, help="No plan can cost less than this."),
@@ -70,7 +117,22 @@ MODEL = Model(
         Output("safety_stock_value", "Safety stock value", unit="{currency}", help="The money tied up in it."),
         Output("pipeline_stock_cost", "Pipeline stock cost", unit=_A_YEAR,
                help="The holding cost of goods in process and in transit. No placement changes it."),
-        Output("total_cost", "Total holding cost", unit=_A_YEAR, help="Safety stock and pipeline stock."),
+        Output("total_cost", "Total holding cost", unit=_A_YEAR, help="Safety, cycle and pipeline stock."),
+        Output("cycle_stock_cost", "Cycle stock cost", unit=_A_YEAR, help="What ordering only at reviews adds."),
+        Output("restriction_cost", "Cost of the restrictions", unit=_A_YEAR,
+               help="Against the best plan with no fixed service time, and no stage that must or may not hold stock."),
+        Output("unguaranteed_cost", "Cost without guarantees", unit=_A_YEAR,
+               help="If only the last stage had to keep a promise."),
+        Output("guarantee_cost", "Cost of the guarantees", unit=_A_YEAR),
+        Output("guarantee_excess", "Guarantees add", unit="%"),
+        *(Output(name, label, unit=_A_YEAR, table=table, help="Under the base stocks and service times in force.")
+          for name, label in (("current_cost", "Current plan's cost"), ("saving_vs_current", "Saved vs. current plan"))
+          for table in ("", "stages")),
+        _column("current_safety_stock", "Current safety stock", "units", "Under the plan in force."),
+        _column("average_on_hand", "Stock on hand", "units", "Safety and cycle stock, at the usual demand."),
+        _column("fill_rate_target", "Fill rate target", "%", "The share of units to be shipped on time."),
+        *(Output(name, label, unit=unit, table=table) for table, columns in _OTHER_TABLES.items()
+          for name, label, unit in columns),
         _column("name", "Stage", "", ""),
         _column("safety_stock", "Safety stock", "units", "Average stock on hand: √τ times the pooled z σ."),
         _column("safety_stock_cost", "Safety stock cost", _A_YEAR, "Its holding cost."),
@@ -94,24 +156,39 @@ MODEL = Model(
         model="simulation",
         comparisons=(
             Comparison(planned="service_level", simulated="stock_cover_rate", label="Service level", promise=True),
-            Comparison(planned="safety_stock", simulated="average_on_hand"),
+            Comparison(planned="fill_rate_target", simulated="stock_fill_rate", label="Fill rate", promise=True),
+            Comparison(planned="average_on_hand", simulated="average_on_hand"),
         ),
         note="The plan assumes that demand beyond its bound is expedited, so that every supplier delivers on time. "
              "Without expediting (the setting 'expedite'), a shortage upstream also delays customers.",
         switches=("expedite",),
     ),
     views=(
-        Headline(metrics=("safety_stock_cost", "saving", "stocking_stages", "safety_stock_value",
-                          "pipeline_stock_cost")),
+        Headline(metrics=("safety_stock_cost", "saving_vs_current", "restriction_cost", "guarantee_excess", "saving",
+                          "stocking_stages", "safety_stock_value", "pipeline_stock_cost")),
         BarChart(title="Where the cost is", values=("safety_stock_cost",), largest=8),
+        BarChart(title="Worth cutting", table="lead_times", values=("safety_saving", "pipeline_saving"), largest=8),
+        LineChart(title="Cost by promise", table="service_curve", x="service_time", y=("safety_stock_cost",)),
         TableView(title="Plan by stage", sort_by="safety_stock_cost"),
+        TableView(title="Lead times", table="lead_times", sort_by="saving"),
+        TableView(title="By customer", table="customers"),
+        TableView(title="By phase", table="phases"),
+        TableView(title="Without guarantees", table="unguaranteed"),
         Overlay(marker="safety_stock", color="safety_stock_cost", caption="service_time", caption_prefix="quotes",
                 details=("safety_stock", "safety_stock_cost", "service_time", "net_replenishment_time", "base_stock")),
+    ),
+    stage_actions=(
+        StageAction(label="Hold stock here", field="stocking", value="always"),
+        StageAction(label="Never hold stock here", field="stocking", value="never"),
+        StageAction(label="Let the model choose", field="stocking", value=None),
     ),
     examples=(
         Example(name="kodak-camera", title="Kodak's digital camera",
                 question="Should the factory or the distribution centre hold the finished cameras?",
                 file=f"{__name__}:examples/kodak-camera.scstudy"),
+        Example(name="service-parts", title="Service parts",
+                question="What does today's plan lose, and what do reviews, capacity, slow movers and phases change?",
+                file=f"{__name__}:examples/service-parts.scstudy"),
         Example(name="power-tools", title="Cordless power tools",
                 question="With parts shared among twelve products and three regions, where does stock do most good?",
                 file=f"{__name__}:examples/power-tools.scstudy"),

@@ -4,16 +4,58 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from scstudio.api import Network, Problem, Settings
+from scstudio.api import Network, Problem, Settings, Stage, steps_down, steps_up
+from scstudio_safety_stock.nodes import lay_out
+
+_MOST_PHASES = 60
 
 
 def check(network: Network, settings: Settings) -> Iterator[Problem]:
     yield from network.demand_problems()
+    if (phases := len(settings["phase_lengths"] or ())) > _MOST_PHASES:
+        place, key = "Settings, phase_lengths", "safety-stock.phase_lengths"
+        yield Problem(f"There are over {_MOST_PHASES} phases.", "Merge some.", place, field=key)
     for stage in network.stages:
-        fixed, longest = stage["fixed_service_time"], stage["max_service_time"]
-        if fixed is not None and longest is not None and fixed > longest:
-            yield stage.problem(
-                "fixed_service_time",
-                f"It is fixed at {fixed:g}, but its customers wait at most {longest:g}.",
-                "Lower it, or raise the longest wait allowed (max_service_time).",
-            )
+        fixed, longest, capacity = stage["fixed_service_time"], stage["max_service_time"], stage["capacity"]
+        if fixed is not None and longest is not None and fixed > longest and not stage["quotes_by_customer"]:
+            message = f"It is fixed at {fixed:g}, but its customers wait at most {longest:g}."
+            mend = "Lower it, or raise the longest wait allowed (max_service_time)."
+            yield stage.problem("fixed_service_time", message, mend)
+        elif fixed and stage["stocking"] == "always":
+            mend = "Clear the fixed time, or let the model choose whether to hold stock."
+            yield stage.problem("stocking", f"It is to deliver from stock, but is fixed to quote {fixed:g}.", mend)
+        if capacity is not None and stage.mean_flow and capacity <= stage.mean_flow * (1 + 1e-9):
+            message = f"It is not above mean demand, {stage.mean_flow:,.6g} a period, so no stock is enough."
+            yield stage.problem("capacity", message, "Raise it, or clear it.")
+        if stage.has_demand or stage["phase_means"]:
+            yield from _demand_problems(stage, phases)
+    if any(stage["stocking"] == "never" for stage in network.stages):
+        yield from _stockless_problems(network, settings["time_step"])
+
+
+def _demand_problems(stage: Stage, phases: int) -> Iterator[Problem]:
+    for name in ("phase_means", "phase_deviations"):
+        if stage[name] and len(stage[name]) != phases:
+            message = f"It has {len(stage[name])} figures, and the study has {phases} phases."
+            yield stage.problem(name, message, "Give one for each of the lengths of phases, in the model settings.")
+    needs_a_mean = stage["phase_means"] or stage["fill_rate_target"] or stage["demand_bound"] != "normal"
+    if needs_a_mean and (stage["demand_mean"] or 0) < 1e-12:
+        yield stage.problem("demand_mean", "Phases, fill rates and skewed bounds need the usual demand.", "Enter it.")
+
+
+def _stockless_problems(network: Network, step: float) -> Iterator[Problem]:
+    """A stage with no stock quotes its whole replenishment time, which may be more than it is allowed."""
+    nodes, arcs = lay_out(network)
+    inbound, quotes = [0] * len(nodes), list[int]()
+    waiting = list(reversed(arcs))
+    for index, node in enumerate(nodes):
+        while waiting and waiting[-1].target == index:
+            arc = waiting.pop()
+            transit = steps_up(arc.link["lead_time"], step) if arc.link else 0
+            inbound[index] = max(inbound[index], quotes[arc.source] + transit)
+        own = steps_up((node.own("lead_time") or 0) + (node.own("review_period", 1) or 1) - 1, step)
+        quotes.append(max(steps_down(node.fixed_quote or 0, step), (inbound[index] + own) * node.stockless))
+        limit = node.longest_quote if node.fixed_quote is None else node.fixed_quote
+        if node.stockless and limit is not None and quotes[-1] > steps_down(limit, step):
+            message = f"With no stock it needs {quotes[-1] * step:g} to deliver, and it may take at most {limit:g}."
+            yield node.stage.problem("stocking", message, "Let it hold stock, or allow a longer wait.")

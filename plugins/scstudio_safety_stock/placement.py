@@ -10,16 +10,18 @@ stage delays its orders, so its net replenishment time τ is 0 (section 3).
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from scstudio.api import Floats, Ints
-from scstudio_safety_stock.graph import LINK, Curves, Graph, build_graph
+from scstudio_safety_stock.graph import LINK, Curves, Flags, Graph, build_graph
 from scstudio_safety_stock.kernels import inbound_times, longest_quotes
 from scstudio_safety_stock.search import minimise
 
 NO_LIMIT = 2**60
+PROOF_GAP = 1e-6
+_ROUNDING = 1e-13
 # About 1.5 GB at the peak of a search.
 MOST_CELLS = 30_000_000
 
@@ -37,8 +39,8 @@ class TooLargeError(Exception):
 class Placement:
     """Stages are in topological order, and links are sorted by target.
 
-    A stage's curve is √τ, unless `tables` gives its values for τ = 0, 1, 2 …: any that never fall, and at least as
-    many as its longest path needs.
+    A stage's curve is √τ, unless its row of `tables` gives its values for τ = 0, 1, 2 …: any that never fall, and at
+    least as many as its longest path needs. A `stockless` stage must have τ = 0.
     """
 
     lead_time: Ints
@@ -48,7 +50,8 @@ class Placement:
     sources: Ints
     targets: Ints
     transit: Ints
-    tables: tuple[Floats, ...] = ()
+    tables: Floats | None = None
+    stockless: Flags | None = None
 
     def inbound(self, service: Ints) -> Ints:
         """SI: when each stage has all its inputs."""
@@ -60,8 +63,14 @@ class Placement:
 
     def cost(self, service: Ints) -> float:
         net = self.net_time(service)
-        curve = [table[tau] for table, tau in zip(self.tables, net, strict=True)] if self.tables else np.sqrt(net)
+        curve = np.sqrt(net) if self.tables is None else self.tables[np.arange(len(net)), net]
         return float(np.sum(self.weight * curve))
+
+    def quickest(self) -> Ints:
+        """S, if every stage delivers as soon as it may. There is a plan only if these keep within `latest`."""
+        if self.stockless is None:
+            return self.earliest
+        return self.longest_useful(np.where(self.stockless, NO_LIMIT, self.earliest))
 
     def longest_useful(self, ceiling: Ints) -> Ints:
         """S, if every stage quotes its whole replenishment time as far as `ceiling` allows."""
@@ -79,18 +88,37 @@ class Plan:
     def gap(self) -> float:
         return (self.cost - self.lower_bound) / self.cost if self.cost > 0 else 0.0
 
+    @property
+    def is_proved(self) -> bool:
+        return self.gap <= PROOF_GAP
+
 
 def optimise(
     problem: Placement, time_limit: float = np.inf, report: Callable[[float, float], None] = lambda cost, bound: None
 ) -> Plan:
     """The best plan, and a bound that no plan beats. `report` is told the cost and the bound as they close in."""
     # A concave cost is least at a corner, where every time is a sum of the data: only such multiples need trying.
-    unit = 1 if problem.tables else _common_unit(problem)
-    graph, curves, scale = _as_graph(problem, unit)
+    unit = _common_unit(problem) if problem.tables is None else 1
+    graph, curves, scale = _as_graph(_with_penalties(problem), unit)
     outcome = minimise(graph, curves, time_limit, lambda cost, bound: report(cost * scale, bound * scale))
     service = _tidied(problem, outcome.values[1::2] * unit)
+    if problem.stockless is not None and problem.net_time(service)[problem.stockless].any():  # out of time
+        service = _tidied(problem, problem.quickest())
     cost = problem.cost(service)
-    return Plan(service, cost, min(cost, max(0.0, outcome.bound * scale)), outcome.branches)
+    bound = max(0.0, outcome.bound * scale)
+    return Plan(service, cost, cost if bound > cost * (1 - _ROUNDING) else bound, outcome.branches)
+
+
+def _with_penalties(problem: Placement) -> Placement:
+    """Stock where there may be none costs more than a whole plan that keeps the rules."""
+    if problem.stockless is None:
+        return problem
+    penalty = 2 * problem.cost(problem.quickest()) or 1.0
+    weight, tables = np.where(problem.stockless, penalty, problem.weight), problem.tables
+    if tables is not None:
+        unavoidable = problem.weight * tables[:, 0] / penalty
+        tables = np.where(problem.stockless[:, None], unavoidable[:, None] + (np.arange(tables.shape[1]) > 0), tables)
+    return replace(problem, weight=weight, tables=tables)
 
 
 def _common_unit(problem: Placement) -> int:
@@ -114,12 +142,11 @@ def _as_graph(problem: Placement, unit: int) -> tuple[Graph, Curves, float]:
         raise TooLargeError(cells / MOST_CELLS, int(longest_net.argmax()))
 
     scale = float(problem.weight.max()) or 1.0
-    if problem.tables:
-        if any(len(table) <= needed for table, needed in zip(problem.tables, longest_net, strict=True)):
+    if (tables := problem.tables) is not None:
+        if tables.shape[1] <= longest_net.max():
             raise ValueError("A stage's table is shorter than its longest net replenishment time.")
-        starts = np.cumsum([0, *map(len, problem.tables)])[:-1]
-        concave = np.array([np.all(np.diff(table, 2) <= 0) for table in problem.tables])
-        curves = Curves(np.concatenate(problem.tables), starts, problem.weight / scale, concave)
+        concave = np.all(np.diff(tables, 2) <= 0, axis=1)
+        curves = Curves(tables.ravel(), stages * tables.shape[1], problem.weight / scale, concave)
     else:
         roots = np.sqrt(np.arange(longest_net.max() + 1.0) * unit)
         curves = Curves(roots, np.zeros(count, np.int64), problem.weight / scale, np.ones(count, np.bool_))

@@ -116,6 +116,7 @@ class _Builder:
         stage_records = _as_records(stages, records.STAGE)
         stage_records["patterned"] = np.any(stage_records["mean_feed"] != NONE)
         stage_records["rich"] = _is_rich(stage_records)
+        stage_records["rich"][[k.target.index for k in network.links if k["service_time"] is not None]] = True
         return Setup(
             names=[stage.name for stage in network.stages],
             stages=stage_records,
@@ -179,7 +180,7 @@ class _Builder:
         first = stage.inbound[0].index if stage.inbound else 0
 
         def wait(link: Link) -> float:
-            return timing.service[link.source.index] + timing.transit[link.index].mean
+            return timing.quote_on(link) + timing.transit[link.index].mean
 
         yield_feed = outage_feed = NONE
         if stage["yield_std"]:
@@ -295,11 +296,12 @@ class _Builder:
             "usage": link["units"] * fraction,
             "road": NONE,
         }
-        if transit.longest or link["truck_capacity"]:
+        if transit.longest or link["truck_capacity"] or link["service_time"] is not None:
             row["road"] = len(self._roads)
             self._roads.append(
                 {
                     "link": link.index,
+                    "quote": NONE if link["service_time"] is None else self._timing.quote_on(link),
                     "transit": transit.typical,
                     "feed": self._delay_feed(transit, *ends, self._parallel[ends], "transit"),
                     "depth": transit.longest + 1,

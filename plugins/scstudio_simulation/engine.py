@@ -186,7 +186,14 @@ def _order(world: _Bare, index: int, drawn: Any, period: float, expedite: bool, 
             supplier.known_mean += link.usage * known_mean * gross
         supplier.ordered += quantity
         supplier.echelon_position += link.usage * echelon
-        world.buffer[supplier.order_row + link.column] += quantity
+        row = supplier.order_row
+        if rich and link.road != NONE and at(world.roads, link.road).quote != NONE:
+            source = at(world.stages, link.source)
+            ahead = at(world.roads, link.road).quote * source.due_width
+            row = source.due_start + _next(source.due_row - source.due_start, ahead, source.due_size)
+            world.buffer[row] += quantity
+            world.buffer[supplier.order_row] -= quantity  # where the supplier is about to add all its orders
+        world.buffer[row + link.column] += quantity
         place += 1
     return order
 

@@ -9,6 +9,8 @@ from scstudio.api import Floats
 from scstudio_simulation.measures import Ratios
 from scstudio_simulation.outputs import MARGIN
 
+_MOST_SAMPLED = 1_000_000
+
 
 class Estimates:
     """Running sums for one table. A ratio's interval is by the delta method, with Student's t."""
@@ -17,6 +19,7 @@ class Estimates:
         self._count = 0
         self._names: list[str] = []
         self._sums: Floats = np.zeros(0)
+        self._each: list[tuple[Floats, Floats]] = []
 
     def add(self, ratios: Ratios) -> None:
         top = np.array([top for top, _ in ratios.values()])
@@ -28,6 +31,20 @@ class Estimates:
         self._count += 1
         for row, term in enumerate((top, bottom, top * top, top * bottom, bottom * bottom)):
             self._sums[row] += term
+        self._each.append((top, bottom))
+        if self._count * top.size > _MOST_SAMPLED:
+            self._each.clear()
+
+    def samples(self) -> dict[str, Floats]:
+        """Each figure by [replication, row], linearised as for its interval. None is kept if they are too many."""
+        if len(self._each) < 2:
+            return {}
+        top, bottom = np.moveaxis(np.array(self._each), 0, 2)
+        with np.errstate(all="ignore"):
+            scale = bottom.mean(axis=1, keepdims=True)
+            ratio = top.mean(axis=1, keepdims=True) / scale
+            linear = np.nan_to_num(ratio + (top - ratio * bottom) / scale, posinf=0, neginf=0)
+        return dict(zip(self._names, linear, strict=True))
 
     def columns(self) -> dict[str, list[float | None]]:
         """Each figure and its margin. A figure is None if it has no meaning, and a margin after one replication."""

@@ -1,5 +1,7 @@
 """The simulation's inputs."""
 
+from dataclasses import replace
+
 from scstudio.api import Field, link_field, stage_field
 
 _ORDERING, _SUPPLY, _DEMAND, _PATTERN = "Ordering", "Supply", "Outside demand", "Demand over time"
@@ -15,8 +17,7 @@ def _cost(name: str, label: str, help: str, unit: str = _A_UNIT) -> Field:
 STAGE_FIELDS = (
     Field("policy", "Policy", "choice", choices_from="policies", default="base-stock", section=_ORDERING,
           help="The rule by which the stage orders."),
-    Field("review_period", "Review period", "integer", unit="{periods}", default=1, minimum=1, maximum=10**6,
-          section=_ORDERING, help="The stage orders only every so many periods."),
+    replace(stage_field("review_period"), section=_ORDERING),
     Field("minimum_order", "Minimum order", unit="units", default=0, minimum=0, section=_ORDERING, advanced=True,
           help="A smaller order is raised to this."),
     Field("order_multiple", "Order multiple", unit="units", default=0, minimum=0, section=_ORDERING, advanced=True,
@@ -92,6 +93,7 @@ LINK_FIELDS = (
     link_field("lead_time"),
     link_field("cost"),
     link_field("share", advanced=True),
+    link_field("service_time", advanced=True),
     Field("transit_std", "Transit deviation", unit="{periods}", default=0, minimum=0, advanced=True,
           help="Standard deviation of the transit time."),
     Field("transit_distribution", "Transit distribution", "distribution", default="gamma", advanced=True,

@@ -53,6 +53,7 @@ class Measures:
             "fill_rate": (np.maximum(0.0, sums["at_once"]), sums["due"]),
             "cycle_service_level": (periods - sums["short_periods"], periods),
             "stock_cover_rate": (periods - sums["uncovered_periods"], periods),
+            "stock_fill_rate": (np.maximum(0.0, on_time - sums["expedited"]), sums["due"]),
             "stockouts": (sums["stockouts"] * self._year, periods),
             "average_wait": (sums["overdue"] + sums["quoted"], sums["demand"] - sums["lost"]),  # Little's law
             "average_backorders": (sums["overdue"], periods),
@@ -140,6 +141,7 @@ class Measures:
             "fill_rate": (max(0.0, sums["outside_at_once"].sum()), due),
             "cycle_service_level": (stages["cycle_service_level"][0][facing].mean(), periods),
             "stock_cover_rate": (stages["stock_cover_rate"][0][facing].mean(), periods),
+            "stock_fill_rate": (stages["stock_fill_rate"][0][facing].sum(), sums["due"][facing].sum()),
             "stockouts": (stages["stockouts"][0][facing].sum(), periods),
             "average_wait": (waited.sum(), sums["outside_demand"].sum() - sums["lost"].sum()),
             "average_backorders": (sums["outside_overdue"].sum(), periods),

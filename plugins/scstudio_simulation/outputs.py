@@ -12,6 +12,7 @@ _SERVICE = (
     ("fill_rate", "Fill rate", "%", "Units served at once. A stage that quotes a wait ships nothing early."),
     ("cycle_service_level", "Cycle service", "%", "Periods that end with nothing overdue and no sale lost."),
     ("stock_cover_rate", "Covered by stock", "%", "The same, counting expediting as a shortage."),
+    ("stock_fill_rate", "On time from stock", "%", "The share of units shipped on time without expediting."),
     ("stockouts", "Stock-outs", "a year", "How often a shortage begins."),
     ("average_wait", "Mean wait", "{periods}", "From order to shipment, the quoted time included."),
     ("average_backorders", "Backorders", "units", "Overdue units, on average."),

@@ -55,9 +55,9 @@ LINK = np.dtype(
     + _record(reals="units per_unit usage waiting waiting_sum shipped_sum").descr
 )
 
-# For a link with a transit time or trucks.
+# For a link with a transit time, trucks, or a quoted time of its own.
 ROAD = _record(
-    "link transit feed start depth slot full_loads longest_loading loading_for",
+    "link quote transit feed start depth slot full_loads longest_loading loading_for",
     "moving dock truck_capacity moving_sum trucks_sum trucked_sum",
 )
 

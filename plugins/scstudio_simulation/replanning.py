@@ -84,6 +84,8 @@ class Replanner:
             )
         if not self._plans:
             self.notices.update(dict.fromkeys(f"{self._model}: {notice}" for notice in result.notices))
+        if result.decisions.links:
+            self.notices[f"Re-planning adopts what {self._model} decides for stages, but not for links."] = None
         if len(self._plans) < _PLANS_REMEMBERED:
             self._plans[forecasts] = result.decisions
         return result.decisions

@@ -72,5 +72,9 @@ class Report:
         runs = f"{self.count:,} run{'s' * (self.count > 1)} of {self._network.units.text(first.periods, '{periods}')}"
         return Result(metrics=metrics, tables=tables, series=series, status=runs, views=(headline,))
 
+    def samples(self) -> dict[str, Floats]:
+        by_stage = {f"stages.{name}": values for name, values in self._estimates["stages"].samples().items()}
+        return {name: values[:, 0] for name, values in self._estimates[""].samples().items()} | by_stage
+
     def _bucket_ends(self, outcome: Outcome) -> Floats:
         return np.minimum(np.arange(1.0, len(outcome.totals) + 1) * self._width, outcome.periods)

@@ -65,6 +65,7 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
         if report.count < total:
             show(report.result)
     result = report.result()
+    result.samples = report.samples()
     result.metrics["warm_up"] = setup.warm_up
     result.notices += [*notices(network, settings, timing, setup), *(replanner.notices if replanner else ())]
     return result

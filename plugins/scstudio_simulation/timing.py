@@ -62,6 +62,7 @@ class Timing:
         self.transit = [delay_of(link) for link in network.links]
         self.service = [steps_down(quoted_time(stage)) for stage in network.stages]
         typical = [delay.typical for delay in self.transit]
+        longest = [max([self.service[s.index], *map(self.quote_on, s.outbound)]) for s in network.stages]
         self.path: list[int] = []
         slowest: list[int] = []
         for stage in network.stages:
@@ -70,9 +71,12 @@ class Timing:
                 own + max((self.path[k.source.index] + typical[k.index] for k in stage.inbound), default=0)
             )
             inputs = max((slowest[k.source.index] + typical[k.index] for k in stage.inbound), default=0)
-            slowest.append(max(inputs + own, self.service[stage.index]) + stage["review_period"] - 1)
+            slowest.append(max(inputs + own, longest[stage.index]) + stage["review_period"] - 1)
         self.warm_up: int = (
             max(_LEAST_WARM_UP, 2 * max(slowest)) if settings["warm_up"] is None else settings["warm_up"]
         )
         # A new plan may quote any time up to the stage's whole path.
-        self.longest_quote = list(map(max, self.service, self.path)) if settings["replan_model"] else self.service
+        self.longest_quote = list(map(max, longest, self.path)) if settings["replan_model"] else longest
+
+    def quote_on(self, link: Link) -> int:
+        return self.service[link.source.index] if link["service_time"] is None else steps_down(link["service_time"])

@@ -42,7 +42,9 @@ def follow_service_times(world: World, setup: Setup) -> None:
     ahead = stages["due_row"] - stages["due_start"] + stages["service_time"] * stages["due_width"]
     world.desks["order_row"] = stages["due_start"] + ahead % stages["due_size"]
     wait = np.zeros(len(stages))
-    waits = (stages["service_time"][links["source"]] + by_link(world, "transit")) * (links["usage"] > 0)
+    quotes, own = stages["service_time"][links["source"]], world.roads[world.roads["quote"] != records.NONE]
+    quotes[own["link"]] = own["quote"]
+    waits = (quotes + by_link(world, "transit")) * (links["usage"] > 0)
     np.maximum.at(wait, setup.link_targets, waits)
     world.states["lead_time"] = np.maximum(0, wait + stages["lead_time"] - stages["service_time"])
 

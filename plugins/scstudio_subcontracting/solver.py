@@ -59,16 +59,16 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
         tables["options"] = Table.of_rows(list(_option_rows(market, system, without, tick, blind)))
     if found.bottom[0] < 0:
         tables["waits"] = _waits(found)
-    unbounded = system.staying[-1] > 0 and found.bottom[0] == system.edges[0] and found.chance[:, 0].sum() > 1e-3
-    unbounded = unbounded and system.staying[1] > 0
+    at_the_cut = len(system.edges) > 1 and found.bottom[0] == system.edges[0] and system.staying[1] > 0
+    unbounded = bool(at_the_cut and found.chance[:, 0].sum() > 1e-3)
     return Result(
         metrics=metrics,
         tables=tables,
         series=_series(system, found, context),
         summary=_summary(market, rows, float(found.top[-1])),
-        notices=list(_notices(market, rows, metrics, unbounded=bool(unbounded))),
+        notices=list(_notices(market, rows, metrics, unbounded=unbounded)),
         status=("one ladder for both states" if blind else "best ladder found") + ", exact steady state",
-        caution=bool(unbounded),
+        caution=unbounded,
     )
 
 
@@ -81,7 +81,7 @@ def _profit_without(system: System, source: int, tick: Callable[[], None], blind
 def _source_rows(market: Market, system: System, levels: Floats, found: Pieces) -> Iterator[dict[str, Any]]:
     """A threshold that is never reached is blank."""
     flows, busy, starts = measures.calls(system, found)
-    used = (found.rates > 0).any(axis=1)
+    used = found.rates.max(axis=1) > 0
     for source, link in enumerate(market.links):
         shown = [min(levels[state, source], found.top[-1]) if used[state, source] else None for state in range(2)]
         called = starts[source] > 1e-100
@@ -175,7 +175,7 @@ def _notices(
     elif names := [row["name"] for row in rows if not row["flow"]]:
         yield f"It never pays to call {name_some(names)}."
     if unbounded:
-        yield "Too few customers leave to stop the backlog growing. It is cut off, so backlog and waits are understated."
+        yield "Too few customers leave to stop the backlog growing. It is cut off, which understates the waits."
     if "longest_wait" not in metrics:
         yield "There is no longest wait, since nothing is delivered for as long as a failure lasts."
     if market.swings and stage["demand_mean"]:

@@ -39,7 +39,7 @@ def _places(system: System) -> Floats:
     """Where to try a threshold. The first is never reached, and stock at the last costs more to hold than it earns."""
     swing = system.demand.max() / system.leaving.max()
     highest = system.demand.max() * max(system.margins[0], 0) / system.holding if system.holding else 0.0
-    above = np.geomspace(min(swing, highest) / 100, highest, 12) if highest > 1e-200 else []
+    above = np.geomspace(min(swing, highest) / 100, highest, 12) if highest > 1e-200 else np.zeros(0)
     below = system.edges[np.linspace(0, len(system.edges) - 1, 10).astype(int)]
     return np.unique([2 * system.edges[0] - swing, *below, *(below[-2] * np.array([0.1, 0.4])), *above])
 
@@ -60,8 +60,8 @@ def _moved(levels: Floats, state: int, source: int, level: float) -> Floats:
 def _place(system: System, levels: Floats, state: int, source: int, places: Floats, profit: float) -> float:
     """Moves one threshold to its best level, and returns the profit then."""
     level, best = _best_of(system, levels, state, source, places, levels[state, source], profit)
-    low = places[max(0, np.searchsorted(places, level) - 1)]
-    high = places[min(len(places) - 1, np.searchsorted(places, level, side="right"))]
+    low = places[max(0, int(np.searchsorted(places, level)) - 1)]
+    high = places[min(len(places) - 1, int(np.searchsorted(places, level, side="right")))]
     level, best = _golden_section(system, levels, state, source, low, high, level, best)
     if best > profit:  # it is often best just at a step of the defection
         nearest = system.edges[[np.abs(system.edges - level).argmin()]]

@@ -8,13 +8,15 @@ import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import scstudio
-from scstudio.cli import listing, plugins, run, transfer, window
+from scstudio.cli import experiments, listing, plugins, run, transfer, window
 from scstudio.core.problems import InputError, SolverError
 from scstudio.host.plugin_store import enter_safe_mode
 
 _SAFE_MODE = "--safe-mode"
+_MODEL_HELP = "a model's id, from 'scstudio models'"
 _INPUT_HELP = "a .scstudy file, a workbook, a folder with stages.csv and links.csv, a database, or example:NAME"
 
 
@@ -69,16 +71,7 @@ def build_parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argument
     parser.add_argument(_SAFE_MODE, action="store_true", help="load no third-party plugin")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", prog="scstudio", required=True)
 
-    command = commands.add_parser("run", help="run a model and print its result", allow_abbrev=False)
-    command.add_argument("model", metavar="MODEL", help="a model's id, from 'scstudio models'")
-    command.add_argument("input", metavar="INPUT", help=_INPUT_HELP)
-    command.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="a study or model setting")
-    command.add_argument("--scenario", metavar="NAME", help="one of the study's scenarios")
-    command.add_argument("--then", metavar="MODEL", help="put the decisions into force, and run this model on them")
-    command.add_argument("--json", action="store_true", help="print one JSON object")
-    command.add_argument("--out", type=Path, metavar="FILE", help="also write the result, in the format of its ending")
-    transfer.add_reading_flags(command)
-    command.set_defaults(command=run.run_model)
+    _add_running_commands(commands)
 
     command = commands.add_parser("models", help="list the models, or one model's inputs and outputs")
     command.add_argument("model", nargs="?", metavar="MODEL")
@@ -108,3 +101,43 @@ def build_parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argument
     commands.add_parser("formats", help="list what can be read and written").set_defaults(command=transfer.list_formats)
     plugins.add_actions(commands.add_parser("plugins", help="list, install, remove and write plugins"))
     return parser, dict(commands.choices)
+
+
+def _add_running_commands(commands: Any) -> None:
+    def add(name: str, help: str, function: object, *positionals: str) -> Any:
+        command = commands.add_parser(name, help=help, allow_abbrev=False)
+        for each in positionals:
+            shown, nargs = each.upper().removesuffix("S"), "+" if each == "inputs" else None
+            command.add_argument(each, metavar=shown, nargs=nargs, help=_MODEL_HELP if each == "model" else _INPUT_HELP)
+        command.add_argument("--json", action="store_true", help="print one JSON object")
+        command.add_argument("--out", type=Path, metavar="FILE", help="also write the result, as its ending says")
+        command.set_defaults(command=function)
+        if not positionals:
+            return command
+        command.add_argument(
+            "--set", action="append", default=[], metavar="NAME=VALUE", help="a study or model setting"
+        )
+        if name != "compare":
+            command.add_argument("--scenario", metavar="NAME", help="one of the study's scenarios")
+        command.add_argument("--then", metavar="MODEL", help="put the decisions into force, and run this model on them")
+        command.add_argument("--cluster", default="", metavar="ADDRESS", help="a Dask scheduler that you trust")
+        command.add_argument("--no-history", action="store_true", help="neither reuse past results nor keep these")
+        transfer.add_reading_flags(command)
+        return command
+
+    add("run", "run a model and print its result", run.run_model, "model", "input")
+    command = add(
+        "compare", "run a model on each scenario, and set them side by side", experiments.compare, "input", "model"
+    )
+    command.add_argument("--scenario", action="append", default=[], metavar="NAME", help="only these, Base among them")
+    command = add(
+        "sweep", "run a model over one or two inputs, or rank the inputs", experiments.sweep, "model", "input"
+    )
+    what = command.add_mutually_exclusive_group(required=True)
+    what.add_argument("--vary", action="append", metavar="INPUT=VALUES", help="such as 'Imager.lead_time=10:60:10'")
+    what.add_argument("--tornado", nargs="?", const="10%", metavar="CHANGE", help="move each input by 10%%, or by this")
+    command.add_argument("--metric", default="", metavar="NAME", help="for --tornado; else the headline figure")
+    add("batch", "run a model on many studies", experiments.batch, "model", "inputs")
+    command = add("history", "list past runs, or show one", experiments.history)
+    command.add_argument("number", nargs="?", type=int, metavar="NUMBER")
+    command.add_argument("--clear", action="store_true", help="forget them all")

@@ -8,6 +8,8 @@ import json
 import sys
 import time
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from scstudio.cli.text import print_notices, result_text
@@ -15,12 +17,15 @@ from scstudio.cli.transfer import reading_from
 from scstudio.core.catalog import storage_key
 from scstudio.core.model import Model
 from scstudio.core.problems import InputError, Problem, did_you_mean, printable, quote, without_echoes
+from scstudio.core.results import Result
 from scstudio.core.shared_fields import SHARED_FIELDS
+from scstudio.core.study import StudyData
 from scstudio.files.opening import Opened, read_input
 from scstudio.files.writing import find_exporter, write_output
 from scstudio.host.checking import check_study
 from scstudio.host.registry import installed
 from scstudio.render.report_pictures import ReportPictures
+from scstudio.runner.history import History, job_key
 from scstudio.runner.jobs import Event, Job, Progress, follow_up, make_job
 from scstudio.runner.worker import Worker
 
@@ -28,21 +33,40 @@ _SECONDS_BETWEEN_PROGRESS_LINES = 1.0
 
 
 def run_model(arguments: argparse.Namespace) -> None:
-    registry = installed()
-    models = [registry.model(model_id) for model_id in (arguments.model, arguments.then) if model_id is not None]
-    with Worker() as worker:
+    models = models_of(arguments)
+    with Worker() as worker, History(enabled=not (arguments.no_history or arguments.cluster)) as history:
+
+        def answer(job: Job) -> Result:
+            if not (result := history.recall(key := job_key(job))):
+                named = replace(job.study, title=job.study.title or Path(arguments.input).stem)
+                history.keep(key, result := worker.run(job, ProgressPrinter()), named)
+            return result
+
         worker.warm_up(models[0].id)  # it loads while the input is read
-        job = _first_job(arguments, models)
-        result = worker.run(job, _ProgressPrinter())
+        result = answer(job := _first_job(arguments, models))
         if arguments.then:
-            job = follow_up(job, result, models[1])
-            result = worker.run(job, _ProgressPrinter())
+            result = answer(job := follow_up(job, result, models[1]))
+    deliver(result, job.study, arguments)
+
+
+def models_of(arguments: argparse.Namespace) -> list[Model]:
+    return [installed().model(model_id) for model_id in (arguments.model, arguments.then) if model_id is not None]
+
+
+def settings_of(arguments: argparse.Namespace) -> dict[str, Any]:
+    models = models_of(arguments)
+    return {key: value for each in arguments.set for key, value in _parse_setting(each, models).items()}
+
+
+def deliver(result: Result, study: StudyData, arguments: argparse.Namespace) -> None:
+    """As --out and --json ask."""
+    model = installed().models.get(result.model)
     try:
         if arguments.out:  # first, since a closed pipe ends the program
-            pictures = ReportPictures(job.study, result, models[-1])
-            print_notices(write_output(arguments.out, job.study, registry, result, pictures=pictures))
+            pictures = ReportPictures(study, result, model)
+            print_notices(write_output(arguments.out, study, installed(), result, pictures=pictures))
     finally:
-        print(json.dumps(result.to_json()) if arguments.json else result_text(result, models[-1]))
+        print(json.dumps(result.to_json()) if arguments.json else result_text(result, model))
 
 
 def _first_job(arguments: argparse.Namespace, models: Sequence[Model]) -> Job:
@@ -70,7 +94,7 @@ def _first_job(arguments: argparse.Namespace, models: Sequence[Model]) -> Job:
     if problems:
         print_notices(opened.notices)  # a column that was not recognised often explains the problems
         raise InputError(problems)
-    return Job(job.model_id, job.study, (*opened.notices, *job.notices))
+    return Job(job.model_id, job.study, (*opened.notices, *job.notices), cluster=arguments.cluster)
 
 
 @contextlib.contextmanager
@@ -94,7 +118,7 @@ def _parse_setting(assignment: str, models: Sequence[Model]) -> dict[str, Any]:
     return installed().catalog.parse("setting", dict.fromkeys(keys, text), "--set")
 
 
-class _ProgressPrinter:
+class ProgressPrinter:
     def __init__(self) -> None:
         self._last = 0.0
 

@@ -32,18 +32,20 @@ def aligned(rows: Sequence[Sequence[str]], right: Collection[int] = (), indent: 
     return "\n".join(indent + line.rstrip() for line in lines)
 
 
-def result_text(result: Result, model: Model) -> str:
-    """The metrics, the first table and the notices."""
-    parts = [" · ".join(filter(None, [model.title, result.status, format_duration(result.seconds)]))]
+def result_text(result: Result, model: Model | None) -> str:
+    """The metrics, the first table and the notices. An experiment gives all its tables, and no metrics."""
+    seconds = format_duration(result.seconds) if result.seconds else ""
+    parts = [" · ".join(filter(None, [model.title if model else "", result.status, seconds]))]
     parts.append(textwrap.fill(printable(result.summary), 110))
-    outputs = [result.output(name) for name in result.metrics]
+    outputs = [result.output(name) for name in result.metrics if not result.experiment]
     margins = {output.margin for output in outputs}
     parts.append(
         aligned(
             [(each.label, result.metric_text(each.name)) for each in outputs if each.name not in margins], indent="  "
         )
     )
-    parts += [table_text(result, view) for view in result.table_views(model.views)[:1]]
+    views = result.table_views(model.views if model else ())
+    parts += [table_text(result, view) for view in (views if result.experiment else views[:1])]
     parts.append("\n".join(f"Note: {printable(notice)}" for notice in result.notices))
     return "\n\n".join(filter(None, parts))
 

@@ -60,6 +60,15 @@ class CheckedBy:
 
 
 @dataclass(frozen=True, kw_only=True)
+class StageAction:
+    """An entry of the drawing's context menu. It sets one of the model's fields at the selected stages."""
+
+    label: str
+    field: str
+    value: Any
+
+
+@dataclass(frozen=True, kw_only=True)
 class Model:
     """A question that can be asked of a network.
 
@@ -88,6 +97,7 @@ class Model:
     outputs: tuple[Output, ...] = ()
     views: tuple[View, ...] = ()
     examples: tuple[Example, ...] = ()
+    stage_actions: tuple[StageAction, ...] = ()
     checked_by: CheckedBy | None = None
     values_version: int = 1
     migrate: str = ""
@@ -103,6 +113,10 @@ class Model:
             raise TypeError(f"{self.id}: checked_by must be a CheckedBy.")
         for scope in SCOPES:
             require_distinct_fields(self.id, scope, self.fields(scope))
+        by_name = {field.name: field for field in self.stage_fields}
+        for action in self.stage_actions:
+            if action.field not in by_name:
+                raise ValueError(f"{self.id}: the action {action.label!r} sets a field that is not declared.")
 
     def fields(self, scope: Scope) -> tuple[Field, ...]:
         return {"stage": self.stage_fields, "link": self.link_fields, "setting": self.settings}[scope]
@@ -114,7 +128,7 @@ class Model:
 
 
 _PARTS: dict[str, Any] = {"stage_fields": Field, "link_fields": Field, "settings": Field, "unaffected_by": str}
-_PARTS |= {"outputs": Output, "views": View, "examples": Example}
+_PARTS |= {"outputs": Output, "views": View, "examples": Example, "stage_actions": StageAction}
 
 
 def require_texts(declaration: object, *parts: str) -> None:

@@ -7,9 +7,10 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 from scstudio.core.units import Units
-from scstudio.core.views import Chart, TableView, View
+from scstudio.core.views import BarChart, Chart, Headline, LineChart, TableView, View
 
 PLAIN_TYPES = {type(None), bool, int, float, str}
+_METRICS_WITHOUT_A_HEADLINE = 6
 
 
 @dataclass(frozen=True)
@@ -97,12 +98,16 @@ class Result:
     `summary` is the answer in a sentence or two, such as a rule to follow.
     `status` is a few words on how far to trust the answer; set `caution` when it is less than was asked for.
     `series` holds numeric arrays of any shape that are too large for a table. `outputs` and `views` add to the
-    model's own.
+    model's own. `samples` holds the replications behind a metric, or behind the column `stages.NAME`, along its first
+    axis; with them, differences between scenarios are paired.
+
+    `experiment` names the kind of a result that is made from several runs. The model's views do not apply to it.
     """
 
     metrics: dict[str, float] = field(default_factory=dict)
     tables: dict[str, Table] = field(default_factory=dict)
     series: dict[str, Any] = field(default_factory=dict)
+    samples: dict[str, Any] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
     decisions: Decisions = field(default_factory=Decisions)
     summary: str = ""
@@ -112,6 +117,7 @@ class Result:
     views: tuple[View, ...] = ()
 
     model: str = ""
+    experiment: str = ""
     units: Units = field(default_factory=Units)
     input_hash: str = ""
     seconds: float = 0.0
@@ -141,8 +147,15 @@ class Result:
         return [output for output in outputs if output.name not in margins]
 
     def views_with(self, declared: Sequence[View]) -> list[View]:
-        """Its own views first, then its model's."""
-        return [*self.views, *declared]
+        """Its own views first, then its model's. A chart of a table that it does not have is left out."""
+        views = [*self.views, *(() if self.experiment else declared)]
+        tables = {"", *self.tables}
+        return [view for view in views if not isinstance(view, BarChart | LineChart) or view.table in tables]
+
+    def headline(self, declared: Sequence[View]) -> list[str]:
+        """The metrics to show large, the most important first."""
+        named = next((view.metrics for view in self.views_with(declared) if isinstance(view, Headline)), ())
+        return [name for name in named if name in self.metrics] or list(self.metrics)[:_METRICS_WITHOUT_A_HEADLINE]
 
     def table_views(self, declared: Sequence[View]) -> list[TableView]:
         """The views of the tables that it has. A table that no view uses gets a plain one."""
@@ -155,6 +168,8 @@ class Result:
             for part in ("table", "points")
             if isinstance(view, Chart)
         }
+        if self.experiment:
+            return views
         bare = [
             name
             for name in self.tables

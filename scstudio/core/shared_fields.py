@@ -50,6 +50,8 @@ _STAGE_FIELDS = (
     Field("sourcing", "Sourcing", "choice", choices=("all", "any"), default="all", section=_SUPPLY,
           help="All: it needs every inbound link, as an assembly does. Any: they are alternative sources, weighted "
                "by each link's share."),
+    Field("review_period", "Review period", "integer", unit="{periods}", default=1, minimum=1, maximum=10**6,
+          symbol="R", section=_SUPPLY, help="The stage orders only every so many periods."),
     Field("base_stock", "Base stock", unit="units", minimum=0, symbol="B", section=_PLAN,
           help="The order-up-to level in force."),
     Field("service_time", "Quoted service time", unit="{periods}", minimum=0, symbol="S", section=_PLAN,
@@ -67,6 +69,8 @@ _LINK_FIELDS = (
     Field("share", "Share", minimum=0, blank="equal",
           help="This source's weight, where the target's sourcing is 'any'. Blank shares divide what the others "
                "leave of 1."),
+    Field("service_time", "Quoted service time", unit="{periods}", minimum=0, symbol="S", blank="the source's",
+          help="The delivery time in force for this customer, where it differs from the source's own."),
 )
 
 _SETTINGS = (

@@ -56,6 +56,11 @@ class Units:
         figure, words = self.amount(value, unit)
         return f"{figure}{self.plus_minus(margin, unit)} {words}".strip()
 
+    def change(self, difference: float, unit: str = "", margin: float | None = None) -> str:
+        """`+$1,200`, `−0.4 ± 0.1 points`."""
+        sign, size = "−" if difference < 0 else "+", self.amount(abs(difference), unit)[0].removesuffix("%")
+        return sign + size + self.plus_minus(margin, unit) + " points" * (unit == "%")
+
     @staticmethod
     def plus_minus(margin: float | None, unit: str = "") -> str:
         return f" ± {format_number(margin * (100 if unit == '%' else 1), digits=2)}" if margin else ""

@@ -42,10 +42,10 @@ class BarChart:
 class LineChart:
     """A line for each of `y`. The names are columns of `table`, or series if no table is named.
 
-    `bands` gives, line by line, the names of a lower and an upper edge to shade between. With `by_stage`, each series
-    has a row for each row of the `stages` table, and the selected stage's is shown. With `group`, a text column,
-    the table is in long form and gives a line for each group. `points` names a table of places to mark and label,
-    with the columns `name`, `x` and `y`. `steps` holds each value until the next.
+    `bands` gives, line by line, the names of a lower and an upper edge to shade between, and `band_label` says what
+    they are. With `by_stage`, each series has a row for each row of the `stages` table, and the selected stage's is
+    shown. With `group`, a text column, the table is in long form and gives a line for each group. `points` names a
+    table of places to mark and label, with the columns `name`, `x` and `y`. `steps` holds each value until the next.
     """
 
     title: str
@@ -53,6 +53,7 @@ class LineChart:
     y: tuple[str, ...]
     table: str = ""
     bands: tuple[tuple[str, str], ...] = ()
+    band_label: str = "lowest to highest"
     by_stage: bool = False
     group: str = ""
     points: str = ""
@@ -93,11 +94,10 @@ class Overlay:
     A triangle stands where `marker` is above zero, and its figure goes on the card. `color` colours and sizes the
     triangle, or colours the card where there is no marker. `caption` is the figure on cards without a triangle,
     after the words in `caption_prefix`. A card is marked as a warning where `alert` is above zero. `details` are
-    shown on hovering.
+    shown on hovering. `change`, in place of all but those, colours the cards where it is above or below zero.
 
     The `link_` names are columns of the `links` table. A link stands out, the wider the larger, where `link_width` is
     above zero; `link_category` is text that colours it; and it is cut by a dashed line where `link_boundary` is true.
-
     """
 
     table: str = "stages"
@@ -106,6 +106,7 @@ class Overlay:
     caption: str = ""
     caption_prefix: str = ""
     alert: str = ""
+    change: str = ""
     details: tuple[str, ...] = ()
     link_width: str = ""
     link_category: str = ""

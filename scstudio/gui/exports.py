@@ -17,6 +17,7 @@ from scstudio.gui import dialogs
 from scstudio.gui.canvas.view import Canvas
 from scstudio.gui.file_commands import FileCommands
 from scstudio.gui.results.panel import ResultsPanel
+from scstudio.gui.results.view_tabs import ViewTabs
 from scstudio.gui.runs import Runs
 from scstudio.host.decisions import apply_decisions
 from scstudio.render.pictures import network_picture, png_data
@@ -31,7 +32,10 @@ class Exports(QObject):
         super().__init__(files)
         self._canvas, self._results, self._files = canvas, results, files
         self._runs = runs
-        results.charts.save_requested.connect(self.chart)
+        self.offer_charts_of(results.charts)
+
+    def offer_charts_of(self, tabs: ViewTabs) -> None:
+        tabs.save_requested.connect(lambda: self.chart(tabs))
 
     def drawing(self) -> None:
         """On a light ground, since it is most likely bound for a page or a slide."""
@@ -42,8 +46,8 @@ class Exports(QObject):
             lambda suffix: network_picture(scene.drawing, scene.marks, LIGHT, suffix),
         )
 
-    def chart(self) -> None:
-        chart = self._results.charts.current_view
+    def chart(self, tabs: ViewTabs | None = None) -> None:
+        chart = (tabs or self._results.charts).current_view
         if chart is None:
             self._canvas.document.announced.emit("There is no chart to save.")
             return
@@ -64,9 +68,11 @@ class Exports(QObject):
         study.scenarios = {}
         if answer.plan:
             apply_decisions(study, answer.plan.result.decisions, self._canvas.document.registry.catalog)
-        self._export(
-            "Export a report", study, answer.result, pictures=ReportPictures(study, answer.result, answer.model)
-        )
+        self.result(answer.result, study)
+
+    def result(self, result: Result, study: StudyData) -> None:
+        model = self._canvas.document.registry.models.get(result.model)
+        self._export("Export a report", study, result, pictures=ReportPictures(study, result, model))
 
     def network(self) -> None:
         self._canvas.document.about_to_read.emit()

@@ -33,12 +33,17 @@ from scstudio.gui.problems_panel import ProblemsPanel
 from scstudio.gui.recovery import Recovery
 from scstudio.gui.results.panel import ResultsPanel
 from scstudio.gui.runs import Runs
+from scstudio.gui.scenarios.panel import ScenariosPanel
 from scstudio.gui.sheets.panel import SheetPanel
 from scstudio.gui.start.page import StartPage
 from scstudio.gui.status import StatusBar
+from scstudio.gui.what_if.panel import WhatIfPanel
+from scstudio.gui.what_if.session import Session
 from scstudio.gui.widgets import Banner, column, panel, row, splitter, with_role
 from scstudio.host.plugin_store import in_safe_mode
 from scstudio.host.registry import Registry
+
+_WHAT_IF_SHARE = 0.45
 
 
 class MainWindow(QMainWindow):
@@ -47,7 +52,7 @@ class MainWindow(QMainWindow):
         self.preferences = Preferences()
         self.appearance = appearance = Appearance(self)
         self.document = document = Document(registry, self)
-        self.runs, self.checker, self.recovery = Runs(document), Checker(document), Recovery(document)
+        self.runs, self.checker, self.recovery = Runs(document, self.preferences), Checker(document), Recovery(document)
         self.live = LiveMode(document, self.runs)
         self.files = FileCommands(document, self.preferences, self)
 
@@ -64,6 +69,8 @@ class MainWindow(QMainWindow):
             SheetPanel(each, document, self.checker, appearance) for each in ("stage", "link")
         )
         self.problems = ProblemsPanel(document, self.checker, self.runs, appearance)
+        self.session = Session(document)
+        self.scenarios, self.what_if = ScenariosPanel(document), WhatIfPanel(document, self.session, appearance)
         self.model_picker, self.scenario_picker = (
             ModelPicker(document, self.checker, appearance),
             ScenarioPicker(document),
@@ -93,6 +100,14 @@ class MainWindow(QMainWindow):
             menu.setEnabled(not shown)
         (self.start_page if shown else self.canvas).setFocus()
 
+    def show_what_if(self) -> None:
+        """With room for its charts."""
+        self.tabs.setCurrentWidget(self.what_if)
+        total = sum(self._whole.sizes())
+        if self.tabs.height() < (wanted := int(total * _WHAT_IF_SHARE)):
+            self._whole.setSizes([total - wanted, wanted])
+            self.canvas.fit()
+
     def toggle_start_page(self) -> None:
         self.show_start_page(not self.start_page.isVisible())
 
@@ -111,7 +126,7 @@ class MainWindow(QMainWindow):
             event.ignore()
             return
         self.live.switch(False)
-        for part in (self.runs, self.checker, self.recovery):
+        for part in (self.runs, self.session, self.checker, self.recovery):
             part.close()
         self._arrangement.remember()
         self.document.history.blockSignals(True)  # it clears itself as it is destroyed, after its listeners
@@ -126,6 +141,8 @@ class MainWindow(QMainWindow):
             "Stages": self.stage_sheet,
             "Links": self.link_sheet,
             "Problems (0)": self.problems,
+            "Scenarios": self.scenarios,
+            "What if": self.what_if,
         }
         for title, widget in tabs.items():
             self.tabs.addTab(widget, title)
@@ -136,7 +153,7 @@ class MainWindow(QMainWindow):
         )
         side = panel(column(self.stage_palette, self.outline, margin=10))
         top = splitter(Qt.Orientation.Horizontal, (side, 184, 0), (middle, 900, 1), (self.inspector, 310, 0))
-        whole = splitter(Qt.Orientation.Vertical, (top, 550, 3), (self.tabs, 260, 1))
+        self._whole = whole = splitter(Qt.Orientation.Vertical, (top, 550, 3), (self.tabs, 260, 1))
         self._pages = QStackedWidget()
         self._pages.addWidget(whole)
         self._pages.addWidget(self.start_page)
@@ -147,6 +164,7 @@ class MainWindow(QMainWindow):
         )
 
     def _connect(self) -> None:
+        self.exports.offer_charts_of(self.what_if.sheet.charts)
         self.files.example_opened.connect(self.runs.run)
         self.outline.zoom_requested.connect(self.canvas.zoom_to_selection)
         self.files.import_needed.connect(self.imports.ask)

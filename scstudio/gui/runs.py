@@ -13,8 +13,10 @@ from scstudio.core.study import StudyData
 from scstudio.core.validation import same_inputs
 from scstudio.core.views import View
 from scstudio.gui.document import Document
+from scstudio.gui.preferences import Preferences
 from scstudio.gui.relay import Relay
-from scstudio.runner.jobs import Event, Failed, Interim, Job, Progress, follow_up, make_job
+from scstudio.runner.history import recall
+from scstudio.runner.jobs import Event, Failed, Finished, Interim, Job, Progress, follow_up, make_job
 from scstudio.runner.worker import Worker
 
 # An answer that is about to be replaced should not flash as stale first.
@@ -42,9 +44,9 @@ class Runs(QObject):
     requested = Signal()  # by the user
     ended = Signal()
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, preferences: Preferences) -> None:
         super().__init__(document)
-        self._document = document
+        self._document, self._preferences = document, preferences
         self._worker = Worker()
         self._relay, self._loading_relay = Relay(self), Relay(self)
         self._awaited: Answer | None = None
@@ -166,7 +168,15 @@ class Runs(QObject):
         self._awaited, self.error = awaited, None
         loading = "Loading the model. The first time, it is compiled."
         self.progress = Progress(None, "" if job.model_id in self._loaded else loading)
-        self._worker.submit(job, self._relay.listener(self._receive))
+        document = self._document
+        title = " · ".join(filter(None, [job.study.title or document.name, document.scenario]))
+        # A run that follows an edit stays here: it must come at once.
+        cluster = self._preferences.get("cluster", "") if self.was_asked_for else ""
+        job = replace(job, study=replace(job.study, title=title), cluster=cluster, remembered=True)
+        if job.model_id not in self._loaded and (known := recall(job)):  # there is then no need to wait for the worker
+            self._relay.listener(self._receive)(Finished(known))
+        else:
+            self._worker.submit(job, self._relay.listener(self._hear_worker))
         self.state_changed.emit()
 
     def _replace_worker(self) -> None:
@@ -179,9 +189,13 @@ class Runs(QObject):
         self.warm_up()
         self._show(None)
 
-    def _receive(self, event: Event) -> None:
+    def _hear_worker(self, event: Event) -> None:
         assert self._awaited
         self._loaded.add(self._awaited.model.id)
+        self._receive(event)
+
+    def _receive(self, event: Event) -> None:
+        assert self._awaited
         if self.was_superseded and not isinstance(event, Progress):
             if not isinstance(event, Interim):
                 self._awaited = None

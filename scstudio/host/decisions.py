@@ -25,6 +25,18 @@ def apply_decisions(study: StudyData, decisions: Decisions, catalog: FieldCatalo
 
 def add_scenario(study: StudyData, name: str, like: str | None = None) -> None:
     """A new scenario, which starts with the overrides of the one that it is `like`."""
-    if not name.strip() or name in (BASE_SCENARIO, *study.scenarios):
-        raise InputError(Problem(f"A new scenario cannot be called {quote(name)}.", "Choose a name not in use."))
+    _require_free(study, name)
     study.scenarios[name] = replace(study.scenario(like), name=name) if like else Scenario(name)
+
+
+def rename_scenario(study: StudyData, old: str, new: str) -> None:
+    renamed = replace(study.scenario(old), name=new)
+    if new != old:
+        _require_free(study, new)
+    scenarios = (renamed if name == old else each for name, each in study.scenarios.items())
+    study.scenarios = {each.name: each for each in scenarios}
+
+
+def _require_free(study: StudyData, name: str) -> None:
+    if not name.strip() or name in (BASE_SCENARIO, *study.scenarios):
+        raise InputError(Problem(f"A scenario cannot be called {quote(name)}.", "Choose a name not in use."))

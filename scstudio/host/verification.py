@@ -31,7 +31,7 @@ def add_comparison(result: Result, plan: Result, check: CheckedBy) -> None:
         Output("shortfall", "Short of the plan", unit="%", table=CHECK_TABLE),
     ]
     shown = ["name", "verdict"]
-    for each in check.comparisons:
+    for each in (each for each in check.comparisons if each.planned in planned.columns):
         mine, theirs = plan.output(each.planned, "stages"), result.output(each.simulated, "stages")
         first, second = f"planned_{each.planned}", f"simulated_{each.simulated}"
         columns[first] = [row.get(each.planned) for row, _ in pairs.values()]

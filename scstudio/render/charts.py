@@ -16,7 +16,7 @@ from scstudio.core.views import BarChart, Chart, HeatMap, Histogram, LineChart
 from scstudio.render.chart_widget import ChartWidget, pg
 from scstudio.render.theme import Theme, faded, pixel_font
 
-_LONGEST_CATEGORY = 26
+_LONGEST_CATEGORY = 34
 _PIXELS_A_CATEGORY = 13
 _BINS = 30
 
@@ -107,7 +107,7 @@ class _Drawer:
     def lines(self, chart: LineChart, selected: Collection[str], *, invite: bool) -> None:
         across, *outputs = (self._result.output(name, chart.table) for name in (chart.x, *chart.y))
         row: int | EllipsisType = ...
-        caption = " · shaded: lowest to highest" * bool(chart.bands)
+        caption = f" · shaded: {chart.band_label}" * bool(chart.bands)
         if chart.by_stage:
             stages = self._result.tables["stages"]
             row = next((row for row, key in enumerate(stages.stage_ids) if key in selected), len(stages) - 1)
@@ -127,12 +127,12 @@ class _Drawer:
             ]
         self._legend_for(curves)
         for index, edges in enumerate(bands):
-            low, high = (pg.PlotCurveItem(x, edge, pen=None) for edge in edges)
+            low, high = (pg.PlotCurveItem(x[np.isfinite(edge)], edge[np.isfinite(edge)], pen=None) for edge in edges)
             self._plot.addItem(pg.FillBetweenItem(low, high, brush=faded(self._theme.series_color(index), 0.18)))
         for index, (label, _, along, values) in enumerate(curves):
             color = self._theme.series_color(index)
             look: dict[str, Any] = {"stepMode": "right"} if chart.steps else {}
-            if len(along) <= 15 and not chart.steps:
+            if (len(along) <= 15 or not np.isfinite(values).all()) and not chart.steps:
                 look = {"symbol": "o", "symbolSize": 6, "symbolBrush": color, "symbolPen": None}
             pen = pg.mkPen(color, width=2 if len(along) < 200 else 1)
             self._plot.plot(along, values, pen=pen, name=html.escape(label), connect="finite", **look)
@@ -190,7 +190,9 @@ class _Drawer:
         outputs, theme = [self._result.output(name) for name in (chart.x, chart.y, chart.z)], self._theme
         x, y, z = map(self._numbers, outputs)
         maps = z if chart.layers else z[None]
-        image = pg.ImageItem(maps[0], axisOrder="row-major")
+        known = z[np.isfinite(z)]  # a sweep fills in as it runs
+        span = (known.min(), known.max()) if known.size else (0, 1)
+        image = pg.ImageItem(maps[0], axisOrder="row-major", levels=span)
         dx, dy = ((axis[-1] - axis[0]) / (len(axis) - 1) if len(axis) > 1 else 1.0 for axis in (x, y))
         image.setRect(x[0] - dx / 2, y[0] - dy / 2, dx * len(x), dy * len(y))
         self._plot.addItem(image)
@@ -204,12 +206,14 @@ class _Drawer:
                 self._plot.plot([], [], pen=pg.mkPen(color, width=8), name=html.escape(name))
         else:
             scale = pg.ColorBarItem(
-                values=(z.min(), z.max()), colorMap=pg.ColorMap(None, list(theme.ramp)), interactive=False, width=10
+                values=span, colorMap=pg.ColorMap(None, list(theme.ramp)), interactive=False, width=10
             )
             scale.setImageItem(image, insert_in=self._plot)
             scale.getAxis("right").setTextPen(theme.muted)
             self._title("left", outputs[2:], plot=scale)
-        levels = np.unique(np.quantile(z, np.linspace(0, 1, chart.contours + 2)[1:-1] ** 2))  # closer near the minimum
+        levels = np.unique(
+            np.quantile([*known, *span], np.linspace(0, 1, chart.contours + 2)[1:-1] ** 2)
+        )  # closer near the minimum
         contours = [pg.IsocurveItem(maps[0].T, level, pen=pg.mkPen(theme.panel)) for level in levels]
         for contour in contours:
             contour.setParentItem(image)

@@ -87,6 +87,8 @@ def _stage_marks(result: Result, overlay: Overlay) -> Marks:
     table = result.tables.get(overlay.table)
     if table is None or not table.stage_ids:
         return Marks()
+    if overlay.change:
+        return _change_marks(result, overlay)
     blank = [None] * len(table)
     markers, colors, captions = (
         table[name] if name else blank for name in (overlay.marker, overlay.color, overlay.caption)
@@ -134,6 +136,22 @@ def _stage_marks(result: Result, overlay: Overlay) -> Marks:
     return marks
 
 
+def _change_marks(result: Result, overlay: Overlay) -> Marks:
+    """Where a stage has several rows, the last is shown. A change within its margin is not coloured."""
+    table, output = result.tables[overlay.table], result.output(overlay.change, overlay.table)
+    margins = table.columns.get(output.margin) or [None] * len(table)
+    changes = dict(zip(table.stage_ids, zip(table[overlay.change], margins, strict=True), strict=True))
+    marks = Marks()
+    for stage_id, (change, margin) in changes.items():
+        if change:
+            text, clear = result.units.change(change, output.unit, margin), abs(change) > (margin or 0)
+            marks.by_stage[stage_id] = Mark(text, value_text=text, category=int(change > 0) if clear else None)
+    marks.ranking = sorted(marks.by_stage, key=lambda key: -abs(changes[key][0]))
+    whose = "".join(f": {name}" for name in table.columns.get("scenario", [])[-1:])
+    marks.legend = Legend(color_label=output.label + whose, categories=("lower", "higher"))
+    return marks
+
+
 def with_groups(marks: Marks, groups: Iterable[Group]) -> Marks:
     """A collapsed group takes on the mark of its weightiest member."""
     by_stage = dict(marks.by_stage)
@@ -161,7 +179,7 @@ def overlay_details(result: Result, overlay: Overlay, stage_id: str) -> list[tup
     table = result.tables.get(overlay.table)
     if table is None or stage_id not in table.stage_ids:
         return []
-    row = table.stage_ids.index(stage_id)
+    row = len(table) - 1 - table.stage_ids[::-1].index(stage_id)
     outputs = [result.output(name, overlay.table) for name in overlay.details if name in table.columns]
     return [
         (each.label, result.units.text(table[each.name][row], each.unit))

@@ -19,8 +19,8 @@ _own_application: list[Any] = []
 
 
 class ReportPictures:
-    def __init__(self, study: StudyData, result: Result, model: Model) -> None:
-        self._study, self._result, self._model = study, result, model
+    def __init__(self, study: StudyData, result: Result, model: Model | None) -> None:
+        self._study, self._result, self._views = study, result, model.views if model else ()
 
     def network(self) -> bytes:
         _start_qt()
@@ -34,7 +34,7 @@ class ReportPictures:
         study = self._study.copy()
         place_new_stages(study)
         drawing = Drawing(study)
-        overlay = next((view for view in self._result.views_with(self._model.views) if isinstance(view, Overlay)), None)
+        overlay = next((view for view in self._result.views_with(self._views) if isinstance(view, Overlay)), None)
         marks = with_groups(overlay_marks(self._result, overlay), drawing.folded.values()) if overlay else Marks()
         bounds = drawing.bounds()
         height = bounds.height() * min(1.0, _NETWORK_WIDTH / bounds.width()) + 90

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import hashlib
+import threading
 import time
 import traceback
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from scstudio.core.model import Model, Settings
@@ -20,7 +23,9 @@ from scstudio.host.decisions import apply_decisions
 from scstudio.host.loading import load_object
 from scstudio.host.registry import installed
 from scstudio.host.verification import add_comparison
+from scstudio.runner.cluster import ClusterPool, needed_plugins
 from scstudio.runner.jobs import Interim, Job, Listener, Progress
+from scstudio.runner.pools import in_order
 from scstudio.runner.spreading import spread
 from scstudio.runner.vetting import vetted
 
@@ -30,6 +35,7 @@ if TYPE_CHECKING:
 _Item = TypeVar("_Item")
 _Outcome = TypeVar("_Outcome")
 _SECONDS_BETWEEN_PROGRESS = 0.05
+_loading = threading.Lock()  # a cluster's worker may have several threads
 
 
 def execute(job: Job, listener: Listener = lambda event: None) -> Result:
@@ -38,12 +44,14 @@ def execute(job: Job, listener: Listener = lambda event: None) -> Result:
     inputs = check_study(job.study, model)
     if inputs.problems or inputs.network is None:
         raise InputError(inputs.problems)
-    context = _RunContext(job, model, inputs.settings["seed"], listener)
     try:
-        solver = load_solver(model.id)
-        start = time.perf_counter()
-        returned = solver(inputs.network, inputs.settings, context)
-        seconds = time.perf_counter() - start
+        with contextlib.ExitStack() as held:
+            context = _RunContext(job, model, inputs.settings["seed"], listener, held)
+            with _loading:
+                solver = load_solver(model.id)
+            start = time.perf_counter()
+            returned = solver(inputs.network, inputs.settings, context)
+            seconds = time.perf_counter() - start
         result = context.labelled(returned)
     except (InputError, SolverError):
         raise
@@ -53,8 +61,9 @@ def execute(job: Job, listener: Listener = lambda event: None) -> Result:
         raise SolverError(message, traceback.format_exc()) from error
     installed().note_fault(model.id, "solver")
     result.notices += [*input_notices(model, inputs.network, inputs.settings), *job.notices]
+    result.notices += context.cluster.notices if context.cluster else []
     result.seconds = seconds
-    result.input_hash = input_hash(job.study, model.id)
+    result.input_hash = "" if job.brief else input_hash(job.study, model.id)
     return result
 
 
@@ -73,8 +82,10 @@ def load_solver(model_id: str) -> Any:
 
 
 class _RunContext:
-    def __init__(self, job: Job, model: Model, seed: int, listener: Listener) -> None:
+    def __init__(self, job: Job, model: Model, seed: int, listener: Listener, held: contextlib.ExitStack) -> None:
         self._job = job
+        self._held = held
+        self.cluster: ClusterPool | None = None
         self._model = model
         self._seed = seed
         self._listener = listener
@@ -104,9 +115,16 @@ class _RunContext:
         return execute(Job(registry.model(model_id).id, study))
 
     def map(self, function: Callable[[_Item], _Outcome], items: Iterable[_Item]) -> Iterable[_Outcome]:
-        return spread(function, list(items))
+        job = self._job
+        if job.cluster and not self.cluster:
+            self.cluster = self._held.enter_context(
+                ClusterPool(job.cluster, needed_plugins([job.model_id], [job.study]))
+            )
+        return in_order(self.cluster, function, list(items)) if self.cluster else spread(function, list(items))
 
     def labelled(self, returned: object) -> Result:
+        if self._job.brief and not self._job.plan and isinstance(returned, Result):
+            returned = replace(returned, tables={}, series={}, samples={}, decisions=Decisions())
         result = vetted(returned, self._job.study, installed().catalog)
         result.model = self._model.id
         result.units = self._job.study.units()

@@ -2,26 +2,35 @@
 
 from __future__ import annotations
 
+import traceback
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from scstudio.core.model import Model
 from scstudio.core.problems import InputError, Problem, SolverError
 from scstudio.core.results import Result
-from scstudio.core.study import BASE_SCENARIO, StudyData, Values
+from scstudio.core.study import StudyData, Values
 from scstudio.host.decisions import apply_decisions
+from scstudio.host.overrides import orphan_notice
 from scstudio.host.registry import installed
 
 
 @dataclass(frozen=True)
 class Job:
-    """One run. `study` has its scenario and settings applied already. `plan` is the result that it follows on."""
+    """One run. `study` has its scenario and settings applied already. `plan` is the result that it follows on.
+
+    Its independent pieces go to the `cluster`, if that is an address. A `brief` one gives no tables or decisions. One
+    that is `remembered` is looked up in the history, and added to it.
+    """
 
     model_id: str
     study: StudyData
     notices: tuple[str, ...] = ()
     plan: Result | None = None
+    cluster: str = ""
+    brief: bool = False
+    remembered: bool = False
 
 
 @dataclass(frozen=True)
@@ -53,10 +62,7 @@ def make_job(study: StudyData, model: Model, scenario: str | None = None, settin
     """`settings` are by storage key, and are laid over the scenario's."""
     flat = study.under(scenario)
     flat.set_settings(settings or {})
-    notices = []
-    if scenario and scenario != BASE_SCENARIO and (orphans := study.orphaned_overrides(scenario)):
-        notices.append(f"The scenario has overrides for deleted stages or links ({orphans:,}), which have no effect.")
-    return Job(model.id, flat, tuple(notices))
+    return Job(model.id, flat, tuple(filter(None, [orphan_notice(study, scenario)])))
 
 
 def follow_up(job: Job, plan: Result, model: Model) -> Job:
@@ -66,4 +72,11 @@ def follow_up(job: Job, plan: Result, model: Model) -> Job:
     planned = job.study.copy()
     apply_decisions(planned, plan.decisions, installed().catalog)
     earlier = [notice if notice in job.notices else f"{plan.model}: {notice}" for notice in plan.notices]
-    return Job(model.id, planned, tuple(earlier), plan)
+    return replace(job, model_id=model.id, study=planned, notices=tuple(earlier), plan=plan)
+
+
+def failure_of(error: BaseException) -> InputError | SolverError:
+    """For the error being handled: one that any process can unpickle."""
+    if isinstance(error, InputError | SolverError):
+        return error
+    return SolverError(f"{type(error).__name__}: {error}", traceback.format_exc())

@@ -24,6 +24,7 @@ def vetted(returned: object, study: StudyData, catalog: FieldCatalog) -> Result:
         metrics={str(name): _number(value, f"metric {name!r}") for name, value in returned.metrics.items()},
         tables={str(name): _table(table, name) for name, table in returned.tables.items()},
         series={str(name): _series(values, name) for name, values in returned.series.items()},
+        samples={str(name): _series(values, name) for name, values in returned.samples.items()},
         notices=[str(notice) for notice in returned.notices],
         decisions=Decisions(
             _decisions("stage", returned.decisions.stages, study.stages, catalog),

@@ -8,14 +8,14 @@ import pickle
 import queue
 import sys
 import threading
-import traceback
 from typing import Any, BinaryIO
 
-from scstudio.core.problems import InputError, SolverError
+from scstudio.core.problems import SolverError
 from scstudio.host.registry import installed
 from scstudio.runner import spreading
 from scstudio.runner.execution import execute, load_solver
-from scstudio.runner.jobs import Event, Failed, Finished, Listener
+from scstudio.runner.history import History, job_key
+from scstudio.runner.jobs import Event, Failed, Finished, Job, Listener, failure_of
 
 
 def main() -> None:
@@ -37,11 +37,22 @@ def main() -> None:
         request = requests.get()
         try:
             installed()  # a request may name a plugin's function, which must be on the import path
-            emit(Finished(_serve(*pickle.loads(request), emit=emit)))
-        except (InputError, SolverError) as error:
-            emit(Failed(error))
+            kind, payload = pickle.loads(request)
+            if kind == "run" and payload.remembered:
+                _run_and_remember(payload, emit)
+            else:
+                emit(Finished(_serve(kind, payload, emit=emit)))
         except (Exception, SystemExit) as error:
-            emit(Failed(SolverError(f"{type(error).__name__}: {error}", traceback.format_exc())))
+            emit(Failed(failure_of(error)))
+
+
+def _run_and_remember(job: Job, emit: Listener) -> None:
+    with History() as history:
+        known = history.recall(key := job_key(job))
+        emit(Finished(result := known or execute(job, emit)))
+        if not known:  # after the answer, which is being waited for
+            with contextlib.suppress(Exception):
+                history.keep(key, result, job.study)
 
 
 def _serve(kind: str, payload: Any, *, emit: Listener) -> object:

@@ -76,6 +76,14 @@ class _Examination:
                 for name in optional_parts(model.views)
                 if name not in offered
             ]
+            columns = {
+                name for result in results if "stages" in result.tables for name in result.tables["stages"].columns
+            }
+            self.faults += [
+                f"{model.id}: checked_by names the column {each.planned!r}, which no example gives."
+                for each in (model.checked_by.comparisons if model.checked_by else ())
+                if each.planned not in columns
+            ]
 
     def _examine_views(self, place: str, model: Model, result: Result) -> None:
         for view in result.views_with(model.views):
@@ -86,10 +94,6 @@ class _Examination:
 
                 with self._noting(about):
                     try_custom_view(view, result)
-        columns = result.tables["stages"].columns if "stages" in result.tables else {}
-        for comparison in model.checked_by.comparisons if model.checked_by and result.decisions else ():
-            if comparison.planned not in columns:
-                self.faults.append(f"{place}: checked_by names the column {comparison.planned!r}, which is missing.")
 
     @contextlib.contextmanager
     def _noting(self, place: str) -> Iterator[None]:

@@ -13,9 +13,9 @@ def optional_parts(views: Iterable[View]) -> Iterator[str]:
     for view in views:
         if isinstance(view, Headline):
             yield from view.metrics
-        elif isinstance(view, TableView):
+        elif isinstance(view, TableView | BarChart | LineChart) and view.table:
             yield view.table
-        elif isinstance(view, LineChart | HeatMap) and view.points:
+        if isinstance(view, LineChart | HeatMap) and view.points:
             yield view.points
 
 
@@ -47,7 +47,7 @@ def _needs(view: View, result: Result) -> Iterator[tuple[str, Iterable[str]]]:
     elif isinstance(view, Playback):
         yield "", (view.time, view.stock, view.flow)
     elif isinstance(view, Overlay):
-        yield view.table, (view.marker, view.color, view.caption, view.alert, *view.details)
+        yield view.table, (view.marker, view.color, view.caption, view.alert, view.change, *view.details)
         if any(on_links := (view.link_width, view.link_category, view.link_boundary)):
             yield "links", on_links
     if isinstance(view, LineChart | HeatMap) and view.points in result.tables:

@@ -27,7 +27,7 @@ if __name__ == "__main__":
     slowest = max(seconds_of(study, "push-pull") for study in push_pull_rows())
     report("push-pull, the slowest row of table 1, with all five methods", slowest, "s", at_most=1)
     tools, sizes = scstudio.open_study("example:work-tools"), range(1, 22)
-    tools.set(products=", ".join(f"Tool {size}" for size in sizes), product_mix=[22 - size for size in sizes])
+    tools.set(products=", ".join(f"Tool {size}" for size in sizes), product_mix=[1 - size / 25 for size in sizes])
     tools.set(product_price=[600 + 90 * size for size in sizes], product_cost=[400 + 60 * size for size in sizes])
     tools.set(product_weight=[100 + 40 * size for size in sizes], product_volume=[4 + size for size in sizes])
     report("dual sourcing, 21 products, 21 dealers", seconds_of(tools, "dual-sourcing", compare=False), "s", at_most=10)

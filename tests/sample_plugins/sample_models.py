@@ -32,7 +32,12 @@ def scstudio_models():
         question="What happens when a solver misbehaves?",
         solver="sample_models:misbehave",
         stage_fields=(Field("colour", "Colour", "text"),),
-        settings=(Field("trouble", "Trouble", "choice", choices=TROUBLES, default="none"),),
+        settings=(
+            Field("trouble", "Trouble", "choice", choices=TROUBLES, default="none"),
+            Field("crash_at", "Crash at", default=-1),
+            Field("number", "Number", default=0),
+            Field("pause", "Pause", default=0),
+        ),
     )
     showcase = Model(
         id="showcase",
@@ -83,7 +88,8 @@ def wordy(state, parameters):
 
 
 def misbehave(network, settings, context):
-    trouble = settings["trouble"]
+    trouble = "crash" if settings["number"] == settings["crash_at"] else settings["trouble"]
+    time.sleep(settings["pause"])
     if trouble == "raise":
         raise ZeroDivisionError("as asked")
     while trouble == "hang":

@@ -10,7 +10,7 @@ from scstudio.core.formats import ExportContext
 from scstudio.core.results import Output, Result
 from scstudio.core.shared_fields import PERIODS_IN_A_YEAR, SHARED_FIELDS
 from scstudio.core.units import count_of, format_duration
-from scstudio.core.views import Chart, Headline, TableView
+from scstudio.core.views import Chart, TableView
 
 
 @dataclass
@@ -29,7 +29,7 @@ def contents_of(context: ExportContext) -> Contents:
     result, model, study = context.result, context.model, context.study
     assert result
     declared = model.views if model else ()
-    named = next((view.metrics for view in result.views_with(declared) if isinstance(view, Headline)), ())
+    named = result.headline(declared)
     outputs = [result.output(name) for name in result.metrics]
     margins = {output.margin for output in outputs}
     fields = {storage_key(model.id, field): field for field in model.settings} if model else {}
@@ -43,7 +43,7 @@ def contents_of(context: ExportContext) -> Contents:
         title=study.title or (model.title if model else result.model),
         subtitle=" · ".join(filter(None, [model.title if model and study.title else "", result.status])),
         result=result,
-        headline=[result.output(name) for name in named if name in result.metrics],
+        headline=[result.output(name) for name in named],
         other_metrics=[output for output in outputs if output.name not in named and output.name not in margins],
         tables=result.table_views(declared),
         settings=[
@@ -63,7 +63,7 @@ def pictures_of(context: ExportContext) -> tuple[bytes | None, list[tuple[str, b
     if pictures is None or result is None:
         return None, []
     try:
-        network = pictures.network()
+        network = pictures.network() if context.study.stages else None
     except ImportError as error:
         context.notices.append(f"The report has no pictures, since Qt could not be loaded: {error}")
         return None, []

@@ -89,11 +89,11 @@ def _add_summary(book: Book, contents: Contents, context: ExportContext) -> None
 
 def _add_pictures(book: Book, context: ExportContext) -> None:
     network, charts = pictures_of(context)
-    if network is None:
+    if not (pictures := [("The network", network), *charts] if network else charts):
         return
     sheet, row = book.add_sheet("Pictures"), 0
     sheet.hide_gridlines(2)
-    for title, picture in (("The network", network), *charts):
+    for title, picture in pictures:
         width, height = struct.unpack(">II", picture[16:24])
         scale = _PICTURE_WIDTH / width
         book.put(sheet, row, 0, title, "title")

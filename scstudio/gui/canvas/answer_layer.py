@@ -7,6 +7,7 @@ from PySide6.QtGui import QHelpEvent
 from PySide6.QtWidgets import QToolTip
 
 from scstudio.core.fields import Scope
+from scstudio.core.results import Result
 from scstudio.core.shared_fields import SHARED_FIELDS
 from scstudio.core.study import Values
 from scstudio.core.units import count_of
@@ -29,6 +30,7 @@ class AnswerLayer(QObject):
         self._canvas, self._runs, self._checker = canvas, runs, checker
         self.color: Measure | None = None
         self.size: Measure | None = None
+        self._instead: Result | None = None
         runs.result_changed.connect(self._show_marks)
         runs.state_changed.connect(self._show_staleness)
         checker.changed.connect(self._show_problems)
@@ -39,6 +41,12 @@ class AnswerLayer(QObject):
     def choose(self, color: Measure | None, size: Measure | None) -> None:
         self.color, self.size = color, size
         self._show_marks()
+
+    def show_instead(self, result: Result | None) -> None:
+        """A result with an overlay of its own, in place of the model's answer; or None to go back to that."""
+        if result is not self._instead:
+            self._instead = result
+            self._show_marks()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
@@ -54,8 +62,9 @@ class AnswerLayer(QObject):
             return table_tooltip(group.name, [(f"{count_of(len(group.members), 'stage')}. Double-click to open.", "")])
         if card:
             rows = self._inputs("stage", study.stage_values(card, document.scenario))
-            if runs.result and not runs.stale and (overlay := self._overlay()):
-                rows += overlay_details(runs.result, overlay, card)
+            result = self._instead or (None if runs.stale else runs.result)
+            if result and (overlay := self._overlay()):
+                rows += overlay_details(result, overlay, card)
             rows += [(each.message, "") for each in self._checker.problems if each.stage_id == card]
             return table_tooltip(study.stages[card].name, rows)
         if link_id := self._canvas.link_at(point):
@@ -74,7 +83,7 @@ class AnswerLayer(QObject):
         ]
 
     def _overlay(self) -> Overlay | None:
-        views = self._runs.answer.views if self._runs.answer else ()
+        views = self._instead.views if self._instead else self._runs.answer.views if self._runs.answer else ()
         return next((view for view in views if isinstance(view, Overlay)), None)
 
     def _follow_inputs(self) -> None:
@@ -85,7 +94,9 @@ class AnswerLayer(QObject):
         document, result, overlay = self._canvas.document, self._runs.result, self._overlay()
         study, marks = document.shown, Marks()
         try:
-            if self.color:
+            if self._instead and overlay:
+                marks = overlay_marks(self._instead, overlay)
+            elif self.color:
                 marks = color_marks(self.color, self.color.values(study, result), study.units())
             elif result and overlay:
                 marks = overlay_marks(result, overlay)
@@ -98,7 +109,7 @@ class AnswerLayer(QObject):
 
     def _looks_stale(self) -> bool:
         from_result = self.color is None or any(measure and measure.of_result for measure in (self.color, self.size))
-        return self._runs.looks_stale and from_result
+        return self._runs.looks_stale and from_result and not self._instead
 
     def _show_staleness(self) -> None:
         if self._canvas.marks.stale != self._looks_stale():

@@ -15,6 +15,7 @@ from scstudio.gui.commands.network_menu import NetworkMenu
 from scstudio.gui.commands.registry import Key, submenu
 from scstudio.gui.commands.toolbar import build_toolbar
 from scstudio.gui.commands.view_menu import ViewMenu
+from scstudio.gui.commands.what_if_menu import WhatIfMenu
 from scstudio.gui.help_window import HelpWindow
 from scstudio.gui.widgets import without_mnemonic
 from scstudio.host.help import help_text
@@ -108,12 +109,16 @@ def _file(window: MainWindow, menu: QMenu) -> None:
 def _run(window: MainWindow, menu: QMenu) -> None:
     add, runs, document = partial(window.commands.add, menu), window.runs, window.document
 
+    def stop() -> None:
+        runs.stop()
+        window.session.stop()
+
     def apply() -> None:
         if plan := runs.plan:
             editing.apply_as_scenario(document, plan.result, plan.model)
 
     add("run", "&Run", runs.run, ["F5", "Ctrl+R"], icon_name="play", when=lambda: document.model)
-    add("stop", "&Stop", runs.stop, ["Shift+F5"], icon_name="stop", when=lambda: runs.running)
+    add("stop", "&Stop", stop, ["Shift+F5"], icon_name="stop", when=lambda: runs.running or window.session.running)
     live = window.commands.add_switch(
         menu, "live", "&Live", window.live.switch, ["Ctrl+F5"], on=window.preferences.get("live", True)
     )
@@ -123,6 +128,8 @@ def _run(window: MainWindow, menu: QMenu) -> None:
     add("check", "&Check by simulation", runs.check, ["F6"], icon_name="check", when=lambda: document.checking_model)
     add("apply", "&Apply as scenario", apply, icon_name="branch", when=lambda: runs.plan and runs.plan.result.decisions)
     add("play", "&Play or pause the run", window.playback.toggle, ["F7"])
+    menu.addSeparator()
+    WhatIfMenu(window, menu)
     menu.addSeparator()
     add("choose-model", "Choose the &model", window.model_picker.showPopup, ["Ctrl+M"])
     add("choose-scenario", "Choose the sc&enario", window.scenario_picker.showPopup, ["Ctrl+Shift+M"])

@@ -13,6 +13,8 @@ from scstudio.core.shared_fields import KINDS
 from scstudio.gui import clipboard, editing
 from scstudio.gui.canvas.focus import card_layout, group_focus, shifts_to
 from scstudio.gui.commands.registry import submenu
+from scstudio.gui.scenarios.editing import take_action
+from scstudio.gui.widgets import without_mnemonic
 
 if TYPE_CHECKING:
     from scstudio.gui.main_window import MainWindow
@@ -23,7 +25,9 @@ _ALIGNMENTS: dict[Alignment, str] = {
     "spread-across": "Evenly &across",
     "spread-down": "Evenly &down",
 }
-_FOR_STAGES = "rename duplicate cut copy delete - link align - focus zoom-to - group ungroup collapse open-group"
+_FOR_STAGES = (
+    "switch revert - rename duplicate cut copy delete - link align - focus zoom-to - group ungroup collapse open-group"
+)
 _FOR_NOTHING = "select-all lay-out fit show-all - color size export-picture"
 
 
@@ -123,8 +127,11 @@ class NetworkMenu(QObject):
             if document.selected_stages
             else "rename cut copy delete"
             if document.selected_notes
-            else "delete"
+            else "switch revert - delete"
         )
+        for action in document.model.stage_actions if document.model and document.selected_stages else ():
+            menu.addAction(without_mnemonic(action.label), partial(take_action, document, action))
+        menu.addSeparator()
         if not (document.selected_stages or document.selected_links or document.selected_notes):
             position, kinds = canvas.position_at(point.toPointF()), submenu(menu, "Add here")
             for kind in KINDS:

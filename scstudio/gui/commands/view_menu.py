@@ -67,7 +67,7 @@ class ViewMenu(QObject):
         self._add_themes(submenu(menu, "&Theme"))
         places = submenu(menu, "&Go to")
         panels = {"Drawing": canvas, "Inspector": window.inspector} | {
-            window.tabs.tabText(i).split()[0]: window.tabs.widget(i) for i in range(window.tabs.count())
+            window.tabs.tabText(i).partition(" (")[0]: window.tabs.widget(i) for i in range(window.tabs.count())
         }
         for number, (name, widget) in enumerate(panels.items(), 1):
             window.commands.add(places, f"go-{name.lower()}", name, partial(self._go_to, widget), [f"Alt+{number}"])

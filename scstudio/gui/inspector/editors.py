@@ -7,13 +7,14 @@ from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QLineEdit, QToolButton, QWidget
 
 from scstudio.core.distributions import FAMILIES
 from scstudio.core.fields import Field
 from scstudio.core.problems import BadValueError
 from scstudio.core.units import Units
 from scstudio.gui.widgets import label, restyle, tooltip
+from scstudio.render.icons import icon
 
 # Stands for the value where the selected stages do not agree.
 MIXED: Any = object()
@@ -78,6 +79,11 @@ class FieldEditor:
             self.line.editingFinished.connect(self.commit)
         self.widget: QWidget = self._combo or self.line  # type: ignore[assignment]
         self.widget.setAccessibleName(self.label.text())
+        self.revert = QToolButton()
+        self.revert.setIcon(icon("undo"))
+        self.revert.setToolTip("Revert to the base's value")
+        self.revert.setAccessibleName(f"Revert {field.label.lower()}")
+        self.revert.hide()
         for each in (self.label, self.widget):
             each.setToolTip(field_tooltip(field))
 
@@ -86,6 +92,7 @@ class FieldEditor:
         text = "" if value is MIXED else self.field.to_text(value)
         fallback = "mixed" if value is MIXED else self.field.to_text(self.field.default) or self.field.blank
         restyle(self.widget, "overridden", overridden)
+        self.revert.setVisible(overridden)
         if self.line:
             self.line.setPlaceholderText(fallback)
             if keep_typing and self.line.isModified() and text == self._loaded:

@@ -15,7 +15,8 @@ from scstudio.core.study import Values
 from scstudio.core.validation import name_refusal
 from scstudio.gui.document import Document
 from scstudio.gui.inspector.editors import MIXED, FieldEditor
-from scstudio.gui.widgets import column, label, with_role
+from scstudio.gui.scenarios.editing import revert
+from scstudio.gui.widgets import column, label, row, with_role
 from scstudio.render.icons import icon
 
 NAME = Field("name", "Name", "text", help="No two stages may share one. Renaming breaks nothing.")
@@ -65,9 +66,12 @@ class Form(QWidget):
         place = grid.rowCount()
         if field is NAME:
             grid.addWidget(editor.widget, place, 0, 1, 2)
+            editor.revert.setParent(self)
         else:
             editor.widget.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 17)
-            grid.addWidget(editor.label, place, 0)
+            grid.addLayout(named := row(editor.label, editor.revert, spacing=0), place, 0)
+            named.setStretch(0, 1)
+            editor.revert.clicked.connect(partial(self._revert, key))
             grid.addWidget(editor.widget, place, 1)
         grid.addWidget(editor.error, place + 1, 0, 1, 2)
 
@@ -85,6 +89,13 @@ class Form(QWidget):
             values = [{**study.stage_values(each, document.scenario), "name": study.stages[each].name} for each in ids]
         by_id = (scenario.links if self._scope == "link" else scenario.stages) if scenario else {}
         return values, [by_id[each] for each in ids if each in by_id]
+
+    def _revert(self, key: str) -> None:
+        if self._scope == "setting":
+            revert(self._document, [("setting", "", key)])
+        else:
+            ids = self._document.selected_stages if self._scope == "stage" else self._document.selected_links
+            revert(self._document, [(self._scope, each, key) for each in ids])
 
     def _store(self, key: str, value: Any) -> None:
         document, field = self._document, self.editors[key].field

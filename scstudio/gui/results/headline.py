@@ -33,6 +33,8 @@ class HeadlinePanel(QWidget):
         figure, words = result.units.amount(result.metrics[main.name], main.unit) if main else ("", "")
         self.caption.setText(main.label if main else "")
         self.figure.setText(figure)
+        for each in (self.caption, self.figure, self.unit):
+            each.setVisible(main is not None)
         self.figure.setToolTip(tooltip(main.help if main else ""))
         self.unit.setText(
             f"{result.units.plus_minus(result.metrics.get(main.margin), main.unit)} {words}".strip() if main else ""

@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QPushButton, QStackedWidget
 
 from scstudio.core.problems import InputError, SolverError
 from scstudio.core.units import count_of
-from scstudio.core.views import Chart, CustomView, Headline
 from scstudio.gui import dialogs
 from scstudio.gui.appearance import Appearance
 from scstudio.gui.document import Document
 from scstudio.gui.results.check_controls import CheckControls
-from scstudio.gui.results.headline import HeadlinePanel
-from scstudio.gui.results.view_tabs import ViewTabs
+from scstudio.gui.results.sheet import ResultSheet
 from scstudio.gui.runs import Runs
-from scstudio.gui.widgets import EmptyState, make_panel, scrolling, splitter
-
-_METRICS_WITHOUT_A_HEADLINE = 6
+from scstudio.gui.widgets import EmptyState, make_panel
 
 
 class ResultsPanel(QStackedWidget):
@@ -33,15 +29,16 @@ class ResultsPanel(QStackedWidget):
         self._problems = QPushButton("Show the problems")
         self._problems.clicked.connect(self.problems_requested)
         self.empty.add(self._problems)
-        self.headline = HeadlinePanel(CheckControls(document, runs))
-        self.charts, self.tables = ViewTabs(document, appearance), ViewTabs(document, appearance)
-        figures = scrolling(self.headline)
-        figures.setMinimumWidth(280)
-        parts = (figures, 330, 0), (self.charts, 450, 2), (self.tables, 600, 3)
-        self.splitter = splitter(Qt.Orientation.Horizontal, *parts)
-        self.setFocusProxy(self.tables)
+        self._sheet = sheet = ResultSheet(document, appearance, CheckControls(document, runs))
+        self.headline, self.charts, self.tables, self.splitter = (
+            sheet.headline,
+            sheet.charts,
+            sheet.tables,
+            sheet.splitter,
+        )
+        self.setFocusProxy(sheet)
         make_panel(self).addWidget(self.empty)
-        self.addWidget(self.splitter)
+        self.addWidget(sheet)
         runs.result_changed.connect(self._show_result)
         runs.state_changed.connect(self._show_state)
         self._show_state()
@@ -49,15 +46,10 @@ class ResultsPanel(QStackedWidget):
     def _show_result(self) -> None:
         if not (answer := self._runs.answer):
             return
-        result, check = answer.result, answer.plan.model.checked_by if answer.plan else None
-        named = next((view.metrics for view in answer.views if isinstance(view, Headline)), ())
-        metrics = [name for name in named if name in result.metrics] or list(result.metrics)[
-            :_METRICS_WITHOUT_A_HEADLINE
-        ]
-        self.headline.show_result(result, metrics, shown_elsewhere=check.note if check else "")
-        self.headline.show_change(result, self._runs.previous.result if self._runs.previous else None, metrics[:1])
-        self.charts.show_views([view for view in answer.views if isinstance(view, Chart | CustomView)], result)
-        self.tables.show_views(result.table_views(answer.model.views), result)
+        check, earlier = answer.plan.model.checked_by if answer.plan else None, self._runs.previous
+        self._sheet.show_result(
+            answer.result, answer.model.views, earlier.result if earlier else None, check.note if check else ""
+        )
 
     def _show_state(self) -> None:
         runs, model = self._runs, self._document.model
@@ -74,7 +66,7 @@ class ResultsPanel(QStackedWidget):
             )
             stale = "Out of date. " + ("A new answer is on its way." if runs.running else "Run again to update.")
             self.headline.show_warning(stale if runs.looks_stale else unfinished, dim=runs.looks_stale)
-            self.setCurrentWidget(self.splitter)
+            self.setCurrentWidget(self._sheet)
             return
         elif runs.running:
             self.empty.say("Working…", runs.progress.message)

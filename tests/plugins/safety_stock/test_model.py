@@ -91,7 +91,8 @@ def test_the_order_of_rows_changes_nothing():
 
 @pytest.mark.parametrize(
     ("fields", "words"),
-    [({"capacity": 5}, "capacity"), ({"lead_time_std": 1}, "lead_time_std"), ({"lead_time": None}, "taken as 0"),
+    [({"backorder_cost": 5}, "backorder_cost"), ({"demand_bound": "poisson"}, "goes by the mean alone"),
+     ({"lead_time": None}, "taken as 0"),
      ({"service_level": 0.3}, "below 50%"), ({"cost_added": 0}, "costs nothing"),
      ({"demand_distribution": "gamma"}, "as if"),
      ({"demand_distribution": "poisson"}, "demand_std"), ({"max_service_time": 0.5}, "rounded down")],

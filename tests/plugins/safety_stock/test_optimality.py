@@ -61,7 +61,8 @@ def enumerate_plans(problem):
             net = np.maximum(0, ready[rows] - quote)
             grown.append(np.c_[plans[rows], np.full(len(net), quote, np.int8)])
             grown_costs.append(
-                costs[rows] + problem.weight[stage] * (problem.tables[stage][net] if problem.tables else net**0.5)
+                costs[rows]
+                + problem.weight[stage] * (problem.tables[stage][net] if problem.tables is not None else net**0.5)
             )
         plans, costs = np.concatenate(grown), np.concatenate(grown_costs)
     return costs.min()
@@ -106,7 +107,7 @@ def test_any_rising_table_can_stand_for_the_square_root(concave):
         problem = random_problem(rng, 5, 0.6, longest=8)
         rises = rng.random((5, 80)) ** 3
         tables = np.c_[np.zeros(5), np.cumsum(-np.sort(-rises) if concave else rises, axis=1)]
-        assert_optimal(dataclasses.replace(problem, tables=tuple(tables)))
+        assert_optimal(dataclasses.replace(problem, tables=tables))
 
 
 def test_independent_hard_parts_add_up():

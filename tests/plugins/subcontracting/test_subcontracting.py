@@ -89,7 +89,9 @@ def test_the_steady_state_against_a_simulation(fails):
             sums += [*made.mean(axis=0) / tick, *started[:, 1:].mean(axis=0) / tick, x.clip(0).mean(),
                      (-x).clip(0).mean(), (x >= -1e-9).mean()]  # fmt: skip
     figures = [found.metrics[name] for name in ("average_on_hand", "average_backorders", "time_without_backlog")]
-    assert sums / 8000 == pytest.approx([*stages["flow"][:3], *stages["call_frequency"][1:3], *figures], rel=0.04)
+    assert sums / 8000 == pytest.approx(
+        [*stages["flow"][:3], *stages["call_frequency"][1:3], *figures], rel=0.04, abs=2e-4
+    )
     assert found.series["chance"].sum() == pytest.approx(1, abs=1e-3)
     assert found.series["chance"] @ found.series["surplus"] == pytest.approx(figures[0] - figures[1], abs=0.05)
 

@@ -1,0 +1,107 @@
+"""From a network to a placement problem."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from scstudio.api import Floats, InputError, Ints, Network, Settings, steps_down, steps_up
+from scstudio_safety_stock.nodes import lay_out
+from scstudio_safety_stock.placement import MOST_CELLS, NO_LIMIT, Placement, Plan, TooLargeError, optimise
+from scstudio_safety_stock.stocks import Needs, Sizing
+
+# Sums of this many steps along any path still fit in 64 bits.
+_MOST_STEPS = 10**12
+_COPIES_OF_THE_CURVES = 4
+
+
+class Formulation:
+    """Arrays are by node. `usual` is for the demand as entered, and `average` over the phases, if there are any."""
+
+    def __init__(self, network: Network, settings: Settings) -> None:
+        self.network, self.step = network, float(settings["time_step"])
+        self.nodes, self.arcs = nodes, arcs = lay_out(network)
+        self.stage_of = np.array([node.stage.index for node in nodes], np.int64)
+        self.itself = np.flatnonzero([not node.dedicated for node in nodes])
+        self.holding = network.stage_array("holding_cost")[self.stage_of] * settings["periods_per_year"]
+        self.sizing = sizing = Sizing(nodes, arcs, settings["pooling_exponent"])
+        self.unrestricted = timing = self._timing()
+        fixed = self._steps([node.fixed_quote or 0 for node in nodes], steps_down)
+        is_fixed = np.array([node.fixed_quote is not None for node in nodes])
+        timing = replace(timing, earliest=fixed, latest=np.where(is_fixed, fixed, timing.latest))
+        longest = 0 if sizing.is_square_root else self._longest_net_time(timing)
+        lengths = np.array(settings["phase_lengths"] or [], float)
+        self.usual = self._checked(sizing.needs(None, self.step, longest))
+        self.phases = [self._checked(sizing.needs(phase, self.step, longest)) for phase in range(len(lengths))]
+        self.average = _average(self.phases, lengths / lengths.sum()) if self.phases else self.usual
+        curves = self.average.curves
+        weight = self.holding * (self.average.spread * math.sqrt(self.step) if curves is None else 1.0)
+        self.unrestricted = replace(self.unrestricted, weight=weight, tables=curves)
+        stockless = np.array([node.stockless for node in nodes])
+        self.problem = replace(timing, weight=weight, tables=curves, stockless=stockless if stockless.any() else None)
+        self.is_restricted = bool(is_fixed.any() or stockless.any())
+
+    def optimise(self, problem: Placement, time_limit: float, report: Callable[[float, float], None]) -> Plan:
+        try:
+            return optimise(problem, time_limit, report)
+        except TooLargeError as error:
+            raise self._too_fine(error.stage, error.excess) from None
+
+    def by_stage(self, values: Floats) -> Floats:
+        """With each stage's dedicated stocks added in."""
+        return np.bincount(self.stage_of, values, len(self.network.stages)).astype(np.float64)
+
+    def periods(self, steps: Ints) -> Floats:
+        return np.round(steps * self.step, 9)
+
+    def _timing(self) -> Placement:
+        nodes, arcs = self.nodes, self.arcs
+        lead_times = [(node.own("lead_time") or 0) + (node.own("review_period", 1) or 1) - 1 for node in nodes]
+        limits = (node.longest_quote for node in nodes)
+        latest = [NO_LIMIT if limit is None else min(NO_LIMIT, steps_down(limit, self.step)) for limit in limits]
+        sources, targets = (np.array(each, np.int64) for each in ([a.source for a in arcs], [a.target for a in arcs]))
+        transit = self._steps([arc.link["lead_time"] if arc.link else 0 for arc in arcs], steps_up, targets)
+        nothing = np.zeros(len(nodes), np.int64)
+        lead = self._steps(lead_times, steps_up)
+        return Placement(lead, np.zeros(len(nodes)), nothing, np.array(latest, np.int64), sources, targets, transit)
+
+    def _steps(self, times: list[float], rounded: Callable[[float, float], int], at: Ints | None = None) -> Ints:
+        steps = [rounded(time, self.step) if time else 0 for time in times]
+        if (most := max(steps, default=0)) > _MOST_STEPS:
+            raise self._too_fine(steps.index(most) if at is None else int(at[steps.index(most)]), most / 1e5)
+        return np.array(steps, np.int64)
+
+    def _longest_net_time(self, timing: Placement) -> int:
+        """Under any limits on service times, since the what-if questions change them."""
+        net = timing.inbound(timing.longest_useful(np.full(len(self.nodes), NO_LIMIT))) + timing.lead_time
+        if (cells := _COPIES_OF_THE_CURVES * float(net.max()) * (len(net) + 10)) > MOST_CELLS:
+            raise self._too_fine(int(net.argmax()), cells / MOST_CELLS)
+        return int(net.max())
+
+    def _checked(self, needs: Needs) -> Needs:
+        sizes = needs.spread if needs.curves is None else needs.curves[:, -1]
+        for index in np.flatnonzero(~(sizes < 1e100)).tolist()[:1]:
+            message = "The demand deviation, multiplied along the links, is too large to work with."
+            raise InputError(self.nodes[index].stage.problem(None, message, "Check the links' units."))
+        for index in np.flatnonzero((self.sizing.capacity <= needs.mean) & (needs.mean > 0)).tolist()[:1]:
+            message = f"It is not above the mean demand of a phase, {needs.mean[index]:,.6g} a period."
+            raise InputError(self.nodes[index].stage.problem("capacity", message, "Raise it."))
+        return needs
+
+    def _too_fine(self, node: int, excess: float) -> InputError:
+        needed = self.step * excess
+        magnitude = 10.0 ** math.floor(math.log10(needed))
+        suggested = next(each * magnitude for each in (2, 5, 10, 20) if each * magnitude > 1.2 * needed)
+        message = "The times up to this stage span more time steps than fit in memory."
+        mend = f"Set the time step (time_step) to {suggested:g} or more, or check the lead times."
+        return InputError(self.nodes[node].stage.problem("lead_time", message, mend))
+
+
+def _average(phases: list[Needs], shares: Floats) -> Needs:
+    def mixed(name: str) -> Floats:
+        return np.asarray(sum(share * getattr(each, name) for share, each in zip(shares, phases, strict=True)))
+
+    return Needs(mixed("mean"), mixed("spread"), None if phases[0].curves is None else mixed("curves"))

@@ -1,0 +1,85 @@
+"""`scstudio compare`, `sweep`, `batch` and `history`: many runs, and past ones."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+from pathlib import Path
+
+from scstudio.cli.run import ProgressPrinter, deliver, models_of, settings_of
+from scstudio.cli.text import print_notices
+from scstudio.cli.transfer import reading_from
+from scstudio.core.fields import Field
+from scstudio.core.problems import BadValueError, InputError, Problem
+from scstudio.core.study import StudyData
+from scstudio.files.opening import read_input
+from scstudio.files.writing import find_exporter
+from scstudio.host.registry import installed
+from scstudio.runner.experiments.batch import Batch
+from scstudio.runner.experiments.comparison import Comparison
+from scstudio.runner.experiments.conducting import Design, Experiment
+from scstudio.runner.experiments.inputs import parse_axis
+from scstudio.runner.experiments.sweep import Sweep
+from scstudio.runner.experiments.tornado import Tornado
+from scstudio.runner.history import History, listing
+from scstudio.runner.jobs import make_job
+from scstudio.runner.pools import LocalPool
+
+
+def compare(arguments: argparse.Namespace) -> None:
+    _conduct(Comparison(_read(arguments, arguments.input), arguments.scenario, settings_of(arguments)), arguments)
+
+
+def sweep(arguments: argparse.Namespace) -> None:
+    study, models = _flat(arguments, arguments.input), models_of(arguments)
+    if arguments.tornado is None:
+        _conduct(Sweep(study, [parse_axis(text, study, models) for text in arguments.vary]), arguments)
+        return
+    try:
+        change = Field("change", "Change", unit="%").parse(arguments.tornado) or 0
+    except BadValueError as error:
+        raise InputError(Problem(error.message, error.mend, "--tornado")) from None
+    _conduct(Tornado(study, models, change, arguments.metric), arguments)
+
+
+def batch(arguments: argparse.Namespace) -> None:
+    settings_of(arguments)  # a wrong flag is not each study's fault
+    studies: dict[str, StudyData | InputError] = {}
+    for source in arguments.inputs:
+        try:
+            studies[source] = _flat(arguments, source)
+        except InputError as error:
+            studies[source] = error
+    _conduct(Batch(studies), arguments)
+
+
+def history(arguments: argparse.Namespace) -> None:
+    with History() as past:
+        if arguments.clear:
+            past.clear()
+        elif arguments.number is None:
+            deliver(listing(past.entries()), StudyData(title="Past runs"), arguments)
+        else:
+            deliver(*past.open_entry(arguments.number), arguments)
+
+
+def _read(arguments: argparse.Namespace, source: str) -> StudyData:
+    if arguments.out:
+        find_exporter(arguments.out, installed(), with_result=True)
+    opened = read_input(source, installed(), reading_from(arguments))
+    print_notices(opened.notices)
+    opened.study.title = opened.study.title or Path(source).stem
+    return opened.study
+
+
+def _flat(arguments: argparse.Namespace, source: str) -> StudyData:
+    job = make_job(_read(arguments, source), models_of(arguments)[0], arguments.scenario, settings_of(arguments))
+    print_notices(job.notices)
+    return job.study
+
+
+def _conduct(design: Design, arguments: argparse.Namespace) -> None:
+    experiment = Experiment(design, arguments.model, arguments.then or "", arguments.cluster, not arguments.no_history)
+    with contextlib.closing(LocalPool()) as pool:
+        result = experiment.conduct(pool, ProgressPrinter())
+    deliver(result, design.study, arguments)

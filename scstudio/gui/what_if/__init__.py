@@ -1,0 +1,1 @@
+"""Experiments in the window: comparisons, sweeps, tornadoes and the history."""

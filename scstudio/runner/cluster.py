@@ -1,0 +1,137 @@
+"""Sends work to a Dask cluster. Only workers with the same versions of the plugins get any, so results agree."""
+
+from __future__ import annotations
+
+import contextlib
+import logging
+import pickle
+import queue
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Collection, Sequence
+from typing import Any
+
+from scstudio.core.problems import InputError, Problem, SolverError, name_some, printable, quote
+from scstudio.core.study import StudyData
+from scstudio.host.registry import installed
+from scstudio.runner.jobs import failure_of
+from scstudio.runner.pools import SECONDS_BETWEEN_LOOKS, Outcomes
+from scstudio.runner.spreading import work_alone
+
+_SECONDS_TO_ANSWER = 4
+_SECONDS_BETWEEN_SURVEYS = 2
+_SECONDS_WITHOUT_WORKERS = 20
+_QUEUED_FOR_A_THREAD = 3
+
+
+def needed_plugins(model_ids: Collection[str], studies: Collection[StudyData]) -> dict[str, str]:
+    """The versions of these models, and of the policies and models that the studies choose, by id."""
+    registry, used = installed(), set(filter(None, model_ids))
+    for model in map(registry.model, list(used)):
+        keys = [f"{model.id}.{each.name}" for each in (*model.stage_fields, *model.settings) if each.choices_from]
+        for study in studies if keys else ():
+            tables = [study.settings, *(stage.values for stage in study.stages.values())]
+            used |= {str(values[key]) for values in tables for key in keys if key in values}
+    return {key: version for key, version in plugin_versions().items() if key in used or not key}
+
+
+def plugin_versions() -> dict[str, str]:
+    """By the id of each model and policy, and the program's own under ""."""
+    from importlib import metadata
+
+    return {"": metadata.version("scstudio")} | {key: plugin.version for key, plugin in installed().origins.items()}
+
+
+class ClusterPool:
+    """Use it in a `with` block. Raises `InputError` at once if the cluster cannot do the work."""
+
+    def __init__(self, address: str, needs: dict[str, str]) -> None:
+        self._address, self._needs = address, needs
+        self._fit: dict[str, bool] = {}
+        self.notices: list[str] = []
+        try:
+            from distributed import Client
+        except ImportError:
+            raise self._refusal("Dask is not installed.", "Install the program's extra [cluster].") from None
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        try:
+            self._client: Any = Client(address, timeout=_SECONDS_TO_ANSWER, set_as_default=False)  # type: ignore[no-untyped-call]
+        except Exception as error:
+            mend = "Check the address, such as tcp://host:8786, and that its scheduler runs."
+            raise self._refusal(f"It does not answer ({printable(str(error))[:200]}).", mend) from None
+        if not self._survey():
+            self.__exit__()
+            mend = "Start a worker that has the same versions of this program and of the plugins."
+            raise self._refusal(" ".join(["No worker there can do this work.", *self.notices]), mend)
+
+    def __enter__(self) -> ClusterPool:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        with contextlib.suppress(Exception):
+            self._client.close(timeout=_SECONDS_TO_ANSWER)
+
+    def outcomes(self, function: Callable[[Any], Any], items: Sequence[Any], stop: threading.Event) -> Outcomes:
+        waiting, sent = deque(range(len(items))), dict[Any, int]()
+        done: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        workers = self._survey()
+        surveyed = staffed = time.monotonic()
+        while (waiting or sent) and not stop.is_set():
+            while waiting and len(sent) < _QUEUED_FOR_A_THREAD * sum(workers.values()):
+                request = pickle.dumps((function, items[index := waiting.popleft()]))
+                future = self._client.submit(_serve, request, workers=list(workers), pure=False)
+                sent[future] = index
+                future.add_done_callback(done.put)
+            with contextlib.suppress(queue.Empty):
+                if (future := done.get(timeout=SECONDS_BETWEEN_LOOKS)) in sent:
+                    yield sent.pop(future), self._value_of(future)
+            if time.monotonic() - surveyed > _SECONDS_BETWEEN_SURVEYS:
+                before, workers, surveyed = workers, self._survey(), time.monotonic()
+                if before.keys() - workers.keys():  # what was sent may be bound to workers that have all gone
+                    waiting.extendleft(sent.values())
+                    self._client.cancel(list(sent))
+                    sent.clear()
+                staffed = surveyed if workers else staffed
+                if surveyed - staffed > _SECONDS_WITHOUT_WORKERS:
+                    raise self._lost("has lost all the workers that could do this work")
+
+    def _value_of(self, future: Any) -> Any:
+        try:
+            return pickle.loads(future.result())
+        except Exception as error:
+            if self._client.status != "running":
+                raise self._lost("has stopped answering") from None
+            return SolverError(f"The cluster failed to run it: {type(error).__name__}: {error}")
+
+    def _survey(self) -> dict[str, int]:
+        """The threads of each worker that is fit for the work."""
+        try:
+            threads: dict[str, int] = self._client.nthreads()
+            new = [address for address in threads if address not in self._fit]
+            answers = self._client.run(plugin_versions, workers=new, on_error="return") if new else {}
+        except Exception:
+            raise self._lost("has stopped answering") from None
+        for address, versions in answers.items():
+            has = versions if isinstance(versions, dict) else {}
+            lacks = [key or "scstudio" for key, version in self._needs.items() if has.get(key) != version]
+            self._fit[address] = not lacks
+            if lacks:
+                self.notices.append(f"The worker {address} is not used: it lacks this version of {name_some(lacks)}.")
+        return {address: count for address, count in threads.items() if self._fit.get(address)}
+
+    def _refusal(self, message: str, mend: str) -> InputError:
+        return InputError(Problem(message, mend, f"Cluster {quote(self._address)}"))
+
+    def _lost(self, what: str) -> SolverError:
+        return SolverError(f"The cluster {quote(self._address)} {what}. Start it again, and the work resumes.")
+
+
+def _serve(request: bytes) -> bytes:
+    """It comes as bytes, so that the scheduler needs no plugin."""
+    work_alone()
+    try:
+        function, item = pickle.loads(request)
+        return pickle.dumps(function(item))
+    except (Exception, SystemExit) as error:
+        return pickle.dumps(failure_of(error))

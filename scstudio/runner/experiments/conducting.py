@@ -1,0 +1,177 @@
+"""Runs an experiment's points: from the history where it has them, and otherwise on a pool."""
+
+from __future__ import annotations
+
+import contextlib
+import threading
+import time
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Protocol
+
+from scstudio.core.model import Model
+from scstudio.core.problems import InputError, SolverError
+from scstudio.core.results import Output, Result
+from scstudio.core.study import Scenario, StudyData
+from scstudio.core.units import count_of
+from scstudio.core.validation import input_hash
+from scstudio.host.registry import installed
+from scstudio.runner.cluster import ClusterPool, needed_plugins
+from scstudio.runner.execution import execute
+from scstudio.runner.history import History, key_of
+from scstudio.runner.jobs import Interim, Job, Listener, Progress, follow_up
+from scstudio.runner.pools import Pool
+
+_SECONDS_BETWEEN_VIEWS = 0.3
+_MOST_NOTICES = 3
+
+# A point's result, why it failed, or None while it is still to run.
+Outcome = Result | str | None
+
+
+@dataclass(frozen=True)
+class Point:
+    """A study with changes laid over it. Points share their study, so that many take little memory."""
+
+    study: StudyData
+    changes: Scenario | None = None
+
+    def inputs(self) -> StudyData:
+        return replace(self.study, scenarios={"": self.changes}).under("") if self.changes else self.study
+
+
+class Design(Protocol):
+    """What to run, and how to show it. A `brief` design needs only its points' metrics."""
+
+    kind: str
+    brief: bool
+    study: StudyData
+    points: list[Point]
+
+    def result(self, outcomes: Sequence[Outcome], model: Model) -> Result: ...
+
+
+@dataclass
+class Experiment:
+    """With `then`, each point's decisions are put into force for that model, whose result is the one shown."""
+
+    design: Design
+    model_id: str
+    then: str = ""
+    cluster: str = ""
+    remembered: bool = True
+    stop: threading.Event = field(default_factory=threading.Event)
+
+    def conduct(self, local: Pool, listener: Listener = lambda event: None) -> Result:
+        """If it is stopped, the result so far. Raises `InputError` if no point fits, or the cluster is refused."""
+        design, start = self.design, time.perf_counter()
+        outcomes: list[Outcome] = [None] * len(design.points)
+        errors: list[InputError | SolverError] = []
+        with self._pool(local) as pool, History(enabled=self.remembered) as history:
+            keys = self._keys()
+            outcomes[:] = map(history.recall, keys)
+            missing = [index for index, outcome in enumerate(outcomes) if outcome is None]
+            requests = [(self.model_id, self.then, design.brief, design.points[index]) for index in missing]
+            due, done = 0.0, len(outcomes) - len(missing)
+            listener(Progress(done / len(outcomes), "Starting the workers"))
+            with contextlib.closing(pool.outcomes(run_point, requests, self.stop)) as finished:
+                for place, value in finished:
+                    done, index = done + 1, missing[place]
+                    if isinstance(value, Result):
+                        history.keep(keys[index], value)
+                    else:
+                        errors.append(value)
+                    outcomes[index] = value if isinstance(value, Result) else _reason(value)
+                    if (now := time.perf_counter()) > due and done < len(outcomes):
+                        listener(Progress(done / len(outcomes), f"{done:,} of {count_of(len(outcomes), 'run')}"))
+                        listener(Interim(self._result(outcomes)))
+                        due = time.perf_counter() + max(_SECONDS_BETWEEN_VIEWS, 10 * (time.perf_counter() - now))
+            if len(errors) == len(outcomes) and len({str(error) for error in errors}) == 1:
+                raise errors[0]  # it is the study that is at fault, and not a point
+            result = self._result(outcomes)
+            if recalled := len(outcomes) - len(missing):
+                result.status += f", {recalled:,} from the history"
+            result.seconds, result.input_hash = time.perf_counter() - start, key_of(keys)
+            if done == len(outcomes):
+                history.keep(key_of(design.kind, keys), result, design.study)
+            result.notices += pool.notices
+        return result
+
+    def _pool(self, local: Pool) -> contextlib.AbstractContextManager[Pool]:
+        if not self.cluster:
+            return contextlib.nullcontext(local)
+        studies = {id(point.study): point.study for point in self.design.points}.values()
+        return ClusterPool(self.cluster, needed_plugins([self.model_id, self.then], studies))
+
+    def _keys(self) -> list[str]:
+        studies = {id(point.study): point.study for point in self.design.points}
+        hashes = {key: input_hash(study, self.model_id) for key, study in studies.items()}
+        return [key_of(hashes[id(p.study)], p.changes, self.then, self.design.brief) for p in self.design.points]
+
+    def _result(self, outcomes: Sequence[Outcome]) -> Result:
+        model = installed().model(self.then or self.model_id)
+        result, found = self.design.result(outcomes, model), succeeded(outcomes)
+        failed = sum(isinstance(outcome, str) for outcome in outcomes)
+        result.model, result.experiment, result.units = model.id, self.design.kind, self.design.study.units()
+        result.metrics |= {"runs": len(found) + failed, "failed": failed}
+        result.outputs += (Output("failed", "Runs that failed"),)
+        done = f"{len(found) + failed:,} of " * (None in outcomes) + count_of(len(outcomes), "run")
+        result.status = done + f", {failed:,} failed" * bool(failed)
+        result.caution = bool(failed) or any(each.caution for each in found)
+        seen = Counter(notice for each in found for notice in set(each.notices))
+        result.notices += [notice for each in found[:1] for notice in each.notices if seen[notice] == len(found)]
+        some = sorted(notice for notice, count in seen.items() if count < len(found))
+        result.notices += [f"In {count_of(seen[notice], 'run')}: {notice}" for notice in some[:_MOST_NOTICES]]
+        result.notices += [f"Some runs have {count_of(len(some[_MOST_NOTICES:]), 'other notice')}."] * bool(
+            some[_MOST_NOTICES:]
+        )
+        return result
+
+
+def run_point(request: tuple[str, str, bool, Point]) -> Result:
+    model_id, then, brief, point = request
+    job = Job(model_id, point.inputs(), brief=brief and not then)
+    result = execute(job)
+    if then:
+        result = execute(follow_up(job, result, installed().model(then)))
+    if not brief:
+        return replace(result, series={})
+    described = tuple(output for output in result.outputs if not output.table and output.name in result.metrics)
+    return replace(result, tables={}, series={}, samples={}, outputs=described)
+
+
+def succeeded(outcomes: Sequence[Outcome]) -> list[Result]:
+    return [outcome for outcome in outcomes if isinstance(outcome, Result)]
+
+
+def metric_outputs(outcomes: Sequence[Outcome], model: Model, table: str) -> list[Output]:
+    """Every metric that a point gave, as a column of `table`. The headline's come first."""
+    found: dict[str, Output] = {}
+    for result in succeeded(outcomes):
+        if not result.metrics.keys() <= found.keys():
+            names = [name for name in (*result.headline(model.views), *result.metrics) if name not in found]
+            found |= {name: replace(result.output(name), table=table) for name in names}
+    return list(found.values())
+
+
+def metric_columns(outcomes: Sequence[Outcome], outputs: Sequence[Output]) -> dict[str, list[Any]]:
+    """A row for each point: its metrics, its status, and why it failed."""
+    results = [outcome if isinstance(outcome, Result) else Result() for outcome in outcomes]
+    return {output.name: [result.metrics.get(output.name) for result in results] for output in outputs} | {
+        "status": [result.status for result in results],
+        "failed": [isinstance(outcome, str) for outcome in outcomes],
+        "error": [outcome if isinstance(outcome, str) else None for outcome in outcomes],
+    }
+
+
+def shown_names(columns: dict[str, list[Any]], outputs: Sequence[Output], *first: str) -> tuple[str, ...]:
+    """For a view of such a table: the reasons come early, if there are any."""
+    return (*first, *["error"] * any(columns["failed"]), *(output.name for output in outputs), "status")
+
+
+def _reason(error: InputError | SolverError) -> str:
+    if isinstance(error, SolverError):
+        return error.message
+    more = len(error.problems) - 1
+    return str(error.problems[0]) + f" ({count_of(more, 'more problem')})" * bool(more)

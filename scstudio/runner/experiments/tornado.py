@@ -1,0 +1,113 @@
+"""Each input a little lower and a little higher, one at a time: which matter most?"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from scstudio.core.fields import Field, Scope
+from scstudio.core.model import Model
+from scstudio.core.problems import InputError, Problem, did_you_mean, quote
+from scstudio.core.results import Output, Result, Table
+from scstudio.core.study import Scenario, StudyData
+from scstudio.core.units import format_number
+from scstudio.core.views import BarChart, TableView
+from scstudio.runner.experiments.conducting import Outcome, Point
+from scstudio.runner.experiments.inputs import Input, numeric_fields
+
+# Past this many inputs, each field is changed at all stages together.
+MOST_APART = 150
+_BARS = 12
+
+
+class Tornado:
+    """The inputs are those entered at `ids`, of stages and links; or with none named, all and the settings."""
+
+    kind, brief = "tornado", True
+
+    def __init__(
+        self, study: StudyData, models: Sequence[Model], change: float, metric: str = "", ids: Collection[str] = ()
+    ) -> None:
+        if not 0 < change < 1:
+            raise InputError(Problem("The change is not between 0 and 100%.", "Give one such as 10%.", "The tornado"))
+        self.study, self._change, self._metric = study, change, metric
+        self._inputs = _entered(study, models, ids)
+        if not self._inputs:
+            raise InputError(Problem("No number is entered there that could be varied.", "Select other stages."))
+        self.points = [Point(study)]
+        for each in self._inputs:
+            for sign in (-1, 1):
+                values = {key: _nudged(each.field, old, sign * change) for key, old in each.values_in(study).items()}
+                self.points.append(Point(study, each.changed(Scenario(""), values)))
+
+    def result(self, outcomes: Sequence[Outcome], model: Model) -> Result:
+        base = outcomes[0]
+        if not isinstance(base, Result):
+            return Result(summary=f"The study itself does not run. {base}" if base else "")
+        metric = self._metric or next(iter(base.headline(model.views)), "")
+        if metric not in base.metrics:
+            mend = f"{did_you_mean(metric, base.metrics)}It has {', '.join(base.metrics) or 'none'}."
+            raise InputError(Problem(f"The model has no metric called {quote(metric)}.", mend, "The tornado"))
+        shown, rows = base.output(metric), list[dict[str, Any]]()
+        for each, *pair in zip(self._inputs, outcomes[1::2], outcomes[2::2], strict=True):
+            row: dict[str, Any] = {"name": each.label, "input": each.name}
+            for side, outcome in zip(("lower", "higher"), pair, strict=True):
+                value = outcome.metrics.get(metric) if isinstance(outcome, Result) else None
+                row[side] = None if value is None else value - base.metrics[metric]
+            changes = [0, row["lower"] or 0, row["higher"] or 0]
+            reason = next((outcome for outcome in pair if isinstance(outcome, str)), None)
+            rows.append(row | {"swing": max(changes) - min(changes), "failed": bool(reason), "error": reason})
+        rows.sort(key=lambda row: -row["swing"])
+        size = format_number(self._change * 100) + "%"
+        labels = {"lower": f"{size} lower", "higher": f"{size} higher", "swing": "Swing"}
+        outputs = [Output(name, label, unit=shown.unit, table="inputs") for name, label in labels.items()]
+        columns = ("name", *labels, *["error"] * any(row["failed"] for row in rows))
+        title = f"Change in {shown.label.lower()}"
+        summary = f"{shown.label} is {base.metric_text(metric)}."
+        if rows[0]["swing"]:
+            swing = base.units.text(rows[0]["swing"], shown.unit)
+            summary += f" It swings most, by {swing}, with {rows[0]['name']} {size} either way."
+        return Result(
+            metrics={metric: base.metrics[metric]},
+            tables={"inputs": Table.of_rows(rows)},
+            summary=summary,
+            outputs=(shown, Output("name", "Input", table="inputs"), *outputs),
+            views=(
+                BarChart(title=title, table="inputs", values=("lower", "higher"), largest=_BARS, stacked=False),
+                TableView(title="Inputs", table="inputs", columns=columns, sort_by="swing", flag="failed"),
+            ),
+        )
+
+
+def _entered(study: StudyData, models: Sequence[Model], ids: Collection[str]) -> list[Input]:
+    groups: list[tuple[Scope, str, Field, list[str]]] = []
+    tables: dict[Scope, Any] = {"stage": study.stages, "link": study.links}
+    for scope, records in tables.items():
+        chosen = [record for record in records.values() if not ids or record.id in ids]
+        for key, field in numeric_fields(models, scope).items():
+            if having := [record.id for record in chosen if _is_positive(record.values.get(key))]:
+                groups.append((scope, key, field, having))
+    apart = sum(len(group[3]) for group in groups) <= MOST_APART
+    inputs = [
+        Input.at(study, scope, key, field, some)
+        for scope, key, field, having in groups
+        for some in ([[each] for each in having] if apart else [having])
+    ]
+    for key, field in () if ids else numeric_fields(models, "setting").items():
+        # Whole-numbered settings count replications, steps or seeds: they are of the method, and not of the business.
+        if field.type == "number" and key != "periods_per_year" and _is_positive(study.settings.get(key)):
+            inputs.append(Input.at(study, "setting", key, field, ()))
+    return inputs
+
+
+def _is_positive(value: object) -> bool:
+    return isinstance(value, int | float) and value > 0
+
+
+def _nudged(field: Field, value: float, change: float) -> float:
+    """A whole number moves by at least one. A share near 100% moves by a part of what it lacks."""
+    if field.type == "integer":
+        return value + math.copysign(max(1, round(abs(value * change))), change)
+    near_all = field.unit == "%" and 1 in (field.below, field.maximum) and value > 0.5
+    return float(f"{value + change * (1 - value if near_all else value):.12g}")
