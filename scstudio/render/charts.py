@@ -191,7 +191,8 @@ class _Drawer:
         x, y, z = map(self._numbers, outputs)
         maps = z if chart.layers else z[None]
         known = z[np.isfinite(z)]  # a sweep fills in as it runs
-        span = (known.min(), known.max()) if known.size else (0, 1)
+        low, high = (known.min(), known.max()) if known.size else (0, 0)
+        span = low, high if high > low else low + max(1, abs(low))
         image = pg.ImageItem(maps[0], axisOrder="row-major", levels=span)
         dx, dy = ((axis[-1] - axis[0]) / (len(axis) - 1) if len(axis) > 1 else 1.0 for axis in (x, y))
         image.setRect(x[0] - dx / 2, y[0] - dy / 2, dx * len(x), dy * len(y))

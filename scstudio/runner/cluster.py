@@ -10,6 +10,8 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Collection, Sequence
+from concurrent.futures import Future
+from functools import partial
 from typing import Any
 
 from scstudio.core.problems import InputError, Problem, SolverError, name_some, printable, quote
@@ -23,6 +25,7 @@ _SECONDS_TO_ANSWER = 4
 _SECONDS_BETWEEN_SURVEYS = 2
 _SECONDS_WITHOUT_WORKERS = 20
 _QUEUED_FOR_A_THREAD = 3
+_NOT_YET = object()
 
 
 def needed_plugins(model_ids: Collection[str], studies: Collection[StudyData]) -> dict[str, str]:
@@ -48,6 +51,7 @@ class ClusterPool:
 
     def __init__(self, address: str, needs: dict[str, str]) -> None:
         self._address, self._needs = address, needs
+        self._waits = 0
         self._fit: dict[str, bool] = {}
         self.notices: list[str] = []
         try:
@@ -56,10 +60,11 @@ class ClusterPool:
             raise self._refusal("Dask is not installed.", "Install the program's extra [cluster].") from None
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
         try:
-            self._client: Any = Client(address, timeout=_SECONDS_TO_ANSWER, set_as_default=False)  # type: ignore[no-untyped-call]
+            connect = partial(Client, address, timeout=_SECONDS_TO_ANSWER - 1, set_as_default=False)
+            self._client: Any = _within(_SECONDS_TO_ANSWER, connect)
         except Exception as error:
             mend = "Check the address, such as tcp://host:8786, and that its scheduler runs."
-            raise self._refusal(f"It does not answer ({printable(str(error))[:200]}).", mend) from None
+            raise self._refusal(f"It does not answer ({printable(str(error))[:200] or 'timed out'}).", mend) from None
         if not self._survey():
             self.__exit__()
             mend = "Start a worker that has the same versions of this program and of the plugins."
@@ -85,7 +90,10 @@ class ClusterPool:
                 future.add_done_callback(done.put)
             with contextlib.suppress(queue.Empty):
                 if (future := done.get(timeout=SECONDS_BETWEEN_LOOKS)) in sent:
-                    yield sent.pop(future), self._value_of(future)
+                    if (value := self._value_of(future)) is _NOT_YET:
+                        done.put(future)
+                    else:
+                        yield sent.pop(future), value
             if time.monotonic() - surveyed > _SECONDS_BETWEEN_SURVEYS:
                 before, workers, surveyed = workers, self._survey(), time.monotonic()
                 if before.keys() - workers.keys():  # what was sent may be bound to workers that have all gone
@@ -98,7 +106,10 @@ class ClusterPool:
 
     def _value_of(self, future: Any) -> Any:
         try:
-            return pickle.loads(future.result())
+            return pickle.loads(future.result(timeout=_SECONDS_BETWEEN_SURVEYS * (1 + self._waits)))
+        except TimeoutError:  # it is large, or was lost with its worker
+            self._waits += future.status == "finished"
+            return _NOT_YET
         except Exception as error:
             if self._client.status != "running":
                 raise self._lost("has stopped answering") from None
@@ -107,9 +118,10 @@ class ClusterPool:
     def _survey(self) -> dict[str, int]:
         """The threads of each worker that is fit for the work."""
         try:
-            threads: dict[str, int] = self._client.nthreads()
+            threads: dict[str, int] = _within(_SECONDS_WITHOUT_WORKERS, self._client.nthreads)
             new = [address for address in threads if address not in self._fit]
-            answers = self._client.run(plugin_versions, workers=new, on_error="return") if new else {}
+            ask = partial(self._client.run, plugin_versions, workers=new, on_error="return")
+            answers = _within(_SECONDS_WITHOUT_WORKERS, ask) if new else {}
         except Exception:
             raise self._lost("has stopped answering") from None
         for address, versions in answers.items():
@@ -125,6 +137,20 @@ class ClusterPool:
 
     def _lost(self, what: str) -> SolverError:
         return SolverError(f"The cluster {quote(self._address)} {what}. Start it again, and the work resumes.")
+
+
+def _within(seconds: float, call: Callable[[], Any]) -> Any:
+    """Dask's own timeouts do not cover a peer that takes the connection and then says nothing."""
+    answer: Future[Any] = Future()
+
+    def work() -> None:
+        try:
+            answer.set_result(call())
+        except Exception as error:
+            answer.set_exception(error)
+
+    threading.Thread(target=work, daemon=True).start()
+    return answer.result(seconds)
 
 
 def _serve(request: bytes) -> bytes:

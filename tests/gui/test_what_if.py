@@ -108,7 +108,8 @@ def test_a_sweep_fills_in_and_can_be_stopped_and_resumed(qtbot, window, document
     do(window, "repeat")
     assert "from the history" in finished(qtbot, window).status and window.session.result.metrics["runs"] == 30
     theme = window.appearance.theme
-    assert pixels_near(window.what_if.sheet.charts, theme.ramp[0] if two else theme.series_color(0)) > 20
+    color = theme.ramp[0] if two else theme.series_color(0)
+    qtbot.waitUntil(lambda: pixels_near(window.what_if.sheet.charts, color) > 20)
 
 
 def test_a_past_run_opens_from_the_history(qtbot, window, document):

@@ -26,7 +26,7 @@ def test_the_command_prints_a_row_a_point_with_the_end_included(kodak):
 @pytest.mark.parametrize(
     ("text", "values"),
     [
-        ("Imager.lead_time=0.1:0.3:0.1", [0.1, 0.2, 0.3]),
+        ("Imager.cost_added=0.1:0.3:0.1", [0.1, 0.2, 0.3]),
         ("Imager.Lead time=9:2:3", [9, 6, 3, 2]),
         ("Build, test, pack.safety-stock.fixed_service_time=0, 6", [0, 6]),
         ("holding_rate=10%:30%:10%", [0.1, 0.2, 0.3]),
