@@ -12,7 +12,7 @@ def notices(network: Network, step: float) -> Iterator[str]:
     grid = f"to whole steps of {network.units.text(step, '{periods}')}"
     finer = "A smaller time step (time_step) rounds less."
     timed: list[Stage | Link] = [*stages, *network.links]
-    if names := [each.name for each in timed if not is_whole(each["lead_time"], step)]:
+    if names := [each.name for each in timed if each.stored and not is_whole(each["lead_time"], step)]:
         yield f"Lead times are rounded up {grid} at {name_some(names)}. {finer}"
     limits = ("fixed_service_time", "max_service_time")
     if names := [s.name for s in stages if not all(is_whole(s[limit] or 0, step) for limit in limits)]:

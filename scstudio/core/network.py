@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from scstudio.core.distributions import parse_distribution
 from scstudio.core.fields import Field
@@ -24,12 +24,14 @@ Readable = Mapping[str, tuple[str, Field]]
 
 
 class _Element:
-    __slots__ = ("_derived", "_readable", "_values", "id", "index")
+    """`stored` holds what was entered, by storage key."""
+
+    __slots__ = ("_derived", "_readable", "id", "index", "stored")
 
     def __init__(self, item_id: str, index: int, values: Values, readable: Readable) -> None:
         self.id = item_id
         self.index = index
-        self._values = values
+        self.stored = values
         self._readable = readable
         self._derived: Values = {}
 
@@ -38,12 +40,12 @@ class _Element:
         if name in self._derived:
             return self._derived[name]
         key, field = self._readable[name]
-        value = self._values.get(key, field.default)
+        value = self.stored.get(key, field.default)
         return parse_distribution(value, ".") if field.type == "distribution" and value else value
 
     def entered(self, name: str) -> Any:
         """The value as it is stored, or None if it is blank."""
-        return self._values.get(self._readable[name][0])
+        return self.stored.get(self._readable[name][0])
 
     def _place(self, subject: str, name: str | None) -> tuple[str, str | None]:
         if name is None:
@@ -116,6 +118,23 @@ class Link(_Element):
         return Problem(message, mend, place, link_id=self.id, field=key)
 
 
+class Order(NamedTuple):
+    """Stages as their ids and depths; links as the places of their target and source, their values, and their ids."""
+
+    stages: list[tuple[str, int]]
+    links: list[tuple[int, int, str, str]]
+
+    @classmethod
+    def of(cls, study: StudyData) -> Order:
+        stages = sorted(depths(study).items(), key=lambda pair: (pair[1], study.stages[pair[0]].name))
+        place = {key: index for index, (key, _) in enumerate(stages)}
+        links = [
+            (place[link.target], place[link.source], repr(sorted(link.values.items())) if link.values else "", link.id)
+            for link in study.links.values()
+        ]
+        return cls(stages, sorted(links, key=lambda link: link[:3]))
+
+
 class Network:
     """An acyclic network, read-only.
 
@@ -130,22 +149,18 @@ class Network:
         link_fields: Readable,
         settings: Values,
         policies: Iterable[Policy] = (),
+        order: Order | None = None,
     ) -> None:
         self.policies = {policy.id: policy for policy in policies}
         self.units: Units = study.units()
-        depth = depths(study)
-        records = sorted(study.stages.values(), key=lambda record: (depth[record.id], record.name))
-        self.stages = tuple(Stage(each, index, depth[each.id], stage_fields) for index, each in enumerate(records))
-        by_id = {stage.id: stage for stage in self.stages}
+        order = order or Order.of(study)
+        self.stages = tuple(
+            Stage(study.stages[key], index, depth, stage_fields) for index, (key, depth) in enumerate(order.stages)
+        )
         self._by_name = {stage.name: stage for stage in self.stages}
-
-        def link_order(link: LinkRecord) -> tuple[int, int, str]:
-            values = repr(sorted(link.values.items())) if link.values else ""
-            return by_id[link.target].index, by_id[link.source].index, values
-
         self.links = tuple(
-            Link(each, index, by_id[each.source], by_id[each.target], link_fields)
-            for index, each in enumerate(sorted(study.links.values(), key=link_order))
+            Link(study.links[key], index, self.stages[source], self.stages[target], link_fields)
+            for index, (target, source, _, key) in enumerate(order.links)
         )
         for link in self.links:
             link.source.outbound.append(link)
@@ -218,15 +233,17 @@ def _array(elements: Sequence[_Element], name: str, blank: float) -> NDArray[np.
 
 
 def _derive_supply(stage: Stage, rate_per_period: float) -> None:
-    if stage["sourcing"] == "any":
+    if stage.stored.get("sourcing") == "any":
         for link, fraction in zip(stage.inbound, _fractions([link["share"] for link in stage.inbound]), strict=True):
             link.fraction = fraction
     stage.unit_value = float(stage["cost_added"])
     for link in stage.inbound:
-        link.usage = link["units"] * link.fraction
-        stage.unit_value += link.usage * (link.source.unit_value + link["cost"])
-    mean, std = stage["demand_distribution"].moments(stage["demand_mean"], stage["demand_std"])
-    if mean and (sizes := stage["order_size"]) and stage["demand_distribution"].family == "poisson":
+        units, freight = (link["units"], link["cost"]) if link.stored else (1, 0)  # most links are bare
+        link.usage = units * link.fraction
+        stage.unit_value += link.usage * (link.source.unit_value + freight)
+    distribution = stage["demand_distribution"]
+    mean, std = distribution.moments(stage["demand_mean"], stage["demand_std"])
+    if mean and (sizes := stage["order_size"]) and distribution.family == "poisson":
         size, spread = sizes.moments(None, None)
         std = math.sqrt(mean * (size + spread**2 / size)) if size else std
     stage.has_demand = bool(mean or std)

@@ -16,13 +16,13 @@ def input_notices(model: Model, network: Network, settings: Settings) -> Iterato
     yield from _unused(model, "stage", network.stages)
     yield from _unused(model, "link", network.links)
     stage_inputs = {field.name for field in model.stage_fields}
-    if "lead_time" in stage_inputs and (names := [s.name for s in network.stages if s.entered("lead_time") is None]):
+    if "lead_time" in stage_inputs and (names := [s.name for s in network.stages if "lead_time" not in s.stored]):
         yield f"Lead time is blank at {name_some(names)}, and is taken as 0."
     for name in sorted(stage_inputs & {"demand_mean", "demand_std"}):
-        if names := [stage.name for stage in network.stages if _overruled(stage, name)]:
+        if names := [s.name for s in network.stages if name in s.stored and _overruled(s, name)]:
             label = SHARED_FIELDS["stage"][name].label
             yield f"{label} ({name}) at {name_some(names)} is not used: the distribution chosen there sets it."
-    if names := [link.name for link in network.links if link["share"] is not None and link.target["sourcing"] == "all"]:
+    if names := [link.name for link in network.links if "share" in link.stored and link.target["sourcing"] == "all"]:
         yield f"The share on {name_some(names)} is not used: set the target's sourcing to 'any' to make it count."
     if settings["holding_rate"] >= 1 and "holding_cost" in stage_inputs:
         yield f"The holding rate is {format_number(settings['holding_rate'] * 100)}% a year, which is unusually high."
@@ -32,8 +32,9 @@ def _unused(model: Model, scope: Scope, elements: Sequence[Stage | Link]) -> Ite
     accounted_for = {*LABEL_FIELDS, *model.unaffected_by, *(field.name for field in model.fields(scope))}
     if "demand_distribution" in accounted_for:
         accounted_for.add("order_size")  # it enters the deviation
+    entered = set().union(*(element.stored for element in elements))
     for name, field in SHARED_FIELDS[scope].items():
-        if name in accounted_for:
+        if name in accounted_for or name not in entered:
             continue
         if names := [element.name for element in elements if element.entered(name) not in (None, field.default)]:
             yield f"This model does not use {field.label.lower()} ({name}), which is set at {name_some(names)}."

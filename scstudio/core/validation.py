@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import json
-import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -15,7 +14,7 @@ from scstudio.core.catalog import storage_key
 from scstudio.core.fields import Field, Scope
 from scstudio.core.graph import loop_problems
 from scstudio.core.model import Model, Settings
-from scstudio.core.network import Network, Readable
+from scstudio.core.network import Network, Order, Readable
 from scstudio.core.policy import Policy
 from scstudio.core.problems import BadValueError, Problem, quote, without_echoes
 from scstudio.core.shared_fields import PERIODS_IN_A_YEAR, SHARED_FIELDS
@@ -33,7 +32,15 @@ class Inputs:
     problems: list[Problem]
 
 
-def make_inputs(study: StudyData, model: Model, policies: Sequence[Policy] = ()) -> Inputs:
+class Memo:
+    """What checking one study for one model found, so that the next need check only the records that differ."""
+
+    def __init__(self) -> None:
+        self.stages: dict[str, tuple[StageRecord, StageRecord]] = {}
+        self.shape: tuple[object, Order] | None = None
+
+
+def make_inputs(study: StudyData, model: Model, policies: Sequence[Policy] = (), memo: Memo | None = None) -> Inputs:
     """Check a study for a model. The fields of `policies` can be read too, by storage key."""
     problems: list[Problem] = []
     stage_fields, link_fields = _readable("stage", model, policies), _readable("link", model, policies)
@@ -41,8 +48,14 @@ def make_inputs(study: StudyData, model: Model, policies: Sequence[Policy] = ())
     clean = study.copy()
     clean.settings = _Cleaner(setting_fields, problems)(study.settings, lambda: Problem("", place="Settings"))
     clean_stage, clean_link = _Cleaner(stage_fields, problems), _Cleaner(link_fields, problems)
-    for stage in study.stages.values():
-        clean.stages[stage.id] = stage._replace(values=clean_stage(stage.values, partial(_at_stage, stage)))
+    memo = memo or Memo()
+    for key, stage in study.stages.items():
+        if not ((known := memo.stages.get(key)) and known[0] is stage):
+            before = len(problems)
+            known = stage, stage._replace(values=clean_stage(stage.values, partial(_at_stage, stage)))
+            if len(problems) == before:
+                memo.stages[key] = known
+        clean.stages[key] = known[1]
     for link in study.links.values():
         if link.values or clean_link.required:
             clean.links[link.id] = link._replace(values=clean_link(link.values, partial(_at_link, study, link)))
@@ -50,12 +63,15 @@ def make_inputs(study: StudyData, model: Model, policies: Sequence[Policy] = ())
     settings = {name: clean.settings.get(key, field.default) for name, (key, field) in setting_fields.items()}
     settings["periods_per_year"] = settings["periods_per_year"] or PERIODS_IN_A_YEAR[settings["period"]]
     problems += _name_problems(study)
-    blocking = loop_problems(study)
+    shape, last = ([stage[:2] for stage in clean.stages.values()], clean.links), memo.shape
+    order = last[1] if last and last[0] == shape else None
+    blocking = [] if order else loop_problems(study)
     if not study.stages:
         blocking.append(Problem("The network has no stages.", "Add a stage, or open an example."))
     if blocking:
         return Inputs(None, settings, problems + blocking)
-    network = Network(clean, stage_fields, link_fields, settings, policies)
+    memo.shape = shape, (order := order or Order.of(clean))
+    network = Network(clean, stage_fields, link_fields, settings, policies, order)
     return Inputs(network, settings, problems + without_echoes(problems, _derived_problems(network)))
 
 
@@ -153,8 +169,7 @@ def _derived_problems(network: Network) -> Iterator[Problem]:
         elif order and stage["demand_distribution"].family != "poisson":
             mend = "Choose the Poisson distribution, or clear the sizes."
             yield stage.problem("order_size", "Sizes of orders go with Poisson demand.", mend)
-        sizes = (stage.unit_value, stage.mean_flow, stage["holding_cost"])
-        if not all(math.isfinite(size) and size <= _LARGEST_DERIVED for size in sizes):
+        if not stage.unit_value + stage.mean_flow + stage["holding_cost"] <= _LARGEST_DERIVED:
             message = "Its value, holding cost or demand, multiplied along the links, is too large to work with."
             yield stage.problem(None, message, "Check the links' units and the periods in a year.")
             return

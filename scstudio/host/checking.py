@@ -8,12 +8,12 @@ from scstudio.core.model import Model
 from scstudio.core.policy import Policy
 from scstudio.core.problems import InputError, Problem, SolverError, without_echoes
 from scstudio.core.study import StudyData
-from scstudio.core.validation import Inputs, make_inputs
+from scstudio.core.validation import Inputs, Memo, make_inputs
 from scstudio.host.loading import load_object
 from scstudio.host.registry import installed
 
 
-def check_study(study: StudyData, model: Model) -> Inputs:
+def check_study(study: StudyData, model: Model, memo: Memo | None = None) -> Inputs:
     """The solver's inputs, with every problem found. Raises `SolverError` if the model's check itself fails."""
     policies = list(installed().policies.values()) if model.policy_field else []
     owners: list[Model | Policy] = [model, *policies]
@@ -23,7 +23,7 @@ def check_study(study: StudyData, model: Model) -> Inputs:
                 f"The study's values for {owner.id} are version {stored}; the plugin reads {owner.values_version}."
             )
             return Inputs(None, {}, [Problem(message, "Upgrade the plugin.")])
-    inputs = make_inputs(study, model, policies)
+    inputs = make_inputs(study, model, policies, memo)
     if inputs.network is None or not model.check:
         return inputs
     try:

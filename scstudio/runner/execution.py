@@ -17,7 +17,7 @@ from scstudio.core.notices import input_notices
 from scstudio.core.problems import InputError, Problem, SolverError
 from scstudio.core.results import Decisions, Result
 from scstudio.core.study import StudyData
-from scstudio.core.validation import input_hash
+from scstudio.core.validation import Memo, input_hash
 from scstudio.host.checking import check_study
 from scstudio.host.decisions import apply_decisions
 from scstudio.host.loading import load_object
@@ -38,10 +38,10 @@ _SECONDS_BETWEEN_PROGRESS = 0.05
 _loading = threading.Lock()  # a cluster's worker may have several threads
 
 
-def execute(job: Job, listener: Listener = lambda event: None) -> Result:
+def execute(job: Job, listener: Listener = lambda event: None, memo: Memo | None = None) -> Result:
     """Raises `InputError` if the study does not fit the model, and `SolverError` if the model fails."""
     model = installed().model(job.model_id)
-    inputs = check_study(job.study, model)
+    inputs = check_study(job.study, model, memo)
     if inputs.problems or inputs.network is None:
         raise InputError(inputs.problems)
     try:

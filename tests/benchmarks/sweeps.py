@@ -1,5 +1,6 @@
 """python tests/benchmarks/sweeps.py CHAINS, where CHAINS holds a folder of CSV files for each of Willems' chains."""
 
+import contextlib
 import os
 import subprocess
 import sys
@@ -9,6 +10,11 @@ from pathlib import Path
 from measuring import finish, report, timed
 
 import scstudio
+from scstudio.host.registry import installed
+from scstudio.runner.experiments.conducting import Experiment, succeeded
+from scstudio.runner.experiments.inputs import parse_axis
+from scstudio.runner.experiments.sweep import Sweep
+from scstudio.runner.pools import LocalPool
 
 
 def command(*words, workers=""):
@@ -16,6 +22,18 @@ def command(*words, workers=""):
     subprocess.run(
         [sys.executable, "-m", "scstudio", *map(str, words)], env=environment, check=True, capture_output=True
     )
+
+
+class Watched(Sweep):
+    def result(self, outcomes, model):
+        self.solving = sum(each.seconds for each in succeeded(outcomes))
+        return super().result(outcomes, model)
+
+
+def added_by_the_host(study, vary, pool):
+    """All the time that is not the solver's: checking, sending, keeping in the history, and showing."""
+    sweep = Watched(study, [parse_axis(vary, study, [installed().model("safety-stock")])])
+    return (Experiment(sweep, "safety-stock").conduct(pool).seconds - sweep.solving) / len(sweep.points)
 
 
 if __name__ == "__main__":
@@ -34,13 +52,11 @@ if __name__ == "__main__":
     report("the same again, from the history", timed(lambda: command(*sweep))[1], "s")
 
     os.environ["SCSTUDIO_WORKERS"] = "1"
-    study.sweep("safety-stock", "seed=1 2")
-    solving = sorted(study.run("safety-stock").seconds for _ in range(41))[20]
-    seeds = iter(range(100, 10_000, 200))
-    _, seconds = timed(lambda: study.sweep("safety-stock", f"seed={(first := next(seeds))}:{first + 199}"))
-    report(
-        "what the host adds to a point of chain 21, on one worker", (seconds / 200 - solving) * 1000, "ms", at_most=5
-    )
+    with contextlib.closing(LocalPool()) as pool:
+        added = sorted(
+            added_by_the_host(study._data, f"{study.stages[0]}.cost_added={at}01:{at + 2}00", pool) for at in (0, 2, 4)
+        )
+    report("what the host adds to a point of chain 21, on one worker", added[1] * 1000, "ms", at_most=5)
 
     def simulate():
         study.sweep("simulation", "seed=1:24", scenario="plan", settings={"periods": 1000}, history=False)

@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import contextlib
+import functools
+import pickle
 import threading
 import time
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from scstudio.core.model import Model
 from scstudio.core.problems import InputError, SolverError
 from scstudio.core.results import Output, Result
 from scstudio.core.study import Scenario, StudyData
 from scstudio.core.units import count_of
-from scstudio.core.validation import input_hash
+from scstudio.core.validation import Memo, input_hash
 from scstudio.host.registry import installed
 from scstudio.runner.cluster import ClusterPool, needed_plugins
 from scstudio.runner.execution import execute
@@ -36,9 +38,6 @@ class Point:
 
     study: StudyData
     changes: Scenario | None = None
-
-    def inputs(self) -> StudyData:
-        return replace(self.study, scenarios={"": self.changes}).under("") if self.changes else self.study
 
 
 class Design(Protocol):
@@ -72,7 +71,11 @@ class Experiment:
             keys = self._keys()
             outcomes[:] = map(history.recall, keys)
             missing = [index for index, outcome in enumerate(outcomes) if outcome is None]
-            requests = [(self.model_id, self.then, design.brief, design.points[index]) for index in missing]
+            pickled = {key: pickle.dumps(study) for key, study in self._studies().items()}
+            requests = [
+                _Request(self.model_id, self.then, design.brief, pickled[id(point.study)], point.changes)
+                for point in (design.points[index] for index in missing)
+            ]
             due, done = 0.0, len(outcomes) - len(missing)
             listener(Progress(done / len(outcomes), "Starting the workers"))
             with contextlib.closing(pool.outcomes(run_point, requests, self.stop)) as finished:
@@ -101,12 +104,13 @@ class Experiment:
     def _pool(self, local: Pool) -> contextlib.AbstractContextManager[Pool]:
         if not self.cluster:
             return contextlib.nullcontext(local)
-        studies = {id(point.study): point.study for point in self.design.points}.values()
-        return ClusterPool(self.cluster, needed_plugins([self.model_id, self.then], studies))
+        return ClusterPool(self.cluster, needed_plugins([self.model_id, self.then], self._studies().values()))
+
+    def _studies(self) -> dict[int, StudyData]:
+        return {id(point.study): point.study for point in self.design.points}
 
     def _keys(self) -> list[str]:
-        studies = {id(point.study): point.study for point in self.design.points}
-        hashes = {key: input_hash(study, self.model_id) for key, study in studies.items()}
+        hashes = {key: input_hash(study, self.model_id) for key, study in self._studies().items()}
         return [key_of(hashes[id(p.study)], p.changes, self.then, self.design.brief) for p in self.design.points]
 
     def _result(self, outcomes: Sequence[Outcome]) -> Result:
@@ -129,10 +133,26 @@ class Experiment:
         return result
 
 
-def run_point(request: tuple[str, str, bool, Point]) -> Result:
-    model_id, then, brief, point = request
-    job = Job(model_id, point.inputs(), brief=brief and not then)
-    result = execute(job)
+class _Request(NamedTuple):
+    """The study goes pickled, so that a worker can tell that it is the last one again."""
+
+    model_id: str
+    then: str
+    brief: bool
+    study: bytes
+    changes: Scenario | None
+
+
+@functools.lru_cache(maxsize=1)
+def _opened(study: bytes, model_id: str) -> tuple[StudyData, Memo]:
+    return pickle.loads(study), Memo()
+
+
+def run_point(request: _Request) -> Result:
+    model_id, then, brief, _, changes = request
+    study, memo = _opened(request.study, model_id)
+    study = replace(study, scenarios={"": changes}).under("") if changes else study
+    result = execute(job := Job(model_id, study, brief=brief and not then), memo=memo)
     if then:
         result = execute(follow_up(job, result, installed().model(then)))
     if not brief:
