@@ -53,7 +53,7 @@ def _stockless_problems(network: Network, step: float) -> Iterator[Problem]:
             arc = waiting.pop()
             transit = steps_up(arc.link["lead_time"], step) if arc.link else 0
             inbound[index] = max(inbound[index], quotes[arc.source] + transit)
-        own = steps_up((node.own("lead_time") or 0) + (node.own("review_period", 1) or 1) - 1, step)
+        own = steps_up(node.own_time, step)
         quotes.append(max(steps_down(node.fixed_quote or 0, step), (inbound[index] + own) * node.stockless))
         limit = node.longest_quote if node.fixed_quote is None else node.fixed_quote
         if node.stockless and limit is not None and quotes[-1] > steps_down(limit, step):

@@ -19,6 +19,7 @@ from scstudio.api import Floats, Ints, normal_loss
 _BLOCK = 64
 # Past this mean, a Poisson count is as good as normal.
 _MOST_COUNTED = 1e7
+_NORMAL = NormalDist()
 
 
 class Demand(NamedTuple):
@@ -33,7 +34,7 @@ class Demand(NamedTuple):
     @property
     def factor(self) -> float:
         """z. A target below one half needs no safety stock."""
-        return max(0.0, NormalDist().inv_cdf(self.target))
+        return max(0.0, _NORMAL.inv_cdf(self.target))
 
     @property
     def is_square_root(self) -> bool:
@@ -101,7 +102,8 @@ class Pool(NamedTuple):
         with np.errstate(over="ignore", invalid="ignore"):  # the caller refuses what is too large
             for first in range(0, len(self.facing), _BLOCK):
                 block = self.facing[first : first + _BLOCK]
-                reach = self._reach(block, np.eye(len(block))) ** power
+                reach = self._reach(block, np.eye(len(block)))
+                reach **= power
                 # einsum, since BLAS could sum in another order on another machine.
                 total += np.einsum("ik,k...->i...", reach, own[first : first + _BLOCK] ** power)
             return np.asarray(total ** (1 / power))

@@ -26,11 +26,13 @@ class Formulation:
         self.nodes, self.arcs = nodes, arcs = lay_out(network)
         self.stage_of = np.array([node.stage.index for node in nodes], np.int64)
         self.itself = np.flatnonzero([not node.dedicated for node in nodes])
+        self.link_ends, self.usage = network.link_ends(), np.array([k.usage for k in network.links], np.float64)
         self.holding = network.stage_array("holding_cost")[self.stage_of] * settings["periods_per_year"]
         self.sizing = sizing = Sizing(nodes, arcs, settings["pooling_exponent"])
         self.unrestricted = timing = self._timing()
-        fixed = self._steps([node.fixed_quote or 0 for node in nodes], steps_down)
-        is_fixed = np.array([node.fixed_quote is not None for node in nodes])
+        quotes = [node.fixed_quote for node in nodes]
+        fixed = self._steps([quote or 0 for quote in quotes], steps_down)
+        is_fixed = np.array([quote is not None for quote in quotes])
         timing = replace(timing, earliest=fixed, latest=np.where(is_fixed, fixed, timing.latest))
         longest = 0 if sizing.is_square_root else self._longest_net_time(timing)
         lengths = np.array(settings["phase_lengths"] or [], float)
@@ -59,11 +61,13 @@ class Formulation:
 
     def _timing(self) -> Placement:
         nodes, arcs = self.nodes, self.arcs
-        lead_times = [(node.own("lead_time") or 0) + (node.own("review_period", 1) or 1) - 1 for node in nodes]
+        lead_times = [node.own_time for node in nodes]
         limits = (node.longest_quote for node in nodes)
         latest = [NO_LIMIT if limit is None else min(NO_LIMIT, steps_down(limit, self.step)) for limit in limits]
-        sources, targets = (np.array(each, np.int64) for each in ([a.source for a in arcs], [a.target for a in arcs]))
-        transit = self._steps([arc.link["lead_time"] if arc.link else 0 for arc in arcs], steps_up, targets)
+        sources, targets = self.sizing.pool.sources, self.sizing.pool.targets
+        transit = self._steps(
+            [arc.link["lead_time"] if arc.link and arc.link.stored else 0 for arc in arcs], steps_up, targets
+        )
         nothing = np.zeros(len(nodes), np.int64)
         lead = self._steps(lead_times, steps_up)
         return Placement(lead, np.zeros(len(nodes)), nothing, np.array(latest, np.int64), sources, targets, transit)

@@ -5,13 +5,12 @@ Such a stock is the paper's dummy node (section 2): it has no lead time, and its
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from scstudio.api import Link, Network, Stage
 
 
-@dataclass(frozen=True)
-class Node:
+class Node(NamedTuple):
     """It is the `stage` itself, unless it is `dedicated`: to the customer on `link`, or else to outside demand."""
 
     stage: Stage
@@ -20,21 +19,21 @@ class Node:
     dedicated: bool = False
     link: Link | None = None
 
-    def own(self, name: str, otherwise: float | None = 0) -> float | None:
-        """A field that belongs to the stage, and not to its dedicated stocks."""
-        return otherwise if self.dedicated else self.stage[name]
-
     @property
     def fixed_quote(self) -> float | None:
-        return 0 if not self.dedicated and self.stage["stocking"] == "always" else self.own("fixed_service_time", None)
+        return None if self.dedicated else 0 if self.stage["stocking"] == "always" else self.stage["fixed_service_time"]
+
+    @property
+    def own_time(self) -> float:
+        """The longest from having its inputs to having stock, with the wait for a review."""
+        return 0 if self.dedicated else float(self.stage["lead_time"] + self.stage["review_period"] - 1)
 
     @property
     def stockless(self) -> bool:
         return bool(self.stage["stocking"] == "never")
 
 
-@dataclass(frozen=True)
-class Arc:
+class Arc(NamedTuple):
     source: int
     target: int
     usage: float = 1.0
@@ -57,7 +56,7 @@ def lay_out(network: Network) -> tuple[list[Node], list[Arc]]:
             nodes.append(Node(stage, True, stage["max_service_time"], dedicated=True))
         for link in stage.outbound:
             supplier[link] = here
-            if link.fraction and (apart or link["max_service_time"] is not None):
+            if link.fraction and (apart or (link.stored and link["max_service_time"] is not None)):
                 supplier[link] = len(nodes)
                 arcs.append(Arc(here, len(nodes)))
                 nodes.append(Node(stage, False, link["max_service_time"], dedicated=True, link=link))

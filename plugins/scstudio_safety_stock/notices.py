@@ -15,7 +15,8 @@ def notices(network: Network, step: float) -> Iterator[str]:
     if names := [each.name for each in timed if each.stored and not is_whole(each["lead_time"], step)]:
         yield f"Lead times are rounded up {grid} at {name_some(names)}. {finer}"
     limits = ("fixed_service_time", "max_service_time")
-    if names := [s.name for s in stages if not all(is_whole(s[limit] or 0, step) for limit in limits)]:
+    inexact = {s.name: None for limit in limits for s in stages if s[limit] and not is_whole(s[limit], step)}
+    if names := list(inexact):
         yield f"Limits on service times are rounded down {grid} at {name_some(names)}. {finer}"
     demand = [stage for stage in stages if stage.has_demand]
     if names := [s.name for s in demand if s["demand_distribution"].family != "normal" == s["demand_bound"]]:
@@ -27,7 +28,7 @@ def notices(network: Network, step: float) -> Iterator[str]:
     if names := [s.name for s in counted if abs(s["demand_std"] ** 2 - s["demand_mean"]) > 0.01 * s["demand_mean"]]:
         yield f"The demand deviation at {name_some(names)} is not used: a Poisson bound goes by the mean alone."
     unused = ("fill_rate_target", "demand_bound", "phase_deviations")
-    if names := [s.name for s in stages if not s.has_demand and any(s.entered(name) for name in unused)]:
+    if names := list({s.name: None for name in unused for s in stages if not s.has_demand and s.entered(name)}):
         yield f"The fill rate, bound or phases at {name_some(names)} are not used: they apply only to outside demand."
     if names := [stage.name for stage in demand if stage["demand_mean"] is None]:
         yield f"Mean demand is blank at {name_some(names)}, and is taken as 0."

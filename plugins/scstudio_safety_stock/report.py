@@ -71,7 +71,7 @@ def plan_result(model: Formulation, plan: Plan) -> Result:
                 stage.id: {"service_time": quote, "base_stock": level}
                 for stage, quote, level in zip(network.stages, service.tolist(), base.tolist(), strict=True)
             },
-            {link.id: {"service_time": None} for link in network.links if link["service_time"] is not None},
+            {link.id: {"service_time": None} for link in network.links if "service_time" in link.stored},
         ),
         status="optimal, proved" if plan.is_proved else f"best found, gap {gap}",
         caution=not plan.is_proved,
@@ -115,9 +115,9 @@ def _phase_table(model: Formulation, plan: Plan) -> Table:
 
 def _cycle_stock(model: Formulation, mean: Floats) -> Floats:
     """What waits between a stage's reviews. With nested reviews, stock also waits for its customers' next orders."""
-    network, (sources, targets) = model.network, model.network.link_ends()
+    network, (sources, targets) = model.network, model.link_ends
     own = mean * (network.stage_array("review_period") - 1) / 2
-    for_customers = np.bincount(sources, [link.usage for link in network.links] * own[targets], len(own))
+    for_customers = np.bincount(sources, model.usage * own[targets], len(own))
     return np.asarray(own + for_customers * (model.sizing.lags[model.itself] == 0))
 
 
@@ -126,9 +126,8 @@ def pipeline_rates(model: Formulation) -> tuple[Floats, Floats, Floats]:
 
     Work in process is held halfway between its inputs and its output (the appendix).
     """
-    network, mean, holding = model.network, model.average.mean[model.itself], model.holding[model.itself]
-    sources, targets = network.link_ends()
-    usage = np.array([link.usage for link in network.links], np.float64)
+    mean, holding = model.average.mean[model.itself], model.holding[model.itself]
+    (sources, targets), usage = model.link_ends, model.usage
     inputs_holding = np.bincount(targets, usage * holding[sources], len(mean))
     return mean * (inputs_holding + holding) / 2, usage * mean[targets] * holding[sources], usage * mean[targets]
 
@@ -136,6 +135,6 @@ def pipeline_rates(model: Formulation) -> tuple[Floats, Floats, Floats]:
 def _pipeline(model: Formulation) -> tuple[Floats, Floats]:
     """Units, and their cost a year."""
     network, (in_process, in_transit, flows) = model.network, pipeline_rates(model)
-    lead, transit, sources = network.stage_array("lead_time"), network.link_array("lead_time"), network.link_ends()[0]
+    lead, transit, sources = network.stage_array("lead_time"), network.link_array("lead_time"), model.link_ends[0]
     units = model.average.mean[model.itself] * lead + np.bincount(sources, flows * transit, len(lead))
     return units, in_process * lead + np.bincount(sources, in_transit * transit, len(lead))

@@ -39,7 +39,7 @@ def order_lags(nodes: Sequence[Node], arcs: Sequence[Arc]) -> Ints:
 
     None, if its reviews are nested: each falls on a review of every stage downstream.
     """
-    reviews = [int(node.own("review_period", 1) or 1) for node in nodes]
+    reviews = [1 if node.dedicated else node.stage["review_period"] for node in nodes]
     cycles, lags = [1] * len(nodes), [0] * len(nodes)
     if max(reviews) > 1:
         for arc in reversed(arcs):
@@ -75,14 +75,15 @@ class Needs:
 
 class Sizing:
     def __init__(self, nodes: Sequence[Node], arcs: Sequence[Arc], exponent: float) -> None:
-        self._nodes, self._exponent = nodes, float(exponent)
+        self._exponent = float(exponent)
         facing = [index for index, node in enumerate(nodes) if node.faces_demand]
         ends = (np.array(each, np.int64) for each in (facing, [a.source for a in arcs], [a.target for a in arcs]))
-        self._pool = Pool(len(nodes), next(ends), next(ends), next(ends), np.array([a.usage for a in arcs], float))
+        self.pool = Pool(len(nodes), next(ends), next(ends), next(ends), np.array([a.usage for a in arcs], float))
         self._facing = [nodes[index].stage for index in facing]
+        self._usual = [demand_of(stage) for stage in self._facing]
         self.lags = order_lags(nodes, arcs)
-        self._delay_std = np.array([node.own("lead_time_std") for node in nodes], float)
-        self.capacity = np.array([node.own("capacity", None) for node in nodes], float)
+        self._delay_std = np.array([0 if node.dedicated else node.stage["lead_time_std"] for node in nodes], float)
+        self.capacity = np.array([None if node.dedicated else node.stage["capacity"] for node in nodes], float)
 
     @property
     def has_plain_supply(self) -> bool:
@@ -90,11 +91,12 @@ class Sizing:
 
     @property
     def is_square_root(self) -> bool:
-        return self.has_plain_supply and all(demand_of(stage).is_square_root for stage in self._facing)
+        return self.has_plain_supply and all(each.is_square_root for each in self._usual)
 
     def needs(self, phase: int | None, step: float, longest: int) -> Needs:
         """Curves run to `longest` steps."""
-        demands, pooled = [demand_of(stage, phase) for stage in self._facing], self._pool.pooled
+        demands = self._usual if phase is None else [demand_of(stage, phase) for stage in self._facing]
+        pooled = self.pool.pooled
         means, stds, factors = np.array([(each.mean, each.std, each.factor) for each in demands]).T
         mean, spread = pooled(means, 1), pooled(stds * factors, self._exponent)
         if self.is_square_root:
@@ -105,8 +107,8 @@ class Sizing:
             own = {each: each.bound(covered) - each.mean * covered for each in set(demands)}
             alone = np.array([own[each] for each in demands])
             together = pooled(alone.clip(0), self._exponent)
-            only_itself = ~np.isin(self._pool.facing, self._pool.sources)
-            together[self._pool.facing[only_itself]] = alone[only_itself]
+            only_itself = ~np.isin(self.pool.facing, self.pool.sources)
+            together[self.pool.facing[only_itself]] = alone[only_itself]
             excess[rows] = together[rows]
         late = self._delay_std * pooled(means * factors, 1)
         queue, queue_spread = self._queues(mean, pooled(stds, self._exponent), spread)

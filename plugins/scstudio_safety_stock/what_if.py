@@ -21,7 +21,7 @@ _POINTS_OF_THE_CURVE = 15
 def add_current_plan(result: Result, model: Formulation, plan: Plan) -> None:
     """The service times in force, with the base stocks in force, or else with what those times need."""
     stages = model.network.stages
-    if all(stage["base_stock"] is None and stage.entered("service_time") is None for stage in stages):
+    if not any("base_stock" in stage.stored or "service_time" in stage.stored for stage in stages):
         return
     quotes = [
         node.stage["service_time"] if not node.link or node.link["service_time"] is None else node.link["service_time"]

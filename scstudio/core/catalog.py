@@ -52,7 +52,7 @@ class FieldCatalog:
         If any of `owners` declares it, it goes only to those.
         """
         keys = self._keys[scope].get(fold_name(name), [])
-        return [key for key in keys if key.partition(".")[0] in owners] or list(keys)
+        return ([key for key in keys if key.partition(".")[0] in owners] if owners else None) or list(keys)
 
     def parse(
         self, scope: Scope, entered: Mapping[str, object], place: str, owners: Collection[str] = ()

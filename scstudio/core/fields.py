@@ -62,6 +62,8 @@ class Field:
 
     def parse(self, entered: object, decimal: DecimalMark | None = None) -> Any:
         """Turn what a person typed, or a script passed, into the value to store. Blank gives None."""
+        if type(entered) is float and self.type == "number" and self.unit != "%":  # the usual decision
+            return self._number(entered)
         if isinstance(entered, str):
             text = entered.strip()
             return self.validate(self._from_text(text, decimal)) if text else None

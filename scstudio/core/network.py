@@ -19,38 +19,47 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
-# The storage key and declaration behind each name that a model may read.
-Readable = Mapping[str, tuple[str, Field]]
+
+class Readable:
+    """The storage key and the declaration behind each name that a model may read."""
+
+    def __init__(self, fields: Mapping[str, tuple[str, Field]]) -> None:
+        self.fields = fields
+        self._names = {key: name for name, (key, _) in fields.items()}
+        self._shapes = {name for name, (_, field) in fields.items() if field.type == "distribution"}
+        self.defaults = {name: field.default for name, (_, field) in fields.items()}
+        self.defaults |= {name: parse_distribution(text, ".") for name in self._shapes if (text := self.defaults[name])}
+
+    def in_force(self, stored: Values) -> dict[str, Any]:
+        values = self.defaults.copy()
+        for key, value in stored.items():
+            name = self._names[key]
+            values[name] = parse_distribution(value, ".") if value and name in self._shapes else value
+        return values
 
 
 class _Element:
     """`stored` holds what was entered, by storage key."""
 
-    __slots__ = ("_derived", "_readable", "id", "index", "stored")
-
-    def __init__(self, item_id: str, index: int, values: Values, readable: Readable) -> None:
-        self.id = item_id
-        self.index = index
-        self.stored = values
-        self._readable = readable
-        self._derived: Values = {}
+    __slots__ = ("_in_force", "_readable", "id", "index", "stored")
+    id: str
+    index: int
+    stored: Values
+    _in_force: dict[str, Any]
+    _readable: Readable
 
     def __getitem__(self, name: str) -> Any:
         """The value in force: what was entered, else the default, else None."""
-        if name in self._derived:
-            return self._derived[name]
-        key, field = self._readable[name]
-        value = self.stored.get(key, field.default)
-        return parse_distribution(value, ".") if field.type == "distribution" and value else value
+        return self._in_force[name]
 
     def entered(self, name: str) -> Any:
         """The value as it is stored, or None if it is blank."""
-        return self.stored.get(self._readable[name][0])
+        return self.stored.get(self._readable.fields[name][0])
 
     def _place(self, subject: str, name: str | None) -> tuple[str, str | None]:
         if name is None:
             return subject, None
-        key, field = self._readable[name]
+        key, field = self._readable.fields[name]
         return f"{subject}, {field.name}", key
 
 
@@ -64,7 +73,8 @@ class Stage(_Element):
     __slots__ = ("depth", "has_demand", "inbound", "mean_flow", "name", "outbound", "unit_value")
 
     def __init__(self, record: StageRecord, index: int, depth: int, readable: Readable) -> None:
-        super().__init__(record.id, index, record.values, readable)
+        self.id, self.index, self.stored, self._readable = record.id, index, record.values, readable
+        self._in_force = readable.in_force(record.values)
         self.name = record.name
         self.depth = depth
         self.inbound: list[Link] = []
@@ -100,7 +110,8 @@ class Link(_Element):
     __slots__ = ("fraction", "source", "target", "usage")
 
     def __init__(self, record: LinkRecord, index: int, source: Stage, target: Stage, readable: Readable) -> None:
-        super().__init__(record.id, index, record.values, readable)
+        self.id, self.index, self.stored, self._readable = record.id, index, record.values, readable
+        self._in_force = readable.in_force(record.values) if record.values else readable.defaults
         self.source = source
         self.target = target
         self.fraction = 1.0
@@ -228,33 +239,30 @@ class Network:
 def _array(elements: Sequence[_Element], name: str, blank: float) -> NDArray[np.float64]:
     import numpy as np
 
-    values = (element[name] for element in elements)
+    values = [element._in_force[name] for element in elements]
     return np.array([blank if value is None else value for value in values], dtype=np.float64)
 
 
 def _derive_supply(stage: Stage, rate_per_period: float) -> None:
-    if stage.stored.get("sourcing") == "any":
+    values = stage._in_force
+    if values["sourcing"] == "any":
         for link, fraction in zip(stage.inbound, _fractions([link["share"] for link in stage.inbound]), strict=True):
             link.fraction = fraction
-    stage.unit_value = float(stage["cost_added"])
+    stage.unit_value = float(values["cost_added"])
     for link in stage.inbound:
-        units, freight = (link["units"], link["cost"]) if link.stored else (1, 0)  # most links are bare
-        link.usage = units * link.fraction
-        stage.unit_value += link.usage * (link.source.unit_value + freight)
-    distribution = stage["demand_distribution"]
-    mean, std = distribution.moments(stage["demand_mean"], stage["demand_std"])
-    if mean and (sizes := stage["order_size"]) and distribution.family == "poisson":
+        link.usage = link._in_force["units"] * link.fraction
+        stage.unit_value += link.usage * (link.source.unit_value + link._in_force["cost"])
+    mean, std = values["demand_distribution"].moments(values["demand_mean"], values["demand_std"])
+    if mean and (sizes := values["order_size"]) and values["demand_distribution"].family == "poisson":
         size, spread = sizes.moments(None, None)
         std = math.sqrt(mean * (size + spread**2 / size)) if size else std
-    stage.has_demand = bool(mean or std)
-    derived = {"demand_mean": mean, "demand_std": std}
-    if stage["holding_cost"] is None:
-        derived["holding_cost"] = stage.unit_value * rate_per_period
-    if stage["max_service_time"] is None and stage.has_demand:
-        derived["max_service_time"] = 0
-    if stage["service_time"] is None:
-        derived["service_time"] = (stage["max_service_time"] or 0) if stage.has_demand else 0
-    stage._derived = derived
+    stage.has_demand, values["demand_mean"], values["demand_std"] = bool(mean or std), mean, std
+    if values["holding_cost"] is None:
+        values["holding_cost"] = stage.unit_value * rate_per_period
+    if values["max_service_time"] is None and stage.has_demand:
+        values["max_service_time"] = 0
+    if values["service_time"] is None:
+        values["service_time"] = values["max_service_time"] if stage.has_demand else 0
 
 
 def _fractions(shares: Sequence[float | None]) -> list[float]:

@@ -60,7 +60,7 @@ def make_inputs(study: StudyData, model: Model, policies: Sequence[Policy] = (),
         if link.values or clean_link.required:
             clean.links[link.id] = link._replace(values=clean_link(link.values, partial(_at_link, study, link)))
 
-    settings = {name: clean.settings.get(key, field.default) for name, (key, field) in setting_fields.items()}
+    settings = {name: clean.settings.get(key, field.default) for name, (key, field) in setting_fields.fields.items()}
     settings["periods_per_year"] = settings["periods_per_year"] or PERIODS_IN_A_YEAR[settings["period"]]
     problems += _name_problems(study)
     shape, last = ([stage[:2] for stage in clean.stages.values()], clean.links), memo.shape
@@ -104,14 +104,14 @@ def _readable(scope: Scope, model: Model, policies: Sequence[Policy]) -> Readabl
         own = {storage_key(policy.id, field): field for field in policy.fields(scope) if not field.shared}
         # Only the model knows on which stages a policy's field is needed.
         fields |= {key: (key, replace(field, required=False)) for key, field in own.items()}
-    return fields | {field.name: (storage_key(model.id, field), field) for field in model.fields(scope)}
+    return Readable(fields | {field.name: (storage_key(model.id, field), field) for field in model.fields(scope)})
 
 
 class _Cleaner:
     """Keeps the values that a model can read and that are valid, and records a problem for each of the others."""
 
     def __init__(self, readable: Readable, problems: list[Problem]) -> None:
-        self._fields: Mapping[str, Field] = dict(readable.values())
+        self._fields: Mapping[str, Field] = dict(readable.fields.values())
         self._problems = problems
         self.required = [key for key, field in self._fields.items() if field.required]
 

@@ -38,4 +38,6 @@ def check_study(study: StudyData, model: Model, memo: Memo | None = None) -> Inp
         message = f"The {model.id} model's check failed: {type(error).__name__}: {error}"
         raise SolverError(message, traceback.format_exc()) from error
     inputs.problems += without_echoes(inputs.problems, found)
+    # A network of the wrong shape comes first, lest anyone fill in blanks in vain.
+    inputs.problems.sort(key=lambda problem: problem.field is not None)
     return inputs
