@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import functools
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -122,7 +123,7 @@ def level_step(dealer: Dealer, demand: Floats) -> float:
     return float(max(1, math.floor(max(demand.std() * math.sqrt(dealer.regular_time), 1e-6 * demand.mean()) / 30)))
 
 
-def best_levels(dealer: Dealer, demand: Floats) -> tuple[float, float]:
+def best_levels(dealer: Dealer, demand: Floats, tick: Callable[[], None] = lambda: None) -> tuple[float, float]:
     """Gradient steps on a part of the sample, then a search of whole levels on all of it."""
     if not dealer.regular_time:
         return 0.0, 0.0
@@ -133,6 +134,7 @@ def best_levels(dealer: Dealer, demand: Floats) -> tuple[float, float]:
     @functools.cache
     def profit(levels: tuple[int, int]) -> float:
         """The second is z_r − z_e, in which the two barely interact. Of equals, the lower levels win."""
+        tick()
         top, gap = levels
         if not 0 <= top <= highest or gap < 0:
             return -math.inf

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from scipy.special import ndtri
@@ -97,6 +98,7 @@ class Planner:
     def __init__(self, network: Network, settings: Settings, context: Context, periods: int) -> None:
         self._network, self._settings, self._context, self._periods = network, settings, context, periods
         self._rate = checks.carrying_rate(settings)
+        self._tick: Callable[[], None] = lambda: None
         self._solved: dict[Any, tuple[tuple[float, float], Outcome]] = {}
 
     def plan(self, title: str, closed: Collection[Stage] = (), scale: float = 1.0) -> Case:
@@ -110,7 +112,10 @@ class Planner:
         for product, found in routes.items():
             plans: list[DealerPlan] = []
             for stage, route in found.items():
-                self._context.progress((product.index + len(plans) / len(found)) / len(products), title)
+                self._tick = partial(
+                    self._context.progress, (product.index + len(plans) / len(found)) / len(products), title
+                )
+                self._tick()
                 assert route
                 plans.append(self._dealer_plan(stage, product, route, scale * product.demand_at(stage)))
             case.dealers += plans
@@ -138,7 +143,7 @@ class Planner:
             newest_first=self._settings["service_order"] == "newest",
         )
         if (key := (stage, product, mean, dealer)) not in self._solved:
-            levels = best_levels(dealer, self.sample(stage, product, mean, regular.periods))
+            levels = best_levels(dealer, self.sample(stage, product, mean, regular.periods), self._tick)
             # Measured on other numbers than those that chose the levels, which would flatter them.
             fresh = self.sample(stage, product, mean, regular.periods, "measure")
             self._solved[key] = levels, play(dealer, fresh, *levels)

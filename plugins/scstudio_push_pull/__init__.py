@@ -66,7 +66,7 @@ MODEL = api.Model(
         Output("excess", "Above the optimum", unit="%"),
         Output("shipment_size", "Largest shipment", unit="units", help="Where there is no cap, the mean shipment."),
         Output("mean_shipment", "Mean shipment", unit="units"),
-        Output("average_wait", "Customers wait", unit="{periods}"),
+        Output("average_wait", "Mean wait", unit="{periods}"),
         Output("edge_probability", "Time at the edge of the states", unit="%"),
         Output("states", "States"),
         *(Output(name, label, unit=_COST, table=table) for name, label in COSTS.items() for table in ("", "methods")),

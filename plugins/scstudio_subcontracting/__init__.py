@@ -71,7 +71,7 @@ MODEL = api.Model(
         Output("fill_rate", "Fill rate", unit="%", help="The share of demand that is served at once."),
         Output("time_without_backlog", "Time without a backlog", unit="%", help="What the paper calls the fill rate."),
         Output("average_backorders", "Backorders", unit="units"),
-        Output("average_wait", "Customers wait", unit="{periods}", help="The mean over all who order."),
+        Output("average_wait", "Mean wait", unit="{periods}", help="The mean over all who order."),
         Output("wait_if_waiting", "Wait of those who wait", unit="{periods}"),
         Output("state_blind_profit", "Profit, state-blind", unit=_MONEY),
         Output("state_blind_loss", "Lost if state-blind", unit="%"),

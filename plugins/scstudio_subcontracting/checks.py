@@ -27,8 +27,8 @@ def _shape_problems(network: Network) -> Iterator[Problem]:
         yield market.problem(None, "Nothing supplies it.", _SHAPE)
     strays = [each for each in sources if each.inbound or [link.target for link in each.outbound] != [market]]
     if strays:
-        others = f" Nor are {len(strays) - 1:,} others." if len(strays) > 1 else ""
-        yield strays[0].problem(None, f"It is not a source with one link, to {quote(market.name)}.{others}", _SHAPE)
+        for stray in strays:
+            yield stray.problem(None, f"It is not a source with one link, to {quote(market.name)}.", _SHAPE)
     elif len(sources) > _MOST_SOURCES:
         yield market.problem(None, f"It has over {_MOST_SOURCES} sources.", "Merge those with like profits.")
 

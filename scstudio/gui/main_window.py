@@ -165,6 +165,7 @@ class MainWindow(QMainWindow):
 
     def _connect(self) -> None:
         self.exports.offer_charts_of(self.what_if.sheet.charts)
+        self.start_page.model_wanted.connect(self._start_with)
         self.files.example_opened.connect(self.runs.run)
         self.outline.zoom_requested.connect(self.canvas.zoom_to_selection)
         self.files.import_needed.connect(self.imports.ask)
@@ -178,6 +179,10 @@ class MainWindow(QMainWindow):
         self.document.opened.connect(self._show_opened)
         for signal in (self.document.opened, self.document.history.cleanChanged, self.files.saved):
             signal.connect(self._retitle)
+
+    def _start_with(self, model_id: str) -> None:
+        self.document.choose_model(model_id)
+        self.show_start_page(False)
 
     def _retitle(self) -> None:
         program = "Supply Chain Studio" + " (safe mode)" * in_safe_mode()

@@ -5,7 +5,8 @@ from __future__ import annotations
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QStackedWidget
 
-from scstudio.core.problems import InputError, Problem
+from scstudio.core.problems import InputError, Problem, name_some
+from scstudio.core.units import count_of
 from scstudio.gui.appearance import Appearance
 from scstudio.gui.checker import Checker
 from scstudio.gui.document import Document
@@ -25,6 +26,7 @@ class ProblemsPanel(QStackedWidget):
         self._document, self._checker, self._runs, self._appearance = document, checker, runs, appearance
         self._shown: object = None
         self.problems: list[Problem] = []
+        self._lines: list[list[Problem]] = []
         self.list = QListWidget()
         self.list.setIconSize(QSize(16, 16))
         self.list.setWordWrap(True)
@@ -49,12 +51,12 @@ class ProblemsPanel(QStackedWidget):
             return
         self._shown = (self.problems, notes, theme)
         self.list.clear()
-        for index, problem in enumerate(self.problems[:_MOST_LISTED]):
-            QListWidgetItem(icon("warning", theme.error), str(problem), self.list).setData(
-                Qt.ItemDataRole.UserRole, index
-            )
-        if len(self.problems) > _MOST_LISTED:
-            self.list.addItem(f"… and {len(self.problems) - _MOST_LISTED:,} more, which appear as these are mended.")
+        self._lines = _alike(self.problems)
+        for index, alike in enumerate(self._lines[:_MOST_LISTED]):
+            item = QListWidgetItem(icon("warning", theme.error), self._describe(alike), self.list)
+            item.setData(Qt.ItemDataRole.UserRole, index)
+        if len(self._lines) > _MOST_LISTED:
+            self.list.addItem(f"… and {len(self._lines) - _MOST_LISTED:,} more, which appear as these are mended.")
         for note in notes:
             self.list.addItem(QListWidgetItem(icon("warning", theme.caution), f"Note: {note}"))
         self.setCurrentIndex(1 if self.list.count() else 0)
@@ -62,6 +64,25 @@ class ProblemsPanel(QStackedWidget):
 
     def _go_to(self, item: QListWidgetItem) -> None:
         if (index := item.data(Qt.ItemDataRole.UserRole)) is not None:
-            problem = self.problems[index]
-            self._document.select([problem.stage_id or ""], [problem.link_id or ""], reveal=True)
-            self.field_requested.emit(problem.field or "")
+            alike = self._lines[index]
+            stages, links = [each.stage_id or "" for each in alike], [each.link_id or "" for each in alike]
+            self._document.select(stages, links, reveal=True)
+            self.field_requested.emit(alike[0].field or "")
+
+    def _describe(self, alike: list[Problem]) -> str:
+        first, study = alike[0], self._document.study
+        if len(alike) == 1:
+            return str(first)
+        names = [study.stages[each.stage_id].name for each in alike if each.stage_id in study.stages]
+        place = f"Stages {name_some(names)}" if names else count_of(len(alike), "link")
+        place += f", {first.field.rpartition('.')[2]}" if first.field else ""
+        return f"{place}: {first.message} {first.mend}" + " Click to edit them all at once." * bool(first.field)
+
+
+def _alike(problems: list[Problem]) -> list[list[Problem]]:
+    """The same fault at several stages, or at several links, is one line."""
+    lines: dict[object, list[Problem]] = {}
+    for each in problems:
+        where = "stage" if each.stage_id else "link" if each.link_id and each.field else each
+        lines.setdefault((where, each.field, each.message, each.mend), []).append(each)
+    return list(lines.values())

@@ -147,8 +147,8 @@ def _plugins(window: MainWindow, menu: QMenu) -> None:
 def _help(window: MainWindow, menu: QMenu) -> None:
     add, document = partial(window.commands.add, menu), window.document
 
-    def show_model_help() -> None:
-        if model := document.model:
+    def show_model_help(model_id: str = "") -> None:
+        if model := document.registry.models.get(model_id, document.model):
             HelpWindow(window, model.title, help_text(model), window.appearance.theme).show()
 
     def show_window_help() -> None:
@@ -156,6 +156,7 @@ def _help(window: MainWindow, menu: QMenu) -> None:
             window, "the window", read_resource("scstudio_resources:window.md").decode(), window.appearance.theme
         ).show()
 
+    window.start_page.help_wanted.connect(show_model_help)
     add("help", "This &model", show_model_help, ["F1"], icon_name="help", when=lambda: document.model)
     add("window-help", "The &window, mouse and keys", show_window_help)
     add(

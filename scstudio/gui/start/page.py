@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QGridLayout, QPushButton, QWidget
 
@@ -13,6 +13,7 @@ from scstudio.gui.appearance import Appearance
 from scstudio.gui.document import Document
 from scstudio.gui.file_commands import FileCommands
 from scstudio.gui.preferences import Preferences
+from scstudio.gui.start.questions import Questions
 from scstudio.gui.start.tile import TILE_WIDTH, ExampleTile
 from scstudio.gui.widgets import (
     STRETCH,
@@ -32,6 +33,9 @@ _SIDE_WIDTH, _MARGIN, _GAP = 280, 28, 16
 
 
 class StartPage(QWidget):
+    model_wanted = Signal(str)
+    help_wanted = Signal(str)
+
     def __init__(
         self, document: Document, files: FileCommands, preferences: Preferences, appearance: Appearance
     ) -> None:
@@ -52,13 +56,16 @@ class StartPage(QWidget):
             )
         )
         side.setFixedWidth(_SIDE_WIDTH)
-        intro = column(
-            label("Start from a question", "heading"),
-            label("Each example opens solved. Change anything, and the answer follows.", "muted"),
-        )
+        self.questions, self._examples_title = Questions(_GAP), label("", "title")
+        self.questions.chosen_changed.connect(self._narrow)
+        self.ask, self._explain = with_role(QPushButton(), "primary"), QPushButton("How it works")
+        self.ask.clicked.connect(lambda: self.model_wanted.emit(self.questions.chosen))
+        self._explain.clicked.connect(lambda: self.help_wanted.emit(self.questions.chosen))
+        intro = column(label("What do you want to know?", "heading"), row(self.questions, STRETCH), spacing=10)
+        examples = row(self._examples_title, self.ask, self._explain, STRETCH, spacing=12)
         gallery = QWidget()
         with_role(gallery, "window").setLayout(
-            column(intro, row(self._grid, STRETCH), STRETCH, margin=_MARGIN, spacing=18)
+            column(intro, examples, row(self._grid, STRETCH), STRETCH, margin=_MARGIN, spacing=16)
         )
         self.setLayout(row(side, scrolling(gallery), spacing=1))
         self._painter = QTimer(self, interval=0)
@@ -76,6 +83,7 @@ class StartPage(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         clear(self._recent)
+        self._narrow()
         paths = [path for path in self._preferences.recent if path.exists()]
         for path in paths:
             name = self.fontMetrics().elidedText(path.name, Qt.TextElideMode.ElideMiddle, _SIDE_WIDTH - 64)
@@ -95,17 +103,30 @@ class StartPage(QWidget):
         self.tiles = {name: ExampleTile(*pair) for name, pair in self._document.registry.examples.items()}
         for name, tile in self.tiles.items():
             tile.clicked.connect(partial(self._open, EXAMPLE_PREFIX + name))
-        self._columns = 0
-        self._place_tiles()
+        self.questions.list_models(self._document.registry.models.values())
+        self._narrow()
         if self.isVisible():
             self._painter.start()
+
+    def _narrow(self) -> None:
+        model = self._document.registry.models.get(self.questions.chosen)
+        self._examples_title.setText(model.title if model else "Or open a solved example")
+        self.ask.setText("Ask it of the open study" if self._document.study.stages else "Draw a network for it")
+        for button in (self.ask, self._explain):
+            button.setVisible(model is not None)
+        self._columns = 0
+        self._place_tiles()
 
     def _place_tiles(self) -> None:
         columns = max(1, (self.width() - _SIDE_WIDTH - 2 * _MARGIN) // (TILE_WIDTH + _GAP))
         if columns != self._columns:
             self._columns = columns
-            for place, tile in enumerate(self.tiles.values()):
+            self.questions.place(columns)
+            examples, place = self._document.registry.examples, 0
+            for name, tile in self.tiles.items():
                 self._grid.addWidget(tile, *divmod(place, columns))
+                tile.setVisible(shown := self.questions.chosen in ("", examples[name][1].id))
+                place += shown
 
     def _open(self, source: str, checked: bool = False) -> None:
         self._files.open_source(source)

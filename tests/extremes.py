@@ -1,0 +1,101 @@
+"""Feeds a model zero, tiny and huge values from its declared ranges."""
+
+import random
+import threading
+import time
+
+import scstudio
+from scstudio.core.catalog import storage_key
+from scstudio.core.problems import BadValueError
+from scstudio.core.shared_fields import SHARED_FIELDS
+from scstudio.files.opening import read_input
+from scstudio.host.registry import installed
+from scstudio.runner.jobs import Job
+from scstudio.runner.worker import Worker
+
+SIZES = [0, 1e-300, 1e-15, 1e-6, 0.5, 1, 2, 1e3, 1e6, 1e9, 1e15, -1, -1e15]
+# Where they are not what is being tried, these keep a run short.
+BRIEF = {"periods": 300, "replications": 2, "time_limit": 1}
+SILENCE = 60
+
+
+class LongRunError(Exception):
+    """It is long, but it reports progress, and so can be stopped."""
+
+
+def extreme(field, rng):
+    if field.type in ("choice", "flag"):
+        return rng.choice(field.choices or (True, False))
+    bounds = [each for each in (field.minimum, field.maximum, field.above, field.below) if each is not None]
+    near = [each + nudge for each in bounds for nudge in (0, 1e-12, -1e-12)]
+    for _ in range(50):
+        one, other = (rng.choice(SIZES + near) for _ in range(2))
+        shapes = {"list": [[one], [one, other, one]], "table": [[[one, other]], [[one, other], [other, one]]]}
+        shapes["distribution"] = [
+            "poisson",
+            "gamma",
+            "lognormal",
+            f"uniform 0 {one:g}",
+            f"table {one:g}:0.5 {other:g}:0.5",
+        ]
+        try:
+            return field.validate(rng.choice(shapes.get(field.type, [one])))
+        except BadValueError:
+            continue
+    return None
+
+
+def case(model, seed):
+    """A small example of the model's with a few values changed, and those changes."""
+    rng, registry = random.Random(f"{model.id} {seed}"), installed()
+    studies = [read_input(f"example:{each.name}", registry).study for each in model.examples]
+    study = rng.choice([each for each in studies if len(each.stages) < 100])
+    study = study.under(rng.choice([None, *study.scenarios]))
+    for field in (field for field in model.settings if field.name in BRIEF):
+        study.set_settings({storage_key(model.id, field): max(field.minimum or 0, BRIEF[field.name])})
+    fields = [(scope, model.id, field) for scope in ("stage", "link", "setting") for field in model.fields(scope)]
+    fields += [("setting", "", field) for field in SHARED_FIELDS["setting"].values()]
+    changes = []
+    for scope, owner, field in rng.sample([each for each in fields if each[2].type != "text"], rng.randint(1, 3)):
+        values = {storage_key(owner, field): extreme(field, rng)}
+        ids = list(study.stages if scope == "stage" else study.links)
+        ids = rng.choice([ids, ids[-1:], [rng.choice(ids)]])
+        if scope == "setting":
+            study.set_settings(values)
+        else:
+            by_id = dict.fromkeys(ids, values)
+            study.set_values(*((by_id, {}) if scope == "stage" else ({}, by_id)))
+        changes.append((ids[:2] if scope != "setting" else "", values))
+    return study, changes
+
+
+def failures(model_id, seeds, patience=2.0):
+    """The worker refuses a result that is not finite, so any fault comes back as a `SolverError`."""
+    model = installed().model(model_id)
+    with Worker() as worker:
+        for seed in seeds:
+            study, changes = case(model, seed)
+            if fault := _fault(worker, Job(model_id, study), patience):
+                yield f"{model_id} {seed} {changes}: {fault}"
+
+
+def _fault(worker, job, patience):
+    watchdog, first_heard = threading.Timer(SILENCE, worker.stop), []
+
+    def hear(event):
+        first_heard.append(time.monotonic())
+        if first_heard[-1] - first_heard[0] > patience:
+            raise LongRunError
+
+    watchdog.start()
+    try:
+        worker.run(job, hear)
+    except scstudio.InputError as error:
+        return "" if all(problem.mend for problem in error.problems) else f"no mend for {error}"
+    except scstudio.SolverError as error:
+        return f"{error} {error.details[-700:]}"
+    except LongRunError:
+        pass
+    finally:
+        watchdog.cancel()
+    return ""

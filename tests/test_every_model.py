@@ -1,0 +1,47 @@
+"""What holds for all the built-in models alike."""
+
+from collections import defaultdict
+
+import pytest
+
+from scstudio.core.catalog import storage_key
+from scstudio.core.fields import SCOPES
+from scstudio.host.registry import installed
+from tests import extremes
+from tests.support import DEMAND, ROOT, make_study
+
+BUILT_IN = [model.id for plugin in installed().plugins if plugin.built_in for model in plugin.models]
+LINE = {"Mill": {}, "Depot": {}, "Shop": DEMAND}
+
+
+@pytest.mark.parametrize("model", BUILT_IN)
+def test_extreme_values_give_a_finite_result_or_a_refusal(model):
+    assert list(extremes.failures(model, range(16), patience=1)) == []
+
+
+@pytest.mark.parametrize("model", BUILT_IN)
+def test_a_line_runs_or_says_what_is_missing_in_a_field_that_can_be_filled(model):
+    stages = {name: {"lead_time": 2, "cost_added": 5, **more} for name, more in LINE.items()}
+    study = make_study(stages, [("Mill", "Depot"), ("Depot", "Shop")])
+    declared = installed().model(model)
+    editable = {None, *(storage_key(model, field) for scope in SCOPES for field in declared.fields(scope))}
+    problems = study.check(model)
+    assert all(problem.mend and problem.field in editable for problem in problems)
+    assert problems or study.run(model, in_process=True).metrics
+
+
+def test_a_field_has_one_label_unit_and_type_everywhere():
+    looks = defaultdict(set)
+    for key, owner in installed().owners.items():
+        for scope in SCOPES if installed().origins[key].built_in else ():
+            for field in owner.fields(scope):
+                looks[scope, field.name].add((field.label, field.unit, field.type))
+    assert {name: found for name, found in looks.items() if len(found) > 1} == {}
+
+
+@pytest.mark.parametrize("model", BUILT_IN)
+def test_it_has_a_saved_study_and_its_question_is_in_the_readme(model):
+    declared = installed().model(model)
+    assert (ROOT / f"tests/studies/format-1-{model}.scstudy").exists()
+    page = f"plugins/{declared.help_page.replace(':', '/')}"
+    assert f"| {declared.question} | [`{model}`]({page}) |" in (ROOT / "README.md").read_text(encoding="utf-8")
