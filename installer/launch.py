@@ -71,7 +71,7 @@ def set_up(*, for_tests: bool) -> None:
     say("Installing Supply Chain Studio and its libraries. The first time takes a minute or two.")
     STAMP.unlink(missing_ok=True)
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    project = str(ROOT) + ("[cluster,db,dev]" if for_tests else "[db]")
+    project = str(ROOT) + ("[cluster,db,dev]" if for_tests else "[cluster,db]")
     failure = "The install failed: see pip's message above. Check the network connection, and run this again."
     call([*pip, "--constraint", str(ROOT / "constraints.txt"), "--editable", project], failure)
     STAMP.write_text(fingerprint() + (" tests" if for_tests else ""), encoding="utf-8")

@@ -1,5 +1,6 @@
 """Feeds a model zero, tiny and huge values from its declared ranges."""
 
+import math
 import random
 import threading
 import time
@@ -56,6 +57,8 @@ def case(model, seed):
     fields = [(scope, model.id, field) for scope in ("stage", "link", "setting") for field in model.fields(scope)]
     fields += [("setting", "", field) for field in SHARED_FIELDS["setting"].values()]
     changes = []
+    if seed % 8 == 1:  # whole numbers are stored as integers, of which numpy would make integer arrays
+        _make_whole(study, model)
     for scope, owner, field in rng.sample([each for each in fields if each[2].type != "text"], rng.randint(1, 3)):
         values = {storage_key(owner, field): extreme(field, rng)}
         ids = list(study.stages if scope == "stage" else study.links)
@@ -67,6 +70,17 @@ def case(model, seed):
             study.set_values(*((by_id, {}) if scope == "stage" else ({}, by_id)))
         changes.append((ids[:2] if scope != "setting" else "", values))
     return study, changes
+
+
+def _make_whole(study, model):
+    def whole(record, scope):
+        plain = {storage_key(model.id, each) for each in model.fields(scope) if each.unit != "%" and not each.maximum}
+        return {
+            key: math.ceil(value) for key, value in record.values.items() if key in plain and isinstance(value, float)
+        }
+
+    stages = {key: {"holding_cost": 2} | whole(stage, "stage") for key, stage in study.stages.items()}
+    study.set_values(stages, {key: whole(link, "link") for key, link in study.links.items()})
 
 
 def failures(model_id, seeds, patience=2.0):

@@ -2,6 +2,7 @@ import pytest
 
 from scstudio.host.registry import installed
 from scstudio.testing import ContractError, check_plugin
+from tests import public_names
 from tests.support import model_source
 
 
@@ -30,3 +31,9 @@ def test_each_breach_is_named(tmp_path, monkeypatch, source, fault):
     monkeypatch.syspath_prepend(tmp_path)
     with pytest.raises(ContractError, match=fault):
         check_plugin("odd")
+
+
+def test_no_public_name_or_flag_has_gone_and_each_new_one_is_listed():
+    now, promised = public_names.names(), public_names.listed()
+    assert sorted(promised - now) == []
+    assert sorted(now - promised) == [], "To promise these too, run: python -m tests.public_names"

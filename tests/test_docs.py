@@ -17,11 +17,18 @@ def test_the_scripting_example(tmp_path):
     assert done.code == 0 and done.out.startswith("Base $"), done.err
 
 
-@pytest.mark.parametrize("page", ["docs/scripting.md", "docs/importing.md"])
+@pytest.mark.parametrize("page", ["docs/scripting.md", "docs/importing.md", "docs/scenarios.md"])
 def test_the_commands(tmp_path, monkeypatch, qapp, page):
     monkeypatch.chdir(tmp_path)
     for line in "".join(doc_blocks(page, "sh")).splitlines():
         assert cli(*shlex.split(line)[1:]).code == 0, line
+
+
+def test_the_first_study_gives_the_figures_that_it_quotes(tmp_path):
+    done = python("-c", doc_blocks("docs/first-study.md", "python")[0], cwd=tmp_path)
+    quoted = re.findall(r"\*\*(\$.*?)\*\*", (ROOT / "docs/first-study.md").read_text(encoding="utf-8"))
+    assert len(quoted) == 2 and all(each in done.out for each in [*quoted, "keeps its promises"]), done
+    assert (tmp_path / "shirts.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_a_model_in_ten_minutes(tmp_path, index):

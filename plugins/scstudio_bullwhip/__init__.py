@@ -19,6 +19,7 @@ MODEL = api.Model(
     citation="S. M. Disney, M. Lambrecht, D. R. Towill and W. Van de Velde, The Value of Coordination in a "
              "Two-Echelon Supply Chain, IIE Transactions 40(3), 2008, 341–355.",
     help_page=f"{__name__}:help.md",
+    rank=35,
     solver=f"{__name__}.solver:solve",
     check=f"{__name__}.checks:check",
     stage_fields=(

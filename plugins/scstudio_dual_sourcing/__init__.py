@@ -45,6 +45,7 @@ MODEL = api.Model(
     citation="U. Rao, A. Scheller-Wolf and S. Tayur, Development of a Rapid-Response Supply Chain at Caterpillar, "
              "Operations Research, 2000.",
     help_page=f"{__name__}:help.md",
+    rank=30,
     solver=f"{__name__}.solver:solve",
     check=f"{__name__}.checks:check",
     warm_up=f"{__name__}.dealer:warm_up",

@@ -20,6 +20,7 @@ MODEL = api.Model(
              "Manufacturing & Service Operations Management 1(2), 1999, 89–111.",
     help_page=f"{__name__}:help.md",
     warm_up=f"{__name__}.schedules:warm_up",
+    rank=45,
     solver=f"{__name__}.solver:solve",
     check=f"{__name__}.checks:check",
     stage_fields=(

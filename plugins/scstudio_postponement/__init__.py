@@ -18,6 +18,7 @@ MODEL = api.Model(
     citation="A. O. Brown, H. L. Lee and R. Petrakian, Xilinx Improves Its Semiconductor Supply Chain Using Product "
              "and Process Postponement, Interfaces 30(4), 2000, 65–80.",
     help_page=f"{__name__}:help.md",
+    rank=25,
     solver=f"{__name__}.solver:solve",
     check=f"{__name__}.checks:check",
     stage_fields=(

@@ -27,7 +27,7 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
     target = settings["backorder_target"] or float(exposed["none"].std @ api.normal_loss(ndtri(levels)))
     stocks = {name: stock_for(each, target) for name, each in exposed.items()}
     values = np.array([point.unit_value for point in points])
-    yearly = np.array([point["holding_cost"] * settings["periods_per_year"] for point in points])
+    yearly = np.array([point["holding_cost"] * settings["periods_per_year"] for point in points], np.float64)
     yearly += values * [point["obsolescence_rate"] for point in points]
     totals: dict[str, dict[str, float]] = {
         name: {

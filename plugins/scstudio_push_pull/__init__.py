@@ -31,6 +31,7 @@ MODEL = api.Model(
     citation="H.-S. Ahn and P. Kaminsky, Production and Distribution Policy in a Two-Stage Stochastic Push-Pull "
              "Supply Chain, IIE Transactions, 2005.",
     help_page=f"{__name__}:help.md",
+    rank=60,
     solver=f"{__name__}.solver:solve",
     check=f"{__name__}.checks:check",
     warm_up=f"{__name__}.policies:warm_up",

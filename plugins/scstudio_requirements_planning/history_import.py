@@ -8,6 +8,7 @@ wide   name, made_in, actual, forecast_1, forecast_2, …
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import count, pairwise, takewhile
@@ -124,7 +125,8 @@ def _rows(layout: _Layout) -> list[_Row]:
 
 def _name(cell: object) -> str:
     """A workbook holds the part number 1024 as 1024.0."""
-    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell).strip()
+    text = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+    return unicodedata.normalize("NFC", text).strip()
 
 
 def _of_known_stages(rows: list[_Row], layout: _Layout, context: ImportContext) -> list[_Row]:

@@ -47,6 +47,7 @@ MODEL = Model(
     citation="S. C. Graves and S. P. Willems, Optimizing Strategic Safety Stock Placement in Supply Chains, "
              "Manufacturing & Service Operations Management 2(1), 2000, 68–83.",
     help_page=f"{__name__}:help.md",
+    rank=5,
     solver=f"{__name__}.solver:solve",
     check=f"{__name__}.checks:check",
     warm_up=f"{__name__}.solver:warm_up",

@@ -27,6 +27,7 @@ MODEL = api.Model(
     citation="G. Gallego and P. Zipkin, Stock Positioning and Performance Estimation in Serial "
              "Production-Transportation Systems, Manufacturing & Service Operations Management 1(1), 1999.",
     help_page=f"{__name__}:help.md",
+    rank=20,
     solver=f"{__name__}.solver:solve",
     check=f"{__name__}.checks:check",
     stage_fields=(

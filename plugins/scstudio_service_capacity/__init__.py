@@ -35,6 +35,7 @@ MODEL = api.Model(
              "working paper, University of Texas at Austin, 2001.",
     help_page=f"{__name__}:help.md",
     check=f"{__name__}.checks:check",
+    rank=50,
     solver=f"{__name__}.solver:solve",
     warm_up=f"{__name__}.real_system:warm_up",
     stage_fields=(

@@ -17,6 +17,7 @@ MODEL = api.Model(
     citation="G. Lin et al., Extended-Enterprise Supply-Chain Management at IBM Personal Systems Group and Other "
              "Divisions, Interfaces 30(1), 2000, 7–25.",
     help_page=f"{__name__}:help.md",
+    rank=15,
     solver=f"{__name__}.solver:solve",
     check=f"{__name__}.checks:check",
     warm_up=f"{__name__}.solver:warm_up",

@@ -9,7 +9,7 @@ SCSTUDIO_API = 1
 _RATE, _MONEY, _EACH = "units a {period}", "{currency} a {period}", "times a {period}"
 _source, _market, _patience = (partial(Field, section=name) for name in ("Supply", "Swings of demand", "Patience"))
 _stage = partial(Output, table="stages")
-_SURPLUS = "Stock, or backlog below 0"
+_SURPLUS = "Stock less backlog"
 
 # fmt: off
 MODEL = api.Model(
@@ -19,6 +19,7 @@ MODEL = api.Model(
     citation="B. Tan and S. B. Gershwin, On Production and Subcontracting Strategies for Manufacturers with Limited "
              "Capacity and Backlog-Dependent Demand, MIT Operations Research Center, 2001.",
     help_page=f"{__name__}:help.md",
+    rank=55,
     solver=f"{__name__}.solver:solve",
     check=f"{__name__}.checks:check",
     warm_up=f"{__name__}.thresholds:warm_up",
@@ -96,7 +97,7 @@ MODEL = api.Model(
         *(Output("flow", "Flow", unit=_RATE, table=table) for table in ("stages", "links")),
         Output("premium", "Price above the plant's cost", unit="{currency} a unit", table="options"),
         Output("backlog", "Backlog on ordering", unit="units", table="waits"),
-        Output("capacity", "Capacity called on", unit=_RATE, table="ladder"),
+        Output("capacity", "Called on", unit=_RATE, table="ladder"),
         *(Output("surplus", _SURPLUS, unit="units", table=table) for table in ("", "ladder")),
         Output("chance", "Share of the time", unit="%"),
         Output("time", "Time", unit="{periods}"),

@@ -80,6 +80,7 @@ class Model:
     - `migrate(scope, values, version) -> values`, which takes the model's own stored values up by one version.
 
     A shared field that is filled in, but is neither among the inputs nor in `unaffected_by`, earns a notice.
+    Models are listed by `rank`, the lowest first, and a new study starts with the first.
     """
 
     id: str
@@ -99,6 +100,7 @@ class Model:
     examples: tuple[Example, ...] = ()
     stage_actions: tuple[StageAction, ...] = ()
     checked_by: CheckedBy | None = None
+    rank: int = 100
     values_version: int = 1
     migrate: str = ""
 
@@ -109,6 +111,8 @@ class Model:
             items = getattr(self, part)
             if not isinstance(items, tuple | list) or not all(isinstance(item, kind) for item in items):
                 raise TypeError(f"{self.id}: {part} must be a tuple of {getattr(kind, '__name__', 'View')} objects.")
+        if not isinstance(self.rank, int):
+            raise TypeError(f"{self.id}: rank must be a whole number.")
         if not isinstance(self.checked_by, CheckedBy | None):
             raise TypeError(f"{self.id}: checked_by must be a CheckedBy.")
         for scope in SCOPES:

@@ -62,6 +62,8 @@ class Registry:
             for each in plugin.declarations
             if isinstance(each, Model | Policy)
         }
+        self.models = dict(sorted(self.models.items(), key=lambda pair: pair[1].rank))
+        self.examples = dict(sorted(self.examples.items(), key=lambda pair: pair[1][1].rank))
         self.models = {key: self._with_choices(model) for key, model in self.models.items()}
         self.owners: dict[str, Model | Policy] = {**self.models, **self.policies}
         self.catalog = FieldCatalog(self.owners.values())

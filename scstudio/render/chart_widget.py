@@ -19,6 +19,7 @@ import pyqtgraph as pg
 
 __all__ = ["ChartWidget", "pg"]
 _SHARPNESS = 2
+_SAMPLE_WIDTH = 38
 
 
 class _Axis(pg.AxisItem):  # type: ignore[misc]
@@ -34,7 +35,6 @@ class ChartWidget(pg.PlotWidget):  # type: ignore[misc]
     def __init__(self, title: str, theme: Theme) -> None:
         axes = {side: _Axis(side, maxTickLength=0) for side in ("left", "bottom")}
         super().__init__(background=theme.panel, axisItems=axes, enableMenu=False)
-        self.chart_title = title
         self.describe: Callable[[float, float], list[str]] = lambda x, y: []
         self.home: dict[str, tuple[float, float]] = {}
         self.on_resize: Callable[[], None] = lambda: None
@@ -55,15 +55,24 @@ class ChartWidget(pg.PlotWidget):  # type: ignore[misc]
     def add_ruler(self) -> None:
         self.plotItem.addItem(self._ruler, ignoreBounds=True)
 
-    def add_legend(self, count: int, theme: Theme) -> None:
+    def add_legend(self, theme: Theme) -> None:
         """Above the plot, where it hides no data."""
-        legend = pg.LegendItem(labelTextColor=theme.text, labelTextSize="8pt", colCount=min(count, 3), verSpacing=-7)
+        legend = pg.LegendItem(labelTextColor=theme.text, labelTextSize="8pt", verSpacing=-7)
         legend.layout.setContentsMargins(0, 0, 0, 0)
         legend.setSizePolicy(QSizePolicy.Policy.Maximum, QSizePolicy.Policy.Fixed)
         self.plotItem.layout.removeItem(self.plotItem.titleLabel)
         self.plotItem.layout.addItem(legend, 0, 1)
-        self.plotItem.layout.setRowFixedHeight(0, 15 * -(-count // 3) + 8)
         self.plotItem.legend = legend
+
+    def fit_legend(self) -> None:
+        """In as many columns as there is room for, lest it push the plot out of sight."""
+        if not (legend := self.plotItem.legend) or not legend.items:
+            return
+        widths = [name.item.boundingRect().width() + _SAMPLE_WIDTH for _, name in legend.items]
+        room = self.width() - self.plotItem.getAxis("left").width() - 24
+        fitting = (n for n in range(len(widths), 1, -1) if sum(max(widths[at::n]) for at in range(n)) <= room)
+        legend.setColumnCount(columns := next(fitting, 1))
+        self.plotItem.layout.setRowFixedHeight(0, 15 * -(-len(widths) // columns) + 8)
 
     def add_slider(self, count: int, show: Callable[[int], str]) -> None:
         """Above the plot. `show` puts up that layer, and returns its caption."""
@@ -123,6 +132,7 @@ class ChartWidget(pg.PlotWidget):  # type: ignore[misc]
         super().resizeEvent(event)
         if "on_resize" in vars(self):  # pyqtgraph resizes while it is being built
             self.on_resize()
+            self.fit_legend()
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         menu = QMenu(self)

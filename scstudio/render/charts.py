@@ -34,6 +34,7 @@ def chart_widget(
         drawer.histogram(chart)
     else:
         drawer.heat_map(chart)
+    drawer.widget.fit_legend()
     drawer.widget.reset_zoom()
     return drawer.widget
 
@@ -251,7 +252,14 @@ class _Drawer:
             pg.ScatterPlotItem(x, y, size=9, brush=self._theme.text, pen=pg.mkPen(self._theme.panel, width=1.5))
         )
         for place, here in names.items():
-            tag = pg.TextItem(", ".join(here), self._theme.text, anchor=(-0.08, 1), fill=faded(self._theme.panel, 0.8))
+            # Of two that are close, the lower one's name goes under it.
+            crowded = (abs(x - place[0]) < 0.2 * np.ptp(x)) & (y > place[1]) & (y - place[1] < 0.2 * np.ptp(y))
+            tag = pg.TextItem(
+                ", ".join(here),
+                self._theme.text,
+                anchor=(-0.08, int(not crowded.any())),
+                fill=faded(self._theme.panel, 0.8),
+            )
             tag.setFont(pixel_font(11))
             tag.textItem.document().setDocumentMargin(1)
             tag.setPos(*place)
@@ -282,7 +290,7 @@ class _Drawer:
 
     def _legend_for(self, entries: Sequence[object]) -> None:
         if len(entries) > 1:
-            self.widget.add_legend(len(entries), self._theme)
+            self.widget.add_legend(self._theme)
 
 
 def _shortened(text: str) -> str:

@@ -9,7 +9,6 @@ from PySide6.QtGui import QColor, QFont, QGuiApplication
 
 @dataclass(frozen=True)
 class Theme:
-    dark: bool
     window: str
     panel: str
     canvas: str
@@ -43,7 +42,7 @@ class Theme:
 
 # fmt: off
 LIGHT = Theme(
-    dark=False, window="#f3f5f8", panel="#ffffff", canvas="#f7f8fb", card="#ffffff", border="#dfe3ea",
+    window="#f3f5f8", panel="#ffffff", canvas="#f7f8fb", card="#ffffff", border="#dfe3ea",
     card_border="#c3cad6", text="#1b2330", muted="#5f6b7c", link="#8b96a8", accent="#2563d6", on_accent="#ffffff",
     accent_soft="#e4edfd", good="#157347", caution="#8a5300", caution_soft="#fff3d9", error="#c22d2d",
     note="#fff7d1",
@@ -51,7 +50,7 @@ LIGHT = Theme(
     series=("#2563d6", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#6b7280"),
 )
 DARK = Theme(
-    dark=True, window="#171b22", panel="#1e232c", canvas="#14181e", card="#262d38", border="#313947",
+    window="#171b22", panel="#1e232c", canvas="#14181e", card="#262d38", border="#313947",
     card_border="#4a5567", text="#e6eaf0", muted="#9aa5b5", link="#6c788b", accent="#6ea2ff", on_accent="#0d1526",
     accent_soft="#243654", good="#5fd198", caution="#f3c166", caution_soft="#3b301a", error="#ff8585",
     note="#3d3920",

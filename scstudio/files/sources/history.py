@@ -95,14 +95,18 @@ def _entries(table: Table) -> Iterator[_Entry]:
     free = [
         column for column, name in enumerate(table.headers) if name and not table.mapping[column] and not is_total(name)
     ]
-    data = {id(_LONG): [], id(_DATES_DOWN): free, id(_DATES_ACROSS): [each for each in free if _is_date(header[each])]}[
-        id(table.role)
-    ]
+    if table.role is _LONG:
+        data = [table.columns["quantity"]]
+    else:
+        data = [each for each in free if table.role is _DATES_DOWN or _is_date(header[each])]
     table.list_unused(data)
+    if not data:
+        mend = "Give it the columns date, stage and quantity, or a column for each stage."
+        table.problems.append(Problem("The history has dates, and no column of quantities.", mend, table.sheet.place))
     for number, row in table.rows():
         if any(is_total(table.text(row, key)) for key in table.role.keys):
             continue
-        for column in data or [table.columns["quantity"]] * (table.role is _LONG):
+        for column in data:
             quantity = table.value(number, row, column, _QUANTITY) or 0.0
             stage = table.headers[column] if table.role is _DATES_DOWN else table.text(row, "stage")
             if table.role is _DATES_ACROSS:

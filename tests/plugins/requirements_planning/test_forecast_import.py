@@ -30,3 +30,10 @@ def test_a_history_takes_the_place_of_the_deviations(tmp_path, text):
 def test_gaps_and_bad_cells_are_named(tmp_path):
     assert "after 2026-03-09" in refusal(updated, tmp_path, WIDE.replace(f"Film,{WEEKS[2]},95,103,102\n", ""))
     assert "row 3, column actual" in refusal(updated, tmp_path, WIDE.replace("107", "many"))
+
+
+def test_an_accent_matches_however_it_is_encoded(tmp_path):
+    (tmp_path / "forecasts.csv").write_text(WIDE.replace("Film", "Cafe\u0301"), encoding="utf-8")
+    study = make_study({"Caf\u00e9": {}}, period="week")
+    study.update_from(tmp_path / "forecasts.csv")
+    assert study.stage("Caf\u00e9")["requirements-planning.forecast_history"] == HISTORY
