@@ -103,7 +103,8 @@ def main(arguments: list[str]) -> int:
         provide_linux_libraries()
     try:
         if testing:
-            return subprocess.call([str(PYTHON), "-m", "pytest", *arguments[1:]], cwd=ROOT)
+            spread = ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile"]
+            return subprocess.call([str(PYTHON), "-m", "pytest", *spread, *arguments[1:]], cwd=ROOT)
         # -P: a study's folder is often the current one, and nothing in it may be imported.
         command = [str(PYTHON), "-P", "-m", "scstudio", *arguments]
         if os.name == "posix":

@@ -71,6 +71,8 @@ def read_input(source: str, registry: Registry, how: Reading | None = None) -> O
         study = _read_source(source if is_address(source) else Path(source), registry, how, context)
     notices += migrate_values(study, registry)
     if how.base is not None:
+        if not study.stages:  # or an empty file could pass for no change, or remove everything
+            raise InputError(Problem("It holds no stages, so there is nothing to update from.", "Check the source."))
         study, incoming = how.base.copy(), study
         removing = how.remove_missing and not (how.importer and how.importer.only_updates)
         notices += update_by_name(study, incoming, context.blanks, remove_missing=removing)

@@ -59,11 +59,13 @@ class ClusterPool:
         except ImportError:
             raise self._refusal("Dask is not installed.", "Install the program's extra [cluster].") from None
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        # One that never connected would block for seconds, and print a traceback, when it is collected.
+        client_type = type("Client", (Client,), {"__del__": lambda client: None})
         try:
-            connect = partial(Client, address, timeout=_SECONDS_TO_ANSWER - 1, set_as_default=False)
+            connect = partial(client_type, address, timeout=_SECONDS_TO_ANSWER - 1, set_as_default=False)
             self._client: Any = _within(_SECONDS_TO_ANSWER, connect)
         except Exception as error:
-            mend = "Check the address, such as tcp://host:8786, and that its scheduler runs."
+            mend = "Check the address, such as tcp://host:8786, that its scheduler runs, and any TLS settings."
             raise self._refusal(f"It does not answer ({printable(str(error))[:200] or 'timed out'}).", mend) from None
         if not self._survey():
             self.__exit__()
