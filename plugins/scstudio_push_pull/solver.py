@@ -112,17 +112,17 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
     trigger, urgency = settings["production_trigger"], settings["order_urgency"]
     trigger = formulas.production_trigger(system, size) if trigger is None else trigger
     urgency = formulas.order_urgency(system) if urgency is None else urgency
-    optimal = search.optimum(system, formulas.first_space(system, 0))
+    simple = search.simple_rule(space := formulas.first_space(system, 0), size, trigger, urgency)
+    if not simple and method == "heuristic":
+        mend = "Raise the largest shipment (shipment_size) or the level to produce below (production_trigger)."
+        raise InputError(Problem("Under the simple rule, orders would pile up.", mend, "Settings, method"))
+    optimal = search.optimum(system, space)
     found = {
         "optimal": optimal,
         "capped": search.with_cap(size, optimal.space),
         "best-capped": search.best_cap(optimal),
+        **({"heuristic": simple} if simple else {}),
     }
-    if simple := search.simple_rule(optimal.space, size, trigger, urgency):
-        found["heuristic"] = simple
-    elif method == "heuristic":
-        mend = "Raise the largest shipment (shipment_size) or the level to produce below (production_trigger)."
-        raise InputError(Problem("Under the simple rule, orders would pile up.", mend, "Settings, method"))
     price = settings["unit_shipping_cost"]
     price = system.shipment / (found["best-capped"].cap or 1) if price is None else price
     found["per-unit"] = search.optimum(system._replace(shipment=0.0), optimal.space, 1, price)

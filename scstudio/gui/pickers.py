@@ -17,11 +17,11 @@ class ModelPicker(QComboBox):
     """Marks which models fit this network, and says why the others do not."""
 
     def __init__(self, document: Document, checker: Checker, appearance: Appearance) -> None:
-        super().__init__(maxVisibleItems=24)
+        super().__init__(minimumContentsLength=19, maxVisibleItems=24)
         self._document, self._checker, self._appearance = document, checker, appearance
         self._listed: object = None
         self.setAccessibleName("Model")
-        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.activated.connect(lambda index: document.choose_model(self.itemData(index)))
         checker.changed.connect(self._refresh)
         appearance.changed.connect(self._refresh)
@@ -34,6 +34,7 @@ class ModelPicker(QComboBox):
             self.clear()
             for model in models.values():
                 self.addItem(model.title, model.id)
+            self.view().setMinimumWidth(min(600, self.view().sizeHintForColumn(0) + 50))
         for index, model in enumerate(models.values()):
             problems = self._checker.by_model.get(model.id)
             verdict = "" if problems is None else f"Not yet: {problems[0]}" if problems else "It fits this network."

@@ -12,7 +12,7 @@ KODAK = ("run", "safety-stock", "example:kodak-camera")
 
 def test_json_is_one_object_with_the_promised_keys():
     result = cli(*KODAK, "--json", "--set", "holding_rate=48%", "--scenario", "Only the DC holds stock").json
-    assert result.keys() == {"model", "status", "metrics", "tables", "notices", "seconds"}
+    assert result.keys() == {"model", "status", "summary", "metrics", "tables", "notices", "seconds"}
     assert result["metrics"]["safety_stock_cost"] == pytest.approx(2 * 81175.6555)
     assert {row["name"]: row["service_time"] for row in result["tables"]["stages"]}["Transfer to DC"] == 0
 
@@ -82,7 +82,7 @@ def test_convert_both_ways(tmp_path):
 def test_run_imports_no_qt_and_nothing_from_the_current_folder(tmp_path):
     (tmp_path / "pluggy.py").write_text("raise SystemExit('imported from the current folder')")
     done = python(
-        "-P", "-m", "scstudio", *KODAK, "--json", cwd=tmp_path, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}
+        "-P", "-m", "scstudio", *KODAK, "--json", "--no-history", cwd=tmp_path, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}
     )
     assert json.loads(done.out)["model"] == "safety-stock"
     assert "numba" in done.err and "PySide6" not in done.err

@@ -42,6 +42,8 @@ def build_toolbar(window: MainWindow) -> None:
         button.setDefaultAction(actions[name])
         button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         bar.addWidget(button)
+    actions["apply"].setIconText("Apply")
+    actions["apply"].setToolTip("Apply as scenario: keep this plan as a new scenario")
     with_role(commands.buttons["run"], "primary")
 
     ZoomControls(window.canvas, actions["zoom-out"], actions["zoom-in"], actions["fit"])
