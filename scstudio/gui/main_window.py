@@ -203,6 +203,8 @@ class MainWindow(QMainWindow):
         self.show_start_page(False)
         self._retitle()
         if replaced:
+            self.session.show(None, self.document.study)
+            self.tabs.setCurrentWidget(self.results)
             self.canvas.set_focus(None)
             self.canvas.fit()
 

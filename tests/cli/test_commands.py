@@ -82,7 +82,14 @@ def test_convert_both_ways(tmp_path):
 def test_run_imports_no_qt_and_nothing_from_the_current_folder(tmp_path):
     (tmp_path / "pluggy.py").write_text("raise SystemExit('imported from the current folder')")
     done = python(
-        "-P", "-m", "scstudio", *KODAK, "--json", "--no-history", cwd=tmp_path, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}
+        "-P",
+        "-m",
+        "scstudio",
+        *KODAK,
+        "--json",
+        "--no-history",
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"},
     )
     assert json.loads(done.out)["model"] == "safety-stock"
     assert "numba" in done.err and "PySide6" not in done.err

@@ -146,3 +146,9 @@ def test_experiments_export_then_and_from_the_history(command, tmp_path, qapp):
     (entry,) = cli("history", "--json", "--out", tmp_path / "list.pdf").json["tables"]["runs"]
     assert cli("history", entry["id"], "--out", tmp_path / "past.xlsx").out == done.out
     assert {"Summary", "Pictures"} <= set(openpyxl.load_workbook(tmp_path / "past.xlsx").sheetnames)
+
+
+def test_each_part_of_a_wide_table_names_the_scenario_and_the_stage(kodak, tmp_path, qapp):
+    kodak.export(kodak.compare(MODEL), tmp_path / "a.html")
+    page = (tmp_path / "a.html").read_text(encoding="utf-8")
+    assert ">Imager<" in page.split("By stage, continued")[1].split("<h2>")[0] and "<h2>Runs" not in page

@@ -29,7 +29,7 @@ def contents_of(context: ExportContext) -> Contents:
     result, model, study = context.result, context.model, context.study
     assert result
     declared = model.views if model else ()
-    named = result.headline(declared)
+    named = [] if result.experiment else result.headline(declared)
     outputs = [result.output(name) for name in result.metrics]
     margins = {output.margin for output in outputs}
     fields = {storage_key(model.id, field): field for field in model.settings} if model else {}
@@ -41,7 +41,9 @@ def contents_of(context: ExportContext) -> Contents:
     ]
     return Contents(
         title=study.title or (model.title if model else result.model),
-        subtitle=" · ".join(filter(None, [model.title if model and study.title else "", result.status])),
+        subtitle=" · ".join(
+            filter(None, [model.title if model and study.title else "", result.experiment, result.status])
+        ),
         result=result,
         headline=[result.output(name) for name in named],
         other_metrics=[output for output in outputs if output.name not in named and output.name not in margins],

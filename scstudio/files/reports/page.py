@@ -65,7 +65,7 @@ def _page(context: ExportContext, kind: str) -> str:
         parts.append(f"<h2>The network</h2><p>{_image(network, 'The network, with the answer on it', _WIDTH, 430)}</p>")
     if result.notices:
         parts.append("<h2>Notices</h2>" + "".join(f'<p class="note">{escape(notice)}</p>' for notice in result.notices))
-    if contents.other_metrics:
+    if contents.other_metrics and not result.experiment:
         parts.append(
             "<h2>More figures</h2>"
             + _pairs([(each.label, result.metric_text(each.name)) for each in contents.other_metrics])
@@ -112,7 +112,7 @@ def _table(result: Result, view: TableView, most_rows: int) -> Iterator[str]:
     table, outputs = result.tables[view.table], result.shown_columns(view.table, view.columns)
     order = table.largest_first(view.sort_by)
     is_text = {each.name: any(isinstance(value, str) for value in table[each.name]) for each in outputs}
-    naming = 2 if [each.name for each in outputs[:2]] == ["source", "target"] else 1
+    naming = 2 if [each.name for each in outputs[1:2]] in (["target"], ["name"]) else 1
     rest = [each for each in outputs[naming:] if any(value is not None for value in table[each.name])]
     across = -(-len(rest) // -(-len(rest) // _COLUMNS_ACROSS)) if rest else 1
 

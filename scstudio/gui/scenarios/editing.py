@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from scstudio.core.catalog import storage_key
 from scstudio.core.fields import Scope
 from scstudio.core.model import StageAction
-from scstudio.core.problems import InputError, quote
+from scstudio.core.problems import InputError
 from scstudio.gui.document import Document
 from scstudio.host import decisions, overrides
 
@@ -18,7 +18,7 @@ def add(document: Document, *, copy: bool = False) -> str:
     with document.edit("add scenario") as study:
         decisions.add_scenario(study, name, like)
     document.choose_scenario(name)
-    document.announced.emit(f"Values changed now apply only to {quote(name)}.")
+    document.announced.emit("Name the new scenario. Values changed now apply only to it.")
     return name
 
 

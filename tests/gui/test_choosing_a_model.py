@@ -1,0 +1,45 @@
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+import scstudio
+from scstudio.host.registry import installed
+from scstudio.render.charts import chart_widget
+from scstudio.render.theme import LIGHT
+from tests.gui.driving import LEFT, PATIENCE, type_in
+
+
+def test_a_question_on_the_start_page_leads_to_its_model(window):
+    assert window.document.model.id == "safety-stock"
+    window.show_start_page(True)
+    page = window.start_page
+    QTest.mouseClick(page.questions.buttons["subcontracting"], LEFT)
+    assert [name for name, tile in page.tiles.items() if tile.isVisible()] == ["rush-seasons", "unreliable-plant"]
+    QTest.mouseClick(page.ask, LEFT)
+    assert window.document.model.id == "subcontracting" and window.canvas.isVisible()
+
+
+def test_a_blank_that_many_stages_share_is_filled_in_at_once(qtbot, window, document):
+    document.choose_model("simulation")
+    window.tabs.setCurrentWidget(window.problems)
+    listed = window.problems.list
+    qtbot.waitUntil(lambda: len(window.problems.problems) == 8, timeout=PATIENCE)
+    assert listed.count() == 1
+    QTest.mouseClick(
+        listed.viewport(), LEFT, Qt.KeyboardModifier.NoModifier, listed.visualItemRect(listed.item(0)).center()
+    )
+    type_in(window, "base_stock", 900)
+    qtbot.waitUntil(lambda: not window.problems.problems, timeout=PATIENCE)
+
+
+def test_the_wrong_shape_is_said_before_any_blank(kodak):
+    assert "two stages" in kodak.check("push-pull")[0].message
+
+
+def test_a_long_legend_does_not_push_the_plot_out_of_sight(qtbot):
+    result = scstudio.open_study("example:surprising-policy").run("push-pull")
+    view = next(each for each in installed().model("push-pull").views if getattr(each, "title", "") == "Costs")
+    qtbot.addWidget(chart := chart_widget(view, result, LIGHT))
+    chart.resize(480, 240)
+    chart.show()
+    qtbot.wait(50)
+    assert chart.plotItem.vb.sceneBoundingRect().right() <= 480
