@@ -19,7 +19,7 @@ import pyqtgraph as pg
 
 __all__ = ["ChartWidget", "pg"]
 _SHARPNESS = 2
-_SAMPLE_WIDTH = 38
+_SAMPLE_WIDTH, _AXIS_WIDTH = 38, 70
 
 
 class _Axis(pg.AxisItem):  # type: ignore[misc]
@@ -69,9 +69,16 @@ class ChartWidget(pg.PlotWidget):  # type: ignore[misc]
         if not (legend := self.plotItem.legend) or not legend.items:
             return
         widths = [name.item.boundingRect().width() + _SAMPLE_WIDTH for _, name in legend.items]
-        room = self.width() - self.plotItem.getAxis("left").width() - 24
+        room = self.width() - (self.plotItem.getAxis("left").fixedWidth or _AXIS_WIDTH) - 24
         fitting = (n for n in range(len(widths), 1, -1) if sum(max(widths[at::n]) for at in range(n)) <= room)
-        legend.setColumnCount(columns := next(fitting, 1))
+        columns = next(fitting, 1)
+        # pyqtgraph's setColumnCount cannot make a legend narrower.
+        for index in reversed(range(legend.layout.count())):
+            legend.layout.removeAt(index)
+        for place, (sample, name) in enumerate(legend.items):
+            legend.layout.addItem(sample, place // columns, 2 * (place % columns), Qt.AlignmentFlag.AlignVCenter)
+            legend.layout.addItem(name, place // columns, 2 * (place % columns) + 1)
+        legend.layout.activate()
         self.plotItem.layout.setRowFixedHeight(0, 15 * -(-len(widths) // columns) + 8)
 
     def add_slider(self, count: int, show: Callable[[int], str]) -> None:
@@ -133,6 +140,8 @@ class ChartWidget(pg.PlotWidget):  # type: ignore[misc]
         if "on_resize" in vars(self):  # pyqtgraph resizes while it is being built
             self.on_resize()
             self.fit_legend()
+            if self.plotItem.legend:
+                super().resizeEvent(event)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         menu = QMenu(self)

@@ -1,11 +1,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-import scstudio
-from scstudio.host.registry import installed
-from scstudio.render.charts import chart_widget
-from scstudio.render.theme import LIGHT
-from tests.gui.driving import LEFT, PATIENCE, type_in
+from tests.gui.driving import LEFT, PATIENCE, type_in, wait_for_run
 
 
 def test_a_question_on_the_start_page_leads_to_its_model(window):
@@ -35,11 +31,12 @@ def test_the_wrong_shape_is_said_before_any_blank(kodak):
     assert "two stages" in kodak.check("push-pull")[0].message
 
 
-def test_a_long_legend_does_not_push_the_plot_out_of_sight(qtbot):
-    result = scstudio.open_study("example:surprising-policy").run("push-pull")
-    view = next(each for each in installed().model("push-pull").views if getattr(each, "title", "") == "Costs")
-    qtbot.addWidget(chart := chart_widget(view, result, LIGHT))
-    chart.resize(480, 240)
-    chart.show()
+def test_a_long_legend_does_not_push_the_plot_out_of_sight(qtbot, window):
+    window.commands.actions["example:surprising-policy"].trigger()
+    wait_for_run(qtbot, window)
+    charts = window.results.charts
+    charts.setCurrentIndex(charts.count() - 1)
+    qtbot.waitUntil(charts.current_view.isVisible)
     qtbot.wait(50)
-    assert chart.plotItem.vb.sceneBoundingRect().right() <= 480
+    edge = charts.current_view.plotItem.vb.sceneBoundingRect().right()
+    assert edge <= charts.width() < 600

@@ -146,7 +146,7 @@ def test_restrictions_and_what_they_cost(kodak):
 
 def test_lead_times_and_promises_against_solving_again(kodak):
     kodak.set_link("Build, test, pack", "Transfer to DC", lead_time=4)
-    plan = run(kodak, lead_time_cut=3)
+    plan = run(kodak, lead_time_cut=3, rank_lead_times=True, service_curve=True)
     assert len(plan.tables["lead_times"]) == 9 and len(plan.tables["service_curve"]) > 10
     for row in plan.tables["lead_times"].rows():
         kodak.add_scenario(name := row["name"])
