@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import queue
 import threading
+from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from functools import partial
 from typing import Any, Protocol
@@ -35,25 +36,33 @@ class LocalPool:
 
     def outcomes(self, function: Callable[[Any], Any], items: Sequence[Any], stop: threading.Event) -> Outcomes:
         events: queue.SimpleQueue[tuple[int, Event]] = queue.SimpleQueue()
-        waiting, busy = iter(enumerate(items)), dict[int, Worker]()
+        waiting, busy, failures = deque(range(len(items))), dict[int, Worker](), list[Event]()
+        count = min(worker_count(), len(items))
 
         def report(index: int, event: Event) -> None:
             events.put((index, event))
 
         def hand_on(worker: Worker) -> None:
-            for index, item in waiting:
-                busy[index] = worker
-                worker.submit_call(function, item, partial(report, index))
-                return
-            self._idle.append(worker)
+            """A second item waits behind the first, so that the worker need not; but not near the end."""
+            while (
+                waiting and (held := list(busy.values()).count(worker)) < 2 and (not held or len(waiting) > 2 * count)
+            ):
+                busy[index := waiting.popleft()] = worker
+                worker.submit_call(function, items[index], partial(report, index))
+            if worker not in busy.values():
+                self._idle.append(worker)
 
         try:
-            for _ in range(min(worker_count(), len(items))):
+            for _ in range(count):
                 hand_on(self._idle.pop() if self._idle else Worker())
             while busy and not stop.is_set():
                 with contextlib.suppress(queue.Empty):
                     index, event = events.get(timeout=SECONDS_BETWEEN_LOOKS)
-                    if isinstance(event, Finished | Failed):
+                    if isinstance(event, Failed) and any(event is each for each in failures):
+                        waiting.appendleft(index)  # it was behind one that crashed
+                        hand_on(busy.pop(index))
+                    elif isinstance(event, Finished | Failed):
+                        failures = [*failures[-4 * count :], event] if isinstance(event, Failed) else failures
                         hand_on(busy.pop(index))
                         yield index, event.value if isinstance(event, Finished) else event.error
         finally:

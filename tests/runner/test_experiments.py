@@ -67,9 +67,9 @@ def test_two_inputs_against_the_closed_form():
 def test_a_point_that_fails_or_crashes_is_marked_and_the_rest_go_on():
     refused = shop().sweep(MODEL, "Shop.lead_time=-1:1").tables["runs"]
     assert refused["failed"] == [True, False, False] and "'Shop', lead_time" in refused["error"][0]
-    crashed = shop().sweep("trouble", "number=1:5", settings={"crash_at": 2})
-    assert crashed.tables["runs"]["failed"] == [False, True, False, False, False]
-    assert "crashed" in crashed.tables["runs"]["error"][1] and crashed.caution
+    crashed = shop().sweep("trouble", "number=1:20", settings={"crash_at": 1})
+    assert crashed.tables["runs"]["failed"] == [True] + [False] * 19
+    assert "crashed" in crashed.tables["runs"]["error"][0] and crashed.caution
     assert "outside demand" in refusal(shop(demand_mean=None, demand_std=None).sweep, MODEL, "Shop.lead_time=1:3")
 
 
