@@ -13,6 +13,7 @@ from scstudio.core.graph import link_refusal
 from scstudio.core.model import Example, Model
 from scstudio.core.problems import InputError, Problem, SolverError, did_you_mean, quote
 from scstudio.core.results import Result
+from scstudio.core.sharing import StageValues, changes_to_stage
 from scstudio.core.study import BASE_SCENARIO, StudyData, Values
 from scstudio.core.validation import name_refusal
 from scstudio.files.opening import Reading, read_input, refreshing
@@ -103,7 +104,7 @@ class Study:
     def stage(self, name: str, *, scenario: str | None = None) -> dict[str, Any]:
         """The values entered at a stage. A model's own are under `MODEL.field`."""
         stage_id = self._stage_id(name)
-        return dict(self._data.stage_values(stage_id, _named(scenario)))
+        return StageValues(self._data.stage_values(stage_id, _named(scenario)), installed().catalog)
 
     def link(
         self, source: str, target: str, *, index: int | None = None, scenario: str | None = None
@@ -117,7 +118,8 @@ class Study:
     def add_stage(self, name: str, /, **fields: object) -> None:
         if name in self._stage_ids() or not name.strip():
             self._require_free(name)
-        self._ids[name] = self._data.add_stage(name, _parsed("stage", fields, f"Stage {quote(name)}"))
+        values = changes_to_stage({}, _parsed("stage", fields, f"Stage {quote(name)}"), installed().catalog)
+        self._ids[name] = self._data.add_stage(name, values)
 
     def add_link(self, source: str, target: str, /, **fields: object) -> None:
         """A loop is refused when a model runs, and a stage that supplies itself at once."""
@@ -128,6 +130,7 @@ class Study:
 
     def set_stage(self, name: str, /, *, scenario: str | None = None, **fields: object) -> None:
         values = _parsed("stage", fields, f"Stage {quote(name)}")
+        values = changes_to_stage(self.stage(name, scenario=scenario).copy(), values, installed().catalog)
         self._data.set_values({self._stage_id(name): values}, {}, _named(scenario))
 
     def set_link(

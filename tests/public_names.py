@@ -9,6 +9,7 @@ import scstudio
 import scstudio.testing
 from scstudio import api
 from scstudio.cli.main import build_parser
+from scstudio.core.catalog import former_keys
 from scstudio.core.fields import SCOPES
 from scstudio.core.shared_fields import SHARED_FIELDS
 from scstudio.host import hooks
@@ -56,6 +57,7 @@ def _declarations():
         for owner in (each for each in plugin.declarations if hasattr(each, "fields")):
             for scope in SCOPES:
                 yield from (f"{scope} {owner.id}.{each.name}" for each in owner.fields(scope) if not each.shared)
+            yield from (f"stage {key}" for key in former_keys(owner) if installed().catalog.keys_for("stage", key))
         for model in plugin.models:
             yield from (f"example:{each.name}" for each in model.examples)
             yield from (f"output {model.id} {each.table or '-'} {each.name}" for each in model.outputs)

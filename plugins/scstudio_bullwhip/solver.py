@@ -108,7 +108,7 @@ def _decisions(stages: Sequence[Stage], times: Floats, targets: Floats) -> api.D
     decisions = api.Decisions({each.id: {"order_adjustment_time": times[index]} for index, each in enumerate(stages)})
     if np.abs(targets).max() <= 1e15:  # the largest number that a field holds
         for stage, target in zip(stages, targets.tolist(), strict=True):
-            decisions.stages[stage.id] |= {"simulation.policy": "proportional", "proportional.target_stock": target}
+            decisions.stages[stage.id] |= {"policy": "proportional", "proportional.target_stock": target}
     return decisions
 
 

@@ -16,12 +16,13 @@ from scstudio_safety_stock.report import pipeline_rates
 Search = Callable[[Placement, str], Plan]
 _MOST_SEARCHED_AGAIN = 20
 _POINTS_OF_THE_CURVE = 15
+_PLAN_IN_FORCE = {"base_stock", "service_time", "safety_stock", "reorder_point"}
 
 
 def add_current_plan(result: Result, model: Formulation, plan: Plan) -> None:
-    """The service times in force, with the base stocks in force, or else with what those times need."""
+    """The service times in force, with the base stocks in force, else today's safety stocks, else what they need."""
     stages = model.network.stages
-    if not any("base_stock" in stage.stored or "service_time" in stage.stored for stage in stages):
+    if all(_PLAN_IN_FORCE.isdisjoint(stage.stored) for stage in stages):
         return
     quotes = [
         node.stage["service_time"] if not node.link or node.link["service_time"] is None else node.link["service_time"]
@@ -36,6 +37,11 @@ def add_current_plan(result: Result, model: Formulation, plan: Plan) -> None:
     levels = model.network.stage_array("base_stock")
     extra = np.nan_to_num(levels - needed)
     safety = (model.by_stage(model.average.safety(net, model.step)) + extra).clip(0)
+    for stage in stages:
+        if stage["base_stock"] is None and stage["safety_stock"] is not None:
+            safety[stage.index] = stage["safety_stock"]
+        elif stage["base_stock"] is None and stage["reorder_point"] is not None:
+            safety[stage.index] = max(0.0, stage["reorder_point"] - stage.mean_flow * stage.replenishment_lead_time)
     cost = safety * model.holding[model.itself]
     columns = result.tables["stages"].columns
     columns |= {"current_safety_stock": safety.tolist(), "current_cost": cost.tolist()}

@@ -21,8 +21,8 @@ MODEL = Model(
     stage_fields=STAGE_FIELDS,
     link_fields=LINK_FIELDS,
     settings=SETTINGS,
-    # A target is measured against, and changes nothing that happens.
-    unaffected_by=("service_level",),
+    # Targets and restrictions guide a plan, and change nothing that happens under it.
+    unaffected_by=("service_level", "fill_rate_target", "stocking"),
     outputs=OUTPUTS,
     views=VIEWS,
     examples=(

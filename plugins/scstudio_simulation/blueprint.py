@@ -27,6 +27,7 @@ from scstudio.api import (
 from scstudio_simulation import records
 from scstudio_simulation.delays import fit_delay
 from scstudio_simulation.feeds import UNIFORM, Feed, Pattern, stream_key
+from scstudio_simulation.in_force import parameter_of, policy_of
 from scstudio_simulation.records import NONE, Records
 from scstudio_simulation.rules import parameter_names
 from scstudio_simulation.timing import Delay, Timing, has_customers_outside
@@ -268,11 +269,11 @@ class _Builder:
         return start
 
     def _policy(self, stage: Stage) -> dict[str, Any]:
-        policy = self._network.policies[stage["policy"]]
+        policy = policy_of(self._network, stage, self._settings)
         start = len(self._parameters)
         self._parameters += [math.nan] * len(parameter_names(policy))
         for place, field in enumerate(policy.stage_fields, start):
-            value = stage[policy.key(field.name)]
+            value = parameter_of(stage, policy, field)
             if field.type != "list":
                 self._parameters[place] = as_parameter(field, value)
             elif value:
@@ -281,7 +282,9 @@ class _Builder:
 
     def _expedites(self, stage: Stage) -> bool:
         return (
-            stage["sourcing"] == "any" and len(stage.inbound) > 1 and self._network.policies[stage["policy"]].expedites
+            stage["sourcing"] == "any"
+            and len(stage.inbound) > 1
+            and policy_of(self._network, stage, self._settings).expedites
         )
 
     def _link(self, link: Link, fastest: int) -> dict[str, Any]:

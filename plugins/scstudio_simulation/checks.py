@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from scstudio.api import Link, Network, Problem, Settings, Stage, load_object
+from scstudio_simulation.in_force import parameter_of, policy_of
 from scstudio_simulation.timing import Delay, Timing, has_customers_outside
 
 _MOST_BYTES = 2 * 2**30
@@ -16,7 +17,7 @@ def check(network: Network, settings: Settings) -> Iterator[Problem]:
         yield Problem("No stage has outside demand.", mend, field="demand_mean")
     timing = Timing(network, settings)
     for stage in network.stages:
-        yield from _policy_problems(network, stage, replanned=bool(settings["replan_model"]))
+        yield from _policy_problems(network, stage, settings)
         yield from _demand_problems(stage)
         yield from _delay_problems(stage, timing.lead[stage.index])
         mean, std = stage["yield_rate"], stage["yield_std"]
@@ -31,13 +32,16 @@ def check(network: Network, settings: Settings) -> Iterator[Problem]:
     yield from _memory_problems(network, timing, settings)
 
 
-def _policy_problems(network: Network, stage: Stage, *, replanned: bool) -> Iterator[Problem]:
-    policy = network.policies[stage["policy"]]
-    missing = [field for field in policy.stage_fields if field.required and stage[policy.key(field.name)] is None]
+def _policy_problems(network: Network, stage: Stage, settings: Settings) -> Iterator[Problem]:
+    policy = policy_of(network, stage, settings)
+    missing = [field for field in policy.stage_fields if field.required and parameter_of(stage, policy, field) is None]
     for field in missing:
-        if not (replanned and field.shared):  # the first plan supplies it
-            mend = "Enter it, or choose another policy." + " An optimiser's plan can also be checked." * field.shared
-            yield stage.problem(policy.key(field.name), f"The {policy.id} policy needs this, and it is blank.", mend)
+        key, mend = policy.key(field.name), "Enter it, or choose another policy."
+        if key == "base_stock":
+            if settings["replan_model"]:  # the first plan supplies it
+                continue
+            mend += " An optimiser's plan can also be checked."
+        yield stage.problem(key, f"The {policy.id} policy needs this, and it is blank.", mend)
     if policy.check and not missing:
         yield from load_object(policy.check)(stage)
 

@@ -13,15 +13,17 @@ def _cost(name: str, label: str, help: str, unit: str = _A_UNIT) -> Field:
     return Field(name, label, unit=unit, default=0, minimum=0, section=_COSTS, advanced=True, help=help)
 
 
+def _now_shared(name: str) -> Field:
+    return stage_field(name, advanced=True, formerly_own=True)
+
+
 # fmt: off
 STAGE_FIELDS = (
-    Field("policy", "Policy", "choice", choices_from="policies", default="base-stock", section=_ORDERING,
-          help="The rule by which the stage orders."),
+    stage_field("policy", formerly_own=True),
     replace(stage_field("review_period"), section=_ORDERING),
-    Field("minimum_order", "Minimum order", unit="units", default=0, minimum=0, section=_ORDERING, advanced=True,
-          help="A smaller order is raised to this."),
-    Field("order_multiple", "Order multiple", unit="units", default=0, minimum=0, section=_ORDERING, advanced=True,
-          help="Orders are rounded up to a multiple of this. 0 allows any quantity."),
+    _now_shared("minimum_order"),
+    _now_shared("order_multiple"),
+    stage_field("safety_stock", advanced=True),
     Field("initial_stock", "Opening stock", unit="units", blank="base stock", section=_ORDERING, advanced=True,
           help="Stock on hand when the warm-up starts. A negative number is a backlog."),
     stage_field("base_stock", advanced=True),
@@ -31,12 +33,10 @@ STAGE_FIELDS = (
     stage_field("cost_added"),
     stage_field("capacity"),
     stage_field("lead_time_std", advanced=True),
-    Field("lead_time_distribution", "Lead time distribution", "distribution", default="gamma", section=_SUPPLY,
-          advanced=True, help="The shape of a random lead time. Each period's batch draws its own."),
+    _now_shared("lead_time_distribution"),
     stage_field("holding_cost", advanced=True),
     stage_field("sourcing", advanced=True),
-    Field("yield_rate", "Yield", unit="%", default=1, minimum=0.001, maximum=1, section=_SUPPLY, advanced=True,
-          help="The share of started units that turn out good. Orders are raised to allow for it."),
+    _now_shared("yield_rate"),
     Field("yield_std", "Yield deviation", unit="%", default=0, minimum=0, maximum=0.5, section=_SUPPLY, advanced=True,
           help="How much the yield varies from one period's output to the next."),
     Field("outage_chance", "Chance of an outage", unit="%", default=0, minimum=0, maximum=1, section=_SUPPLY,
@@ -52,8 +52,7 @@ STAGE_FIELDS = (
     stage_field("demand_mean"),
     stage_field("demand_std"),
     stage_field("demand_distribution"),
-    Field("unmet_demand", "Unmet demand", "choice", choices=("backorder", "lost"), default="backorder", section=_DEMAND,
-          help="What becomes of outside demand that cannot be served when it is due."),
+    stage_field("unmet_demand", formerly_own=True),
     stage_field("price"),
     stage_field("order_size", advanced=True),
     stage_field("max_service_time", advanced=True),
@@ -78,7 +77,7 @@ STAGE_FIELDS = (
           advanced=True, help="The weight of the latest demand in exponential smoothing."),
 
     _cost("handling_cost", "Handling cost", "For each unit shipped."),
-    _cost("order_cost", "Order cost", "For each order placed.", "{currency}"),
+    replace(_now_shared("order_cost"), section=_COSTS),
     _cost("running_cost", "Running cost", "For keeping the stage open.", "{currency} a {period}"),
     _cost("late_penalty", "Late penalty", "For each unit of outside demand that is late or lost."),
     _cost("expedite_cost", "Expediting cost", "For each unit expedited."),

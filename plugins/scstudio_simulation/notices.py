@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from scstudio.api import Link, Network, Settings, Stage, is_whole, name_some
 from scstudio_simulation.blueprint import Setup, demand_pattern, outside_mean
 from scstudio_simulation.delays import table_moments
+from scstudio_simulation.in_force import policy_of
 from scstudio_simulation.records import NONE
 from scstudio_simulation.rules import rule_for
 from scstudio_simulation.timing import Delay, Timing, has_customers_outside, quoted_time
@@ -22,7 +23,7 @@ def notices(network: Network, settings: Settings, timing: Timing, setup: Setup) 
         yield "One replication gives no confidence intervals."
     yield from _about_demand(network)
     yield from _about_times(network, timing, setup)
-    yield from _about_idle_inputs(network)
+    yield from _about_idle_inputs(network, settings)
 
 
 def _overloaded(network: Network, setup: Setup) -> list[str]:
@@ -86,16 +87,18 @@ def _is_rounded(delay: Delay) -> bool:
     return not delay.is_random and not is_whole(delay.mean)
 
 
-def _about_idle_inputs(network: Network) -> Iterator[str]:
+def _about_idle_inputs(network: Network, settings: Settings) -> Iterator[str]:
     own = [
         (field.name, policy.key(field.name))
         for policy in network.policies.values()
         for field in policy.stage_fields
-        if not field.shared
+        if field.name != "base_stock"
     ]
     names = []
     for stage in network.stages:
-        used = {field.name for field in network.policies[stage["policy"]].stage_fields}
+        used = {field.name for field in policy_of(network, stage, settings).stage_fields}
+        if not stage["policy"] and stage["base_stock"] is None:
+            used |= {"reorder_point", "order_up_to"}
         if any(name not in used and stage.entered(key) is not None for name, key in own):
             names.append(stage.name)
     if names:

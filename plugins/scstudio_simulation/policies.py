@@ -51,8 +51,8 @@ def dual_source(state: PolicyState, parameters: Any) -> float:
 
 
 def check_min_max(stage: Stage) -> Iterator[Problem]:
-    if stage["min-max.order_up_to"] < stage["min-max.reorder_point"]:
-        yield stage.problem("min-max.order_up_to", "It is below the reorder point.", "Raise it, or lower that.")
+    if stage["order_up_to"] < stage["reorder_point"]:
+        yield stage.problem("order_up_to", "It is below the reorder point.", "Raise it, or lower that.")
 
 
 def check_dual_source(stage: Stage) -> Iterator[Problem]:
@@ -63,13 +63,13 @@ def check_dual_source(stage: Stage) -> Iterator[Problem]:
         yield stage.problem("dual-source.expedited_level", "It is above the regular level.", "Lower it, or raise that.")
 
 
-def _level(name: str, label: str, help: str, symbol: str = "", above: float | None = None) -> Field:
-    return Field(name, label, unit="units", required=True, help=help, symbol=symbol, above=above)
+def _level(name: str, label: str, help: str) -> Field:
+    return Field(name, label, unit="units", required=True, help=help)
 
 
-_REORDER_POINT = _level(
-    "reorder_point", "Reorder point", "An order is placed when the position is at or below this.", "s"
-)
+def _shared(*names: str) -> tuple[Field, ...]:
+    return tuple(stage_field(name, required=True, formerly_own=True) for name in names)
+
 
 # fmt: off
 POLICIES = (
@@ -85,10 +85,10 @@ POLICIES = (
                                required=True, help="On hand and on order, so it must exceed the lead time."),)),
     Policy(id="min-max", title="Min-max (s, S)", rule=f"{__name__}:min_max", check=f"{__name__}:check_min_max",
            help="At or below the reorder point, order up to the maximum.",
-           stage_fields=(_REORDER_POINT, _level("order_up_to", "Order up to", "The position after ordering.", "S"))),
+           stage_fields=_shared("reorder_point", "order_up_to")),
     Policy(id="fixed-quantity", title="Fixed quantity (r, Q)", rule=f"{__name__}:fixed_quantity",
            help="At or below the reorder point, order as many lots as lift the position above it.",
-           stage_fields=(_REORDER_POINT, _level("order_quantity", "Order quantity", "One lot.", "Q", above=0))),
+           stage_fields=_shared("reorder_point", "order_quantity")),
     Policy(id="build-to-order", title="Build to order", rule=f"{__name__}:build_to_order",
            help="Hold no stock: order only what customers have ordered."),
     Policy(id="build-to-plan", title="Build to plan", rule=f"{__name__}:build_to_plan",

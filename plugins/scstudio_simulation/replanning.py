@@ -10,6 +10,7 @@ import numpy as np
 
 from scstudio.api import Context, Decisions, Floats, InputError, Network, Problem, Settings, Stage, steps_down
 from scstudio_simulation.blueprint import as_parameter, demand_pattern, outside_mean
+from scstudio_simulation.in_force import policy_of
 from scstudio_simulation.replication import Replication
 from scstudio_simulation.timing import has_customers_outside
 from scstudio_simulation.world import follow_service_times
@@ -49,7 +50,7 @@ class _Outlook:
 
 class Replanner:
     def __init__(self, network: Network, settings: Settings, context: Context) -> None:
-        self._network, self._context = network, context
+        self._network, self._settings, self._context = network, settings, context
         self._model, self._every = settings["replan_model"], settings["replan_every"]
         self._plans: dict[tuple[tuple[float, float], ...], Decisions] = {}
         self.notices: dict[str, None] = {}
@@ -95,7 +96,7 @@ class Replanner:
         opening = replication.period == -replication.setup.warm_up
         for stage in self._network.stages:
             decided, record = decisions.stages.get(stage.id, {}), world.stages[stage.index]
-            policy = self._network.policies[stage["policy"]]
+            policy = policy_of(self._network, stage, self._settings)
             for place, field in enumerate(policy.stage_fields, record["parameter_start"]):
                 if field.type != "list" and policy.key(field.name) in decided:
                     world.parameters[place] = as_parameter(field, decided[policy.key(field.name)])

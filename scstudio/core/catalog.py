@@ -6,6 +6,7 @@ import functools
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 from typing import Any, Protocol
 
 from scstudio.core.fields import SCOPES, Field, Scope
@@ -27,6 +28,11 @@ def storage_key(owner_id: str, field: Field) -> str:
     return field.name if field.shared else f"{owner_id}.{field.name}"
 
 
+def former_keys(owner: FieldOwner) -> dict[str, str]:
+    """The keys under which the owner once stored fields that are now shared, each with the shared name."""
+    return {f"{owner.id}.{field.name}": field.name for field in owner.fields("stage") if field.formerly_own}
+
+
 @functools.lru_cache(maxsize=4096)
 def fold_name(name: str) -> str:
     """A name with its case, spacing and punctuation taken out: `Lead Time` and `lead_time` fold alike."""
@@ -34,13 +40,36 @@ def fold_name(name: str) -> str:
 
 
 class FieldCatalog:
-    def __init__(self, owners: Iterable[FieldOwner] = ()) -> None:
+    """`former` gives the shared name behind each key that was once a plugin's own, such as `PLUGIN.yield_rate`.
+
+    Such a key is just another name for the shared field, unless two plugins had one each. Those could differ, so a
+    value can still be stored under either, and then holds for that plugin alone.
+    """
+
+    def __init__(self, owners: Iterable[FieldOwner] = (), policy_ids: Iterable[str] = ()) -> None:
         self._fields = {scope: dict(SHARED_FIELDS[scope]) for scope in SCOPES}
+        self.former: dict[str, str] = {}
         for owner in owners:
+            self.former |= former_keys(owner)
             for scope in SCOPES:
                 own = (field for field in owner.fields(scope) if not field.shared)
                 self._fields[scope].update((storage_key(owner.id, field), field) for field in own)
+        stage = self._fields["stage"]
+        stage["policy"] = replace(stage["policy"], choices=tuple(policy_ids))
         self._keys = {scope: self._index(self._fields[scope]) for scope in SCOPES}
+        self._kept_apart: dict[str, list[str]] = {}
+        for key, name in self.former.items():
+            twins = [each for each in self.former if self.former[each] == name]
+            if len(twins) > 1:
+                self._kept_apart[name] = twins
+            self._keys["stage"][fold_name(key)] = [key if len(twins) > 1 else name]
+            label = f"{stage[name].label}, for {key.partition('.')[0]} only"
+            stage[key] = replace(stage[name], label=label, shared=False, default=None, blank="the shared one")
+
+    def superseded(self, stage_values: Mapping[str, Any]) -> dict[str, None]:
+        """Blanks for the values that plugins keep apart, where these values set the shared field for them all."""
+        kept = (key for name, keys in self._kept_apart.items() if name in stage_values for key in keys)
+        return {key: None for key in kept if key not in stage_values}
 
     def fields(self, scope: Scope) -> Mapping[str, Field]:
         """The fields by storage key."""

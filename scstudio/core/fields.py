@@ -29,7 +29,8 @@ class Field:
     `unit` may hold `{period}`, `{periods}` and `{currency}`. The unit `%` marks a fraction, and a bare number above
     1 is then read as a percentage. `minimum` and `maximum` are allowed values; `above` and `below` are not.
     `blank` says what leaving it blank means where there is no plain `default`. The host fills the `choices` of a field
-    whose `choices_from` is "policies" or "models" with the ids of those that are installed.
+    whose `choices_from` is "policies" or "models" with the ids of those that are installed. A shared field that is
+    `formerly_own` was once the declaring plugin's own, and so its key `PLUGIN.name` is still understood.
     """
 
     name: str
@@ -51,6 +52,7 @@ class Field:
     required: bool = False
     advanced: bool = False
     shared: bool = False
+    formerly_own: bool = False
 
     def __post_init__(self) -> None:
         if not re.fullmatch(r"[a-z][a-z0-9_]*", self.name):

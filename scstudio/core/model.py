@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 from scstudio.core.fields import SCOPES, Field, Scope
 from scstudio.core.results import Decisions, Output, Result
-from scstudio.core.shared_fields import SHARED_FIELDS
+from scstudio.core.shared_fields import is_reserved
 from scstudio.core.views import View
 
 if TYPE_CHECKING:
@@ -149,7 +149,7 @@ def require_id(text: str) -> None:
 def require_distinct_fields(owner_id: str, scope: Scope, fields: Iterable[Field]) -> None:
     seen = set()
     for field in fields:
-        taken = field.name in SHARED_FIELDS[scope] or field.name in _RESERVED_NAMES[scope]
+        taken = is_reserved(scope, field.name) or field.name in _RESERVED_NAMES[scope]
         if field.name in seen or (taken and not field.shared):
             raise ValueError(f"{owner_id}: the {scope} field name {field.name!r} is already taken.")
         seen.add(field.name)

@@ -21,10 +21,14 @@ if TYPE_CHECKING:
 
 
 class Readable:
-    """The storage key and the declaration behind each name that a model may read."""
+    """The storage key and the declaration behind each name that a model may read.
 
-    def __init__(self, fields: Mapping[str, tuple[str, Field]]) -> None:
-        self.fields = fields
+    `former` gives the shared name behind each key that was once the model's own, or a policy's.
+    """
+
+    def __init__(self, fields: Mapping[str, tuple[str, Field]], former: Mapping[str, str]) -> None:
+        self.fields = {**fields, **{key: fields[name] for key, name in former.items()}}
+        self.former = former
         self._names = {key: name for name, (key, _) in fields.items()}
         self._shapes = {name for name, (_, field) in fields.items() if field.type == "distribution"}
         self.defaults = {name: field.default for name, (_, field) in fields.items()}
@@ -50,7 +54,10 @@ class _Element:
 
     def __getitem__(self, name: str) -> Any:
         """The value in force: what was entered, else the default, else None."""
-        return self._in_force[name]
+        try:
+            return self._in_force[name]
+        except KeyError:
+            return self._in_force[self._readable.former.get(name, name)]
 
     def entered(self, name: str) -> Any:
         """The value as it is stored, or None if it is blank."""
@@ -85,6 +92,12 @@ class Stage(_Element):
 
     def __repr__(self) -> str:
         return f"<Stage {self.name!r}>"
+
+    @property
+    def replenishment_lead_time(self) -> float:
+        """From ordering to having stock, if every supplier ships at once."""
+        transits = [link["lead_time"] * (link.fraction if self["sourcing"] == "any" else 1) for link in self.inbound]
+        return float(self["lead_time"] + (sum(transits) if self["sourcing"] == "any" else max(transits, default=0)))
 
     def problem(self, field: str | None, message: str, mend: str) -> Problem:
         place, key = self._place(f"Stage {quote(self.name)}", field)
@@ -182,6 +195,8 @@ class Network:
         for stage in reversed(self.stages):
             inside = sum(link.usage * link.target.mean_flow for link in stage.outbound)
             stage.mean_flow = (stage["demand_mean"] or 0.0) + inside
+            if "safety_stock" in stage.stored and "reorder_point" not in stage.stored:
+                _derive_reorder_point(stage)
 
     def stage(self, name: str) -> Stage:
         return self._by_name[name]
@@ -257,12 +272,23 @@ def _derive_supply(stage: Stage, rate_per_period: float) -> None:
         size, spread = sizes.moments(None, None)
         std = math.sqrt(mean * (size + spread**2 / size)) if size else std
     stage.has_demand, values["demand_mean"], values["demand_std"] = bool(mean or std), mean, std
+    if "lead_time_distribution" in stage.stored:
+        moments = parse_distribution(stage.stored["lead_time_distribution"], ".").moments(None, None)
+        for name, moment in zip(("lead_time", "lead_time_std"), moments, strict=True):
+            if moment is not None and name not in stage.stored:
+                values[name] = moment
     if values["holding_cost"] is None:
         values["holding_cost"] = stage.unit_value * rate_per_period
     if values["max_service_time"] is None and stage.has_demand:
         values["max_service_time"] = 0
     if values["service_time"] is None:
         values["service_time"] = values["max_service_time"] if stage.has_demand else 0
+
+
+def _derive_reorder_point(stage: Stage) -> None:
+    if stage._readable.fields["reorder_point"][1].shared:
+        point = stage.stored["safety_stock"] + stage.mean_flow * stage.replenishment_lead_time
+        stage._in_force["reorder_point"] = point
 
 
 def _fractions(shares: Sequence[float | None]) -> list[float]:

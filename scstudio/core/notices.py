@@ -8,15 +8,16 @@ from scstudio.core.fields import Scope
 from scstudio.core.model import Model, Settings
 from scstudio.core.network import Link, Network, Stage
 from scstudio.core.problems import name_some
-from scstudio.core.shared_fields import LABEL_FIELDS, SHARED_FIELDS
+from scstudio.core.shared_fields import LABEL_FIELDS, RECORD_FIELDS, SHARED_FIELDS
 from scstudio.core.units import format_number
 
 
 def input_notices(model: Model, network: Network, settings: Settings) -> Iterator[str]:
-    yield from _unused(model, "stage", network.stages)
-    yield from _unused(model, "link", network.links)
+    of_policies = [field.name for policy in network.policies.values() for field in policy.stage_fields]
+    yield from _unused(model, "stage", network.stages, of_policies)
+    yield from _unused(model, "link", network.links, [])
     stage_inputs = {field.name for field in model.stage_fields}
-    if "lead_time" in stage_inputs and (names := [s.name for s in network.stages if "lead_time" not in s.stored]):
+    if "lead_time" in stage_inputs and (names := [stage.name for stage in network.stages if _lacks_time(stage)]):
         yield f"Lead time is blank at {name_some(names)}, and is taken as 0."
     for name in sorted(stage_inputs & {"demand_mean", "demand_std"}):
         if names := [s.name for s in network.stages if name in s.stored and _overruled(s, name)]:
@@ -28,8 +29,13 @@ def input_notices(model: Model, network: Network, settings: Settings) -> Iterato
         yield f"The holding rate is {format_number(settings['holding_rate'] * 100)}% a year, which is unusually high."
 
 
-def _unused(model: Model, scope: Scope, elements: Sequence[Stage | Link]) -> Iterator[str]:
-    accounted_for = {*LABEL_FIELDS, *model.unaffected_by, *(field.name for field in model.fields(scope))}
+def _lacks_time(stage: Stage) -> bool:
+    return "lead_time" not in stage.stored and not stage.replenishment_lead_time
+
+
+def _unused(model: Model, scope: Scope, elements: Sequence[Stage | Link], also_used: list[str]) -> Iterator[str]:
+    accounted_for = {*LABEL_FIELDS, *RECORD_FIELDS, *model.unaffected_by, *also_used}
+    accounted_for |= {field.name for field in model.fields(scope)}
     if "demand_distribution" in accounted_for:
         accounted_for.add("order_size")  # it enters the deviation
     entered = set().union(*(element.stored for element in elements))

@@ -10,6 +10,7 @@ KINDS = ("supplier", "plant", "transport", "warehouse", "retailer")
 PERIODS_IN_A_YEAR = {"hour": 8760, "day": 365, "week": 52, "month": 12, "quarter": 4, "year": 1}
 
 _SUPPLY, _DEMAND, _PLAN, _LABELS = "Supply", "Outside demand", "Plan in force", "Labels"
+_ORDERING, _TODAY = "Ordering", "Stock today"
 
 # fmt: off
 _STAGE_FIELDS = (
@@ -59,6 +60,44 @@ _STAGE_FIELDS = (
                                            "is outside demand, and 0 elsewhere."),
 )
 
+# Plugins that were written before these became shared may have fields of their own by the same names.
+_LATER_STAGE_FIELDS = (
+    Field("description", "Description", "text", section=_LABELS, advanced=True, help="The item, in words."),
+    Field("unit_of_measure", "Unit of measure", "text", section=_LABELS, advanced=True,
+          help="What the item is counted in, such as kg. Changing it converts nothing."),
+    Field("lead_time_distribution", "Lead time distribution", "distribution", default="gamma", section=_SUPPLY,
+          help="The shape of a random lead time. Each period's batch draws its own."),
+    Field("yield_rate", "Yield", unit="%", default=1, minimum=0.001, maximum=1, section=_SUPPLY,
+          help="The share of started units that turn out good. Orders are raised to allow for it."),
+    Field("stocking", "Hold stock", "choice", choices=("optimised", "always", "never"), default="optimised",
+          section="Restriction", help="Always: it delivers at once, from stock. Never: it quotes all the time that it "
+                                      "needs."),
+    Field("fill_rate_target", "Fill rate target", unit="%", above=0, below=1, blank="service level", section=_DEMAND,
+          help="The share of units to ship on time. It replaces the service level."),
+    Field("unmet_demand", "Unmet demand", "choice", choices=("backorder", "lost"), default="backorder", section=_DEMAND,
+          help="What becomes of outside demand that cannot be served when it is due."),
+    Field("lost_sale_cost", "Lost sale cost", unit="{currency} a unit", default=0, minimum=0, section=_DEMAND,
+          help="Cost of each unit of outside demand that is lost."),
+    Field("policy", "Policy", "choice", choices_from="policies", blank="by its levels", section=_ORDERING,
+          help="The rule by which the stage orders. Blank: the one that its levels imply."),
+    Field("reorder_point", "Reorder point", unit="units", symbol="s", section=_ORDERING,
+          help="An order is placed when the position is at or below this. Blank: today's safety stock, if that is "
+               "entered, plus the mean demand over the lead time."),
+    Field("order_up_to", "Order up to", unit="units", symbol="S", section=_ORDERING,
+          help="The position after ordering."),
+    Field("order_quantity", "Order quantity", unit="units", above=0, symbol="Q", section=_ORDERING, help="One lot."),
+    Field("minimum_order", "Minimum order", unit="units", default=0, minimum=0, section=_ORDERING,
+          help="A smaller order is raised to this."),
+    Field("order_multiple", "Order multiple", unit="units", default=0, minimum=0, section=_ORDERING,
+          help="Orders are rounded up to a multiple of this. 0 allows any quantity."),
+    Field("order_cost", "Order cost", unit="{currency}", default=0, minimum=0, section=_ORDERING,
+          help="For each order placed."),
+    Field("on_hand", "On hand", unit="units", section=_TODAY, help="Stock here today. A negative number is a backlog."),
+    Field("on_order", "On order", unit="units", minimum=0, section=_TODAY, help="Ordered, and not yet received."),
+    Field("safety_stock", "Today's safety stock", unit="units", minimum=0, section=_TODAY,
+          help="The safety stock that is held to now, for a plan to be compared with."),
+)
+
 _LINK_FIELDS = (
     Field("units", "Units needed", default=1, above=0, symbol="φ",
           help="Units of the source that go into one unit of the target."),
@@ -86,16 +125,28 @@ _SETTINGS = (
 )
 # fmt: on
 
-_BY_SCOPE: dict[Scope, tuple[Field, ...]] = {"stage": _STAGE_FIELDS, "link": _LINK_FIELDS, "setting": _SETTINGS}
+_BY_SCOPE: dict[Scope, tuple[Field, ...]] = {
+    "stage": _STAGE_FIELDS + _LATER_STAGE_FIELDS,
+    "link": _LINK_FIELDS,
+    "setting": _SETTINGS,
+}
 SHARED_FIELDS: dict[Scope, dict[str, Field]] = {
     scope: {field.name: replace(field, shared=True) for field in fields} for scope, fields in _BY_SCOPE.items()
 }
-LABEL_FIELDS = ("kind", "item", "location", "region")
+LABEL_FIELDS = ("kind", "item", "location", "region", "description", "unit_of_measure")
+# Records of how things stand, which are no instruction to a model. One that ignores them need not say so.
+RECORD_FIELDS = ("on_hand", "on_order")
 
 
-def stage_field(name: str, *, required: bool = False, advanced: bool = False) -> Field:
+def is_reserved(scope: Scope, name: str) -> bool:
+    """Whether the name is a shared field's, and so may not be that of a plugin's own."""
+    shared_later = scope == "stage" and any(field.name == name for field in _LATER_STAGE_FIELDS)
+    return name in SHARED_FIELDS[scope] and not shared_later
+
+
+def stage_field(name: str, *, required: bool = False, advanced: bool = False, formerly_own: bool = False) -> Field:
     """A shared stage field, for a model to list among its inputs."""
-    return replace(SHARED_FIELDS["stage"][name], required=required, advanced=advanced)
+    return replace(SHARED_FIELDS["stage"][name], required=required, advanced=advanced, formerly_own=formerly_own)
 
 
 def link_field(name: str, *, required: bool = False, advanced: bool = False) -> Field:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from scstudio.core.catalog import storage_key
+from scstudio.core.catalog import former_keys, storage_key
 from scstudio.core.fields import Field, Scope
 from scstudio.core.graph import loop_problems
 from scstudio.core.model import Model, Settings
@@ -51,8 +51,8 @@ def make_inputs(study: StudyData, model: Model, policies: Sequence[Policy] = (),
     memo = memo or Memo()
     for key, stage in study.stages.items():
         if not ((known := memo.stages.get(key)) and known[0] is stage):
-            before = len(problems)
-            known = stage, stage._replace(values=clean_stage(stage.values, partial(_at_stage, stage)))
+            before, values = len(problems), _as_seen_by(model, stage.values, stage_fields.former)
+            known = stage, stage._replace(values=clean_stage(values, partial(_at_stage, stage)))
             if len(problems) == before:
                 memo.stages[key] = known
         clean.stages[key] = known[1]
@@ -100,11 +100,28 @@ def same_inputs(one: StudyData, other: StudyData) -> bool:
 
 def _readable(scope: Scope, model: Model, policies: Sequence[Policy]) -> Readable:
     fields = {name: (name, field) for name, field in SHARED_FIELDS[scope].items()}
+    former: dict[str, str] = {}
+    if scope == "stage":
+        fields["policy"] = "policy", replace(fields["policy"][1], type="text")  # unless the model lists the choices
+        owners: list[Model | Policy] = [model, *policies]
+        former = {key: name for owner in owners for key, name in former_keys(owner).items()}
     for policy in policies:
         own = {storage_key(policy.id, field): field for field in policy.fields(scope) if not field.shared}
         # Only the model knows on which stages a policy's field is needed.
         fields |= {key: (key, replace(field, required=False)) for key, field in own.items()}
-    return Readable(fields | {field.name: (storage_key(model.id, field), field) for field in model.fields(scope)})
+    for field in model.fields(scope):
+        if field.name in fields and not field.shared:  # the model's own hides the shared one, which stays valid
+            fields[f"shared {field.name}"] = fields[field.name]
+        fields[field.name] = storage_key(model.id, field), field
+    return Readable(fields, former)
+
+
+def _as_seen_by(model: Model, values: Values, former: Mapping[str, str]) -> Values:
+    """A value that is kept apart for this model, or for the stage's policy, takes the shared one's place."""
+    if former.keys().isdisjoint(values):
+        return values
+    owners = model.id, values.get(f"{model.id}.policy") or values.get("policy")
+    return {**values, **{former[key]: values[key] for key in values if key in former and key.split(".")[0] in owners}}
 
 
 class _Cleaner:

@@ -75,6 +75,9 @@ def read_input(source: str, registry: Registry, how: Reading | None = None) -> O
             raise InputError(Problem("It holds no stages, so there is nothing to update from.", "Check the source."))
         study, incoming = how.base.copy(), study
         removing = how.remove_missing and not (how.importer and how.importer.only_updates)
+        for key, stage in incoming.stages.items():
+            if superseded := registry.catalog.superseded(stage.values):
+                context.blanks[key] = [*context.blanks.get(key, ()), *superseded]
         notices += update_by_name(study, incoming, context.blanks, remove_missing=removing)
     study.source = context.source or study.source
     is_study_file = how.base is None and not is_address(source) and suffix_of(Path(source)) == STUDY_SUFFIX

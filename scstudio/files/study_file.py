@@ -28,9 +28,12 @@ from scstudio.files.limits import read_limited
 from scstudio.files.safe_json import parse_json
 
 FORMAT_NAME = "scstudy"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 # Entry n turns a version-n document into version n + 1. Every released version needs one, with a test.
-MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
+MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {
+    # Version 2 only adds keys. The host moves values to the shared fields, since plugins say which those are.
+    1: lambda document: {**document, "version": 2},
+}
 
 _MEND = "Correct it in a text editor, or go back to an earlier copy."
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode

@@ -75,7 +75,8 @@ class Document(QObject):
         if not (self.model and (field := self.model.policy_field)):
             return []
         key = storage_key(self.model.id, field)
-        chosen = {str(self.study.stage_values(each, self.scenario).get(key, field.default)) for each in stage_ids}
+        usual = field.default or next(iter(field.choices), None)
+        chosen = {str(self.study.stage_values(each, self.scenario).get(key, usual)) for each in stage_ids}
         return [policy for policy in self.registry.policies.values() if policy.id in chosen]
 
     def as_saved(self) -> StudyData:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from scstudio.core.catalog import FieldCatalog
 from scstudio.core.problems import InputError, Problem, quote
 from scstudio.core.results import Decisions
+from scstudio.core.sharing import changes_to_stage
 from scstudio.core.study import BASE_SCENARIO, Scenario, StudyData
 
 
@@ -17,6 +18,9 @@ def apply_decisions(study: StudyData, decisions: Decisions, catalog: FieldCatalo
         for key in study.stages
         if key in decisions.stages
     }
+    for key, changes in stages.items():
+        if catalog.superseded(changes) or not catalog.former.keys().isdisjoint(changes):
+            stages[key] = dict(changes_to_stage(study.stage_values(key, scenario), changes, catalog))
     links = {
         key: catalog.parse("link", decisions.links[key], "Decisions") for key in study.links if key in decisions.links
     }

@@ -9,6 +9,7 @@ from scstudio.core.fields import Scope
 from scstudio.core.model import Model
 from scstudio.core.policy import Policy
 from scstudio.core.problems import InputError, Problem, quote
+from scstudio.core.sharing import share_former_values
 from scstudio.core.study import StudyData, Values
 from scstudio.host.loading import load_object
 from scstudio.host.registry import Registry
@@ -25,6 +26,7 @@ def migrate_values(study: StudyData, registry: Registry) -> list[str]:
                 message = f"The {plugin.id} plugin could not upgrade its values from version {version}: {error}"
                 raise InputError(Problem(message, "The file is unchanged. Tell the plugin's author.")) from error
             study.value_versions = {**study.value_versions, plugin.id: version + 1}
+    share_former_values(study, registry.catalog.former)
     return missing_plugin_notices(study, registry)
 
 

@@ -66,7 +66,7 @@ class Registry:
         self.examples = dict(sorted(self.examples.items(), key=lambda pair: pair[1][1].rank))
         self.models = {key: self._with_choices(model) for key, model in self.models.items()}
         self.owners: dict[str, Model | Policy] = {**self.models, **self.policies}
-        self.catalog = FieldCatalog(self.owners.values())
+        self.catalog = FieldCatalog(self.owners.values(), self.policies)
 
     def model(self, model_id: str) -> Model:
         if model_id not in self.models:

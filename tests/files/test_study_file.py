@@ -15,9 +15,9 @@ SAVED = (ROOT / "tests/studies/format-1-safety-stock.scstudy").read_bytes().repl
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "tests/studies").iterdir()), ids=lambda path: path.name)
-def test_a_format_1_study_opens_whole_and_saves_unchanged(path):
+def test_a_released_study_opens_whole(path):
     saved = path.read_bytes().replace(b"\r\n", b"\n")
-    assert study_file.to_bytes(study_file.from_bytes(saved, "a")) == saved
+    assert study_file.to_bytes(study_file.from_bytes(saved, "a")) == saved.replace(b'"version": 1', b'"version": 2')
     assert scstudio.open_study(path).check(json.loads(saved)["model"]) == []
 
 
@@ -41,7 +41,7 @@ def test_any_name_and_number_survive(name, number):
         (SAVED[:700], "line 1"),
         (b"[1]", "not a study"),
         (b"[" * 100_000, "nested"),
-        (SAVED.replace(b'"version": 1', b'"version": 2'), "Upgrade"),
+        (SAVED.replace(b'"version": 1', b'"version": 99'), "Upgrade"),
         (SAVED.replace(b'"target": "s8"', b'"target": "s9"'), "link 'l7'"),
         (SAVED.replace(b'"id": "s2"', b'"id": "s1"'), "used twice"),
         (SAVED.replace(b'"name": "Camera"', b'"name": 7'), "'stages', entry 1, 'name'"),
@@ -67,7 +67,7 @@ def test_any_damage_is_read_or_refused(start, length, inserted):
     except scstudio.InputError as error:
         assert error.problems
     else:
-        assert json.loads(study_file.to_bytes(study))["version"] == 1
+        assert json.loads(study_file.to_bytes(study))["version"] == study_file.FORMAT_VERSION
 
 
 def test_a_wrong_value_opens_and_is_refused_only_when_run(tmp_path):

@@ -74,6 +74,7 @@ class Inspector(QWidget):
             document.model,
             document.shown.units(),
             self._document.policies_of(self._document.selected_stages),
+            self._fields_in_use(),
         )
         if wanted != self._built_for:
             self._built_for = wanted
@@ -132,9 +133,15 @@ class Inspector(QWidget):
                 main = self._with_policy_fields(main, storage_key(model.id, model.policy_field))
             main = naming | {"kind": SHARED_FIELDS[scope]["kind"]} | main
         self._add("", scope, main)
-        self._add(
-            "More", scope, {key: field for key, field in (declared | SHARED_FIELDS[scope]).items() if key not in main}
-        )
+        catalog = self._document.registry.catalog.fields(scope)
+        others = declared | {key: catalog[key] for key in SHARED_FIELDS[scope]} | self._fields_in_use()
+        self._add("More", scope, {key: field for key, field in others.items() if key not in main})
+
+    def _fields_in_use(self) -> dict[str, Field]:
+        """Those that only some studies have: values that are kept apart for one plugin."""
+        document, catalog = self._document, self._document.registry.catalog
+        used = set().union(*(document.study.stage_values(each, document.scenario) for each in document.selected_stages))
+        return {key: catalog.fields("stage")[key] for key in sorted(used) if key in catalog.former}
 
     def _with_policy_fields(self, fields: dict[str, Field], chooser: str) -> dict[str, Field]:
         """Right after the field that chooses the policy."""

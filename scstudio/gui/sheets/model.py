@@ -164,9 +164,8 @@ class SheetModel(QAbstractTableModel):
             }
         used: set[str] = set().union(*(record.values for record in records.values()))
         filled = {key: field for key, field in document.registry.catalog.fields(scope).items() if key in used}
-        return fields | {
-            key: field for key, field in (declared | SHARED_FIELDS[scope] | filled).items() if key not in fields
-        }
+        shared = {key: document.registry.catalog.fields(scope)[key] for key in SHARED_FIELDS[scope]}
+        return fields | {key: field for key, field in (declared | shared | filled).items() if key not in fields}
 
     def _arranged(self) -> list[str]:
         ids = list(self.records)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import fnmatch
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -102,7 +102,12 @@ def find_input(name: str, study: StudyData, models: Sequence[Model]) -> Input:
     for dot in reversed([at for at, char in enumerate(name) if char == "."]):
         scope, ids = _matching(name[:dot], study)
         if ids:
-            fields, wanted = numeric_fields(models, scope), name[dot + 1 :]
+            fields: Mapping[str, Field] = numeric_fields(models, scope)
+            wanted = name[dot + 1 :]
+            if shared := _shared_name(wanted):
+                # A value that one plugin keeps apart would hide the shared one.
+                apart = scope == "stage" and any(wanted in study.stages[each].values for each in ids)
+                fields, wanted = (installed().catalog.fields(scope), wanted) if apart else (fields, shared)
             if key := _key_for(wanted, fields):
                 return Input(
                     name, scope, key, fields[key], tuple(ids), Input.at(study, scope, key, fields[key], ids).place
@@ -154,7 +159,12 @@ def _range(first: Decimal, last: Decimal, step: Decimal = Decimal(1)) -> list[De
     return [*(first + step * index for index in range(count)), last]
 
 
-def _key_for(name: str, fields: dict[str, Field]) -> str | None:
+def _shared_name(former_key: str) -> str | None:
+    former = installed().catalog.former
+    return next((name for key, name in former.items() if fold_name(key) == fold_name(former_key)), None)
+
+
+def _key_for(name: str, fields: Mapping[str, Field]) -> str | None:
     return next((key for key, field in fields.items() if fold_name(name) in map(fold_name, (key, field.name))), None)
 
 

@@ -13,7 +13,7 @@ MODEL = Model(
     check="scstudio_eoq.solver:check",
     help_page="scstudio_eoq:help.md",
     stage_fields=(
-        Field("order_cost", "Cost of an order", unit="{currency}", default=50, above=0, help="Whatever its size."),
+        Field("setup_cost", "Set-up cost", unit="{currency}", default=50, above=0, help="Whatever its size."),
         *map(stage_field, ("demand_mean", "cost_added", "holding_cost")),
     ),
     unaffected_by=("lead_time", "demand_std", "units", "cost", "share", "sourcing"),

@@ -16,7 +16,7 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
     quantities, costs = [], []
     for stage in network.stages:
         demand, holding = stage.mean_flow, stage["holding_cost"]
-        quantity = math.sqrt(2 * stage["order_cost"] * demand / holding) if demand else 0.0
+        quantity = math.sqrt(2 * stage["setup_cost"] * demand / holding) if demand else 0.0
         quantities.append(quantity)
         costs.append(holding * quantity * settings["periods_per_year"])  # half to hold, half to order
     table = network.stage_table(order_quantity=quantities, cost=costs)

@@ -1,0 +1,28 @@
+"""The policy that a stage follows, and its levels, where some are left for the others to imply."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from scstudio.api import Field, Network, Policy, Settings, Stage
+
+
+def policy_of(network: Network, stage: Stage, settings: Settings) -> Policy:
+    """With no policy chosen, a plan's base stock comes before today's reorder point."""
+    if stage["policy"]:
+        return network.policies[stage["policy"]]
+    planned = stage["base_stock"] is not None or settings["replan_model"]
+    if not planned and stage["reorder_point"] is not None:
+        if stage["order_up_to"] is not None:
+            return network.policies["min-max"]
+        if stage["order_quantity"] is not None:
+            return network.policies["fixed-quantity"]
+    return network.policies["base-stock"]
+
+
+def parameter_of(stage: Stage, policy: Policy, field: Field) -> Any:
+    """A stage with no lot and no maximum replaces each sale, and so keeps its position at its reorder point."""
+    value = stage[policy.key(field.name)]
+    if value is None and field.shared and field.name == "base_stock" and not stage["policy"]:
+        return stage["order_up_to"] if stage["reorder_point"] is None else stage["reorder_point"]
+    return value
