@@ -10,6 +10,7 @@ from dataclasses import replace
 from typing import Any, Protocol
 
 from scstudio.core.fields import SCOPES, Field, Scope
+from scstudio.core.labels import is_label, label_field, label_fields
 from scstudio.core.problems import BadValueError, InputError, Problem, did_you_mean, quote
 from scstudio.core.shared_fields import SHARED_FIELDS
 
@@ -75,11 +76,22 @@ class FieldCatalog:
         """The fields by storage key."""
         return self._fields[scope]
 
+    def field(self, scope: Scope, key: str) -> Field | None:
+        """The field that is stored under this key, be it a free label."""
+        return label_field(key) if scope == "stage" and is_label(key) else self._fields[scope].get(key)
+
+    def fields_among(self, scope: Scope, keys: Collection[str]) -> dict[str, Field]:
+        """The fields and free labels that these storage keys stand for, in the catalog's order."""
+        known = {key: field for key, field in self._fields[scope].items() if key in keys}
+        return known | label_fields(keys) if scope == "stage" else known
+
     def keys_for(self, scope: Scope, name: str, owners: Collection[str] = ()) -> list[str]:
         """Where a value called `name` goes: `MODEL.field` is that model's; a bare name, everyone's who declares it.
 
         If any of `owners` declares it, it goes only to those.
         """
+        if scope == "stage" and is_label(name):
+            return [name]
         keys = self._keys[scope].get(fold_name(name), [])
         return ([key for key in keys if key.partition(".")[0] in owners] if owners else None) or list(keys)
 
@@ -101,7 +113,7 @@ class FieldCatalog:
                 problems.append(Problem(f"There is no {noun} called {quote(name)}.", mend, place))
             for key in keys:
                 try:
-                    values[key] = self._fields[scope][key].parse(value)
+                    values[key] = (self._fields[scope].get(key) or label_field(key)).parse(value)
                 except BadValueError as error:
                     refusals.append(Problem(error.message, error.mend, f"{place}, {name}", field=key))
             if len(refusals) == len(keys):

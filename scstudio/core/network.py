@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from scstudio.core.distributions import parse_distribution
 from scstudio.core.fields import Field
 from scstudio.core.graph import depths
+from scstudio.core.labels import labels_in
 from scstudio.core.policy import Policy
 from scstudio.core.problems import Problem, quote
 from scstudio.core.results import Table
@@ -37,7 +38,7 @@ class Readable:
     def in_force(self, stored: Values) -> dict[str, Any]:
         values = self.defaults.copy()
         for key, value in stored.items():
-            name = self._names[key]
+            name = self._names.get(key, key)  # a free label has no other name
             values[name] = parse_distribution(value, ".") if value and name in self._shapes else value
         return values
 
@@ -92,6 +93,11 @@ class Stage(_Element):
 
     def __repr__(self) -> str:
         return f"<Stage {self.name!r}>"
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """Its free labels, by title."""
+        return labels_in(self.stored)
 
     @property
     def replenishment_lead_time(self) -> float:

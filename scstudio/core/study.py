@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from scstudio.core.labels import is_label
 from scstudio.core.problems import InputError, Problem, did_you_mean, name_some, quote
 from scstudio.core.shared_fields import SHARED_FIELDS
 from scstudio.core.units import Units
@@ -241,7 +242,7 @@ class StudyData:
         tables += [link.values for link in self.links.values()]
         for scenario in self.scenarios.values():
             tables += [scenario.settings, *scenario.stages.values(), *scenario.links.values()]
-        return {key.partition(".")[0] for key in set().union(*tables) if "." in key}
+        return {key.partition(".")[0] for key in set().union(*tables) if "." in key and not is_label(key)}
 
     def _replace_scenario(self, old: Scenario, **changes: Any) -> None:
         self.scenarios[old.name] = dataclasses.replace(old, **changes)

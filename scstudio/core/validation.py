@@ -13,6 +13,7 @@ from typing import Any
 from scstudio.core.catalog import former_keys, storage_key
 from scstudio.core.fields import Field, Scope
 from scstudio.core.graph import loop_problems
+from scstudio.core.labels import is_label
 from scstudio.core.model import Model, Settings
 from scstudio.core.network import Network, Order, Readable
 from scstudio.core.policy import Policy
@@ -140,6 +141,8 @@ class _Cleaner:
                     clean[key] = self._fields[key].validate(value)
                 except BadValueError as error:
                     self._report(where(), key, error.message, error.mend)
+            elif is_label(key):
+                clean[key] = str(value)
             elif "." not in key and key not in self._fields:
                 self._report(where(), key, "There is no such field.", "Correct its name in the study file.")
         for key in self.required:

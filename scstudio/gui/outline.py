@@ -7,6 +7,7 @@ from typing import Any
 from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, QSize, Qt, Signal
 from PySide6.QtWidgets import QLineEdit, QListView, QWidget
 
+from scstudio.core.labels import labels_in
 from scstudio.core.shared_fields import KINDS, LABEL_FIELDS
 from scstudio.core.study import StageRecord
 from scstudio.gui.document import Document
@@ -85,4 +86,5 @@ class Outline(QWidget):
 
 
 def _searchable(stage: StageRecord) -> str:
-    return "\n".join([stage.name, *(str(stage.values.get(name, "")) for name in LABEL_FIELDS)]).casefold()
+    labels = [*(stage.values.get(name, "") for name in LABEL_FIELDS), *labels_in(stage.values).values()]
+    return "\n".join([stage.name, *map(str, labels)]).casefold()

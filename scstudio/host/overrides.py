@@ -106,7 +106,7 @@ def _between(
     listed: Values | None = None,
 ) -> Iterator[Difference]:
     for key in listed or [key for key in {**olds, **news} if olds.get(key) != news.get(key)]:
-        field = catalog.fields(scope).get(key)
+        field = catalog.field(scope, key)
         texts = [
             "blank" if value is None else units.cell(value, field.unit) if field and isinstance(value, float)
             else field.to_text(value) if field else str(value)

@@ -100,8 +100,8 @@ def _scenario_rows(context: ExportContext) -> Iterator[list[object]]:
 def _used_fields(scope: Scope, tables: Iterable[Values], context: ExportContext) -> dict[str, Field | None]:
     """None stands for a field of a plugin that is not installed."""
     used: set[str] = set().union(*tables)
-    known = context.catalog.fields(scope)
-    return {key: known.get(key) for key in [*(key for key in known if key in used), *sorted(used - known.keys())]}
+    known = context.catalog.fields_among(scope, used)
+    return {key: known.get(key) for key in [*known, *sorted(used - known.keys())]}
 
 
 def _named_cells(scope: Scope, values: Values, context: ExportContext) -> Rows:

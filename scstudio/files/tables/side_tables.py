@@ -73,9 +73,8 @@ def _named_value(
             context.catalog.parse(scope, {name: None}, table.place(number))
         except InputError as error:
             table.problems += error.problems
-    return {
-        key: table.value(number, row, table.columns["value"], context.catalog.fields(scope)[key], name) for key in keys
-    }
+    fields = context.catalog.fields_among(scope, keys)
+    return {key: table.value(number, row, table.columns["value"], field, name) for key, field in fields.items()}
 
 
 def _stage_id(table: Table, number: int, row: list[Cell], ids: Mapping[str, str]) -> str | None:

@@ -206,8 +206,8 @@ class Table:
             if name in role.keys or name in role.extras:
                 earlier = [self.columns.setdefault(name, column)]
             elif name and role.scope:
-                keys = catalog.keys_for(role.scope, name)
-                earlier = [self.fields.setdefault(key, (column, catalog.fields(role.scope)[key]))[0] for key in keys]
+                fields = catalog.fields_among(role.scope, catalog.keys_for(role.scope, name))
+                earlier = [self.fields.setdefault(key, (column, field))[0] for key, field in fields.items()]
                 if all(rank for rank, _ in role.guesses(self.headers[column], catalog) or [(0, "")]):
                     guessed.append(f"{quote(self.headers[column])} as {name}")
             else:

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QToolButton, QWidget
 
 from scstudio.core.distributions import FAMILIES
 from scstudio.core.fields import Field
+from scstudio.core.labels import label_field, label_key
 from scstudio.core.problems import BadValueError
 from scstudio.core.units import Units
 from scstudio.gui.widgets import label, restyle, tooltip
@@ -38,7 +39,8 @@ def _is_undo_or_redo(event: QKeyEvent) -> bool:
 
 
 def field_tooltip(field: Field) -> str:
-    facts = [f"Allowed: {field.range_text()}." if field.range_text() else "", f"Column name: {field.name}."]
+    header = label_key(field.label) if field == label_field(label_key(field.label)) else field.name
+    facts = [f"Allowed: {field.range_text()}." if field.range_text() else "", f"Column name: {header}."]
     symbol = f" ({field.symbol})" if field.symbol else ""
     return tooltip("\n".join(filter(None, [field.label + symbol, field.help, " ".join(facts).strip()])))
 

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 
 from scstudio.core.catalog import storage_key
 from scstudio.core.fields import Field, Scope
+from scstudio.core.labels import label_fields
 from scstudio.core.shared_fields import SHARED_FIELDS
 from scstudio.core.units import count_of
 from scstudio.gui.checker import Checker
@@ -138,10 +139,10 @@ class Inspector(QWidget):
         self._add("More", scope, {key: field for key, field in others.items() if key not in main})
 
     def _fields_in_use(self) -> dict[str, Field]:
-        """Those that only some studies have: values that are kept apart for one plugin."""
+        """Those that only some studies have: free labels, and values that are kept apart for one plugin."""
         document, catalog = self._document, self._document.registry.catalog
         used = set().union(*(document.study.stage_values(each, document.scenario) for each in document.selected_stages))
-        return {key: catalog.fields("stage")[key] for key in sorted(used) if key in catalog.former}
+        return catalog.fields_among("stage", used & catalog.former.keys()) | label_fields(used)
 
     def _with_policy_fields(self, fields: dict[str, Field], chooser: str) -> dict[str, Field]:
         """Right after the field that chooses the policy."""

@@ -10,6 +10,7 @@ from PySide6.QtGui import QColor
 
 from scstudio.core.catalog import storage_key
 from scstudio.core.fields import Field, Scope
+from scstudio.core.labels import label_fields
 from scstudio.core.problems import InputError, Problem
 from scstudio.core.shared_fields import SHARED_FIELDS
 from scstudio.gui.appearance import Appearance
@@ -163,7 +164,8 @@ class SheetModel(QAbstractTableModel):
                 policy.key(each.name): each for policy in document.policies_of(records) for each in policy.stage_fields
             }
         used: set[str] = set().union(*(record.values for record in records.values()))
-        filled = {key: field for key, field in document.registry.catalog.fields(scope).items() if key in used}
+        filled = document.registry.catalog.fields_among(scope, used)
+        fields |= label_fields(used)
         shared = {key: document.registry.catalog.fields(scope)[key] for key in SHARED_FIELDS[scope]}
         return fields | {key: field for key, field in (declared | shared | filled).items() if key not in fields}
 

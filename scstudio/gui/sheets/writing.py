@@ -32,7 +32,7 @@ class Row(NamedTuple):
 
 
 def write_rows(document: Document, scope: Scope, rows: list[Row], label: str) -> None:
-    fields = document.registry.catalog.fields(scope)
+    fields = document.registry.catalog.fields_among(scope, {key for row in rows for key in row.cells})
     numbers = {
         text
         for row in rows
