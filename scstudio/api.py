@@ -15,6 +15,7 @@ from scstudio.core.network import Link, Network, Stage
 from scstudio.core.policy import Policy, PolicyState
 from scstudio.core.problems import BadValueError, InputError, Problem, name_some, quote
 from scstudio.core.results import Decisions, Output, Result, Table
+from scstudio.core.series import TimeSeries
 from scstudio.core.shared_fields import link_field, stage_field
 from scstudio.core.steps import is_whole, steps_down, steps_up
 from scstudio.core.study import StudyData
@@ -93,6 +94,7 @@ __all__ = [
     "StudyData",
     "Table",
     "TableView",
+    "TimeSeries",
     "Units",
     "hookimpl",
     "is_whole",

@@ -11,8 +11,9 @@ from typing import Any, Literal, get_args
 from scstudio.core.distributions import parse_distribution
 from scstudio.core.numbers import DecimalMark, exact_percent_text, exact_text, parse_number, percent_to_fraction
 from scstudio.core.problems import BadValueError, did_you_mean, quote
+from scstudio.core.series import TimeSeries, parse_series
 
-FieldType = Literal["number", "integer", "text", "choice", "flag", "list", "distribution", "table"]
+FieldType = Literal["number", "integer", "text", "choice", "flag", "list", "distribution", "table", "series"]
 Scope = Literal["stage", "link", "setting"]
 SCOPES: tuple[Scope, ...] = get_args(Scope)
 
@@ -71,6 +72,8 @@ class Field:
             return self.validate(self._from_text(text, decimal)) if text else None
         if entered is None:
             return None
+        if isinstance(entered, TimeSeries):
+            return self.validate(str(entered))
         entered = entered.tolist() if hasattr(entered, "tolist") else entered
         if self.unit == "%" and isinstance(entered, int | float) and 1 < entered <= LARGEST_NUMBER:
             entered = percent_to_fraction(entered)
@@ -95,6 +98,8 @@ class Field:
             raise BadValueError(f"{quote(value)} is not text.", "Enter it as text.")
         if self.type == "distribution":
             return str(parse_distribution(value, "."))
+        if self.type == "series":
+            parse_series(value)
         return self._choice(value) if self.type == "choice" else value
 
     def to_text(self, value: Any) -> str:
@@ -124,6 +129,8 @@ class Field:
             return [self._list_from_text(row, decimal) for row in re.split(r"[;\n]|\],", text) if row.strip()]
         if self.type == "flag":
             return _FLAGS.get(text.casefold(), text)
+        if self.type == "series":
+            return " ".join(text.split())
         return str(parse_distribution(text, decimal)) if self.type == "distribution" else text
 
     def _list_from_text(self, text: str, decimal: DecimalMark | None) -> list[float]:

@@ -13,6 +13,7 @@ from scstudio.core.labels import labels_in
 from scstudio.core.policy import Policy
 from scstudio.core.problems import Problem, quote
 from scstudio.core.results import Table
+from scstudio.core.series import parse_series
 from scstudio.core.study import LinkRecord, StageRecord, StudyData, Values
 from scstudio.core.units import Units
 
@@ -32,6 +33,7 @@ class Readable:
         self.former = former
         self._names = {key: name for name, (key, _) in fields.items()}
         self._shapes = {name for name, (_, field) in fields.items() if field.type == "distribution"}
+        self._series = {name for name, (_, field) in fields.items() if field.type == "series"}
         self.defaults = {name: field.default for name, (_, field) in fields.items()}
         self.defaults |= {name: parse_distribution(text, ".") for name in self._shapes if (text := self.defaults[name])}
 
@@ -40,6 +42,8 @@ class Readable:
         for key, value in stored.items():
             name = self._names.get(key, key)  # a free label has no other name
             values[name] = parse_distribution(value, ".") if value and name in self._shapes else value
+        for name in self._series:
+            values[name] = values[name] and parse_series(values[name], vetted=True)
         return values
 
 

@@ -55,7 +55,7 @@ class Policy:
         require_texts(self, "title", "rule", "help", "check", "migrate")
         require_distinct_fields(self.id, "stage", self.stage_fields)
         for field in self.stage_fields:
-            if field.type in ("text", "table", "distribution"):
+            if field.type in ("text", "table", "distribution", "series"):
                 raise ValueError(f"{self.id}: a policy's field cannot be a {field.type}, as {field.name!r} is.")
 
     def fields(self, scope: Scope) -> tuple[Field, ...]:

@@ -96,6 +96,10 @@ _LATER_STAGE_FIELDS = (
     Field("on_order", "On order", unit="units", minimum=0, section=_TODAY, help="Ordered, and not yet received."),
     Field("safety_stock", "Today's safety stock", unit="units", minimum=0, section=_TODAY,
           help="The safety stock that is held to now, for a plan to be compared with."),
+    Field("sales_history", "Sales history", "series", unit="units", section=_DEMAND,
+          help="Past outside demand, in its own period: 'weeks from 2026-01-05: 3 0 12'. Importing sales stores it."),
+    Field("company_forecast", "Company's forecast", "series", unit="units", section=_DEMAND,
+          help="The company's own forecasts, past and future, written like the sales history."),
 )
 
 _LINK_FIELDS = (
@@ -135,7 +139,7 @@ SHARED_FIELDS: dict[Scope, dict[str, Field]] = {
 }
 LABEL_FIELDS = ("kind", "item", "location", "region", "description", "unit_of_measure")
 # Records of how things stand, which are no instruction to a model. One that ignores them need not say so.
-RECORD_FIELDS = ("on_hand", "on_order")
+RECORD_FIELDS = ("on_hand", "on_order", "sales_history", "company_forecast")
 
 
 def is_reserved(scope: Scope, name: str) -> bool:

@@ -47,7 +47,9 @@ def available_measures(study: StudyData, catalog: FieldCatalog, result: Result |
             numeric = not any(isinstance(value, str) for value in result.tables["stages"][each.name])
             measures.append(Measure(True, each.name, each.label, each.unit, numeric))
     used: set[str] = set().union(*(stage.values for stage in study.stages.values()))
-    fields = [(key, f) for key, f in catalog.fields_among("stage", used).items() if f.type not in ("list", "table")]
+    fields = [
+        (key, f) for key, f in catalog.fields_among("stage", used).items() if f.type not in ("list", "table", "series")
+    ]
     return measures + [Measure(False, key, f.label, f.unit, f.type in ("number", "integer")) for key, f in fields]
 
 
