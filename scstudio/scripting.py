@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
 
+from scstudio.core.conversion import convert_period
 from scstudio.core.fields import Scope
 from scstudio.core.graph import link_refusal
 from scstudio.core.model import Example, Model
@@ -15,6 +16,7 @@ from scstudio.core.problems import InputError, Problem, SolverError, did_you_mea
 from scstudio.core.results import Result
 from scstudio.core.sharing import StageValues, changes_to_stage
 from scstudio.core.study import BASE_SCENARIO, StudyData, Values
+from scstudio.core.units import Units
 from scstudio.core.validation import name_refusal
 from scstudio.files.opening import Reading, read_input, refreshing
 from scstudio.files.writing import write_output
@@ -140,8 +142,13 @@ class Study:
         self._data.set_values({}, {self._link_id(source, target, index): values}, _named(scenario))
 
     def set(self, *, scenario: str | None = None, **settings: object) -> None:
-        """Change study settings and model settings."""
+        """Change study settings and model settings. A new `period` only relabels: see `convert_period`."""
         self._data.set_settings(_parsed("setting", settings, "Settings"), _named(scenario))
+
+    def convert_period(self, period: str) -> list[str]:
+        """Convert every time and rate, in the scenarios too. Return notices of what was rounded or left."""
+        chosen = _parsed("setting", {"period": period}, "Settings")["period"] or Units().period
+        return convert_period(self._data, chosen, installed().catalog)
 
     def rename_stage(self, name: str, new_name: str) -> None:
         stage_id = self._stage_id(name)

@@ -54,6 +54,7 @@ MODEL = api.Model(
         _dealer("lost_at_once", "Leave at once", unit="%", default=0.6, maximum=1, symbol="β0",
                 help="The share of new customers who leave when there is no stock."),
         _dealer("lost_per_period", "Leave each period", unit="%", default=0.15, maximum=1, symbol="β1",
+                scaling="chance",
                 help="The share of waiting customers who give up in each further period."),
         *map(stage_field, ("capacity", "service_level")),
         _facility("holds_stock", "Holds stock", "flag", default=True,

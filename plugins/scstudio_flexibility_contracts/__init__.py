@@ -26,14 +26,17 @@ MODEL = api.Model(
     stage_fields=(
         *map(api.stage_field, ("holding_cost", "backorder_cost", "demand_mean", "demand_std")),
         Field("demand_smoothing", "Demand drift", default=0, minimum=0, maximum=1, symbol="δ", section="Outside demand",
+              scaling="by-period",
               help="The share of each surprise in demand that lasts. 0 is steady demand, and 1 a random walk."),
         *(api.stage_field(name, advanced=True) for name in ("lead_time", "cost_added", "service_level")),
     ),
     link_fields=(
         Field("upside_flexibility", "May raise by", "list", unit="%", minimum=0, maximum=100, symbol="A",
+              scaling="by-period",
               section=_CONTRACT, help="How far the buyer may raise a quantity scheduled 1, 2, … periods before it "
                                       "ships. Further ahead than the list, any change is allowed."),
         Field("downside_flexibility", "May cut by", "list", unit="%", minimum=0, maximum=1, symbol="Ω",
+              scaling="by-period",
               section=_CONTRACT, help="How far the buyer may cut a quantity scheduled 1, 2, … periods before it "
                                       "ships."),
         Field("contract_form", "Limits are", "choice", choices=("cumulative", "incremental"), default="cumulative",

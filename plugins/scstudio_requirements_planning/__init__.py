@@ -25,11 +25,14 @@ MODEL = api.Model(
     stage_fields=(
         *map(stage_field, ("lead_time", "cost_added", "demand_mean", "demand_std", "service_level")),
         _forecast("revision_std", "Revision deviations", "list", unit="units", minimum=0, symbol="σ",
+                  scaling="by-period",
                   blank="demand deviation", help="How much the forecast changes in one period: for this period, the "
                                                  "next, and so on to the horizon."),
         _forecast("revision_covariance", "Revision covariance", "table", symbol="Σ", advanced=True,
+                  scaling="by-period",
                   help="In place of the deviations, where revisions move together. End each row with ';'."),
         _forecast("forecast_history", "Forecast history", "table", unit="units", advanced=True,
+                  scaling="by-period",
                   help="In place of the deviations. A row for each past period, oldest first: its demand, then the "
                        "forecasts made in it for 1, 2, … periods ahead. End each row with ';'."),
         _planning("plan_rule", "Planning rule", "choice", choices=("chase", "frozen", "level", "optimal", "given"),
@@ -43,6 +46,7 @@ MODEL = api.Model(
         _planning("stock_limit", "Safety stock limit", unit="units", minimum=0, blank="none",
                   help="In place of the planning rule: the smoothest plan that needs no more safety stock than this."),
         _planning("plan_weights", "Given weights", "table", minimum=-100, maximum=100, symbol="W", advanced=True,
+                  scaling="by-period",
                   help="Row i, column j: the share of a revision for j periods ahead that is made i periods ahead. "
                        "Each column sums to 1."),
         _planning("production_interval", "Produces every", "integer", unit="{periods}", default=1, minimum=1,

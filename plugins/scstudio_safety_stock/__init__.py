@@ -71,7 +71,7 @@ MODEL = Model(
         Field("phase_means", "Mean demand by phase", "list", unit="units a {period}", minimum=0, section=_DEMAND,
               advanced=True, help="One figure for each of the lengths of phases, in the model settings."),
         Field("phase_deviations", "Deviation by phase", "list", unit="units a {period}", minimum=0, section=_DEMAND,
-              blank="follows the mean", advanced=True, help="One figure for each phase."),
+              blank="follows the mean", advanced=True, scaling="deviation", help="One figure for each phase."),
         *(stage_field(name, advanced=True) for name in ("base_stock", "service_time", "safety_stock", "reorder_point")),
         stage_field("holding_cost", advanced=True),
         stage_field("demand_distribution", advanced=True),

@@ -52,6 +52,7 @@ MODEL = api.Model(
         Field("share_information", "Share backlogs", "flag", default=True,
               help="Each stage sees the backlog and capacity of all stages that work before it."),
         Field("discount_rate", "Discount rate a period", unit="%", default=0, minimum=0, symbol="ρ",
+              scaling="rate",
               help="How much less the next period's costs count. 0 minimises the long-run average."),
         Field("demand_step", "Step in demand", unit="%", default=0.1, minimum=-1, maximum=100,
               help="The lasting, unannounced change that the step response shows."),

@@ -14,6 +14,7 @@ from scstudio.core.problems import BadValueError, did_you_mean, quote
 from scstudio.core.series import TimeSeries, parse_series
 
 FieldType = Literal["number", "integer", "text", "choice", "flag", "list", "distribution", "table", "series"]
+Scaling = Literal["", "none", "time", "rate", "deviation", "chance", "totals", "factors", "by-period"]
 Scope = Literal["stage", "link", "setting"]
 SCOPES: tuple[Scope, ...] = get_args(Scope)
 
@@ -32,6 +33,11 @@ class Field:
     `blank` says what leaving it blank means where there is no plain `default`. The host fills the `choices` of a field
     whose `choices_from` is "policies" or "models" with the ids of those that are installed. A shared field that is
     `formerly_own` was once the declaring plugin's own, and so its key `PLUGIN.name` is still understood.
+
+    `scaling` says how a value changes with the study's period. Left blank, the unit decides: `{periods}` is a "time",
+    and a unit that ends in `a {period}` is a "rate". A "deviation" goes by the square root, and a "chance" a period
+    is compounded. A list with an entry for each period holds "totals", which add up, or "factors", which average.
+    A value that is otherwise "by-period" cannot be converted, and the user is told so.
     """
 
     name: str
@@ -54,14 +60,26 @@ class Field:
     advanced: bool = False
     shared: bool = False
     formerly_own: bool = False
+    scaling: Scaling = ""
 
     def __post_init__(self) -> None:
         if not re.fullmatch(r"[a-z][a-z0-9_]*", self.name):
             raise ValueError(f"A field's name is lower-case letters, digits and underscores, not {self.name!r}.")
         if self.type not in get_args(FieldType):
             raise ValueError(f"Field {self.name!r} has the unknown type {self.type!r}.")
+        if self.scaling not in get_args(Scaling):
+            raise ValueError(f"Field {self.name!r} has the unknown scaling {self.scaling!r}.")
         if self.default is not None and not self.choices_from:
             self.validate(self.default)
+
+    @property
+    def time_scaling(self) -> Scaling:
+        """`scaling`, or else what the unit implies."""
+        if self.scaling or "{period" not in self.unit:
+            return self.scaling or "none"
+        if self.unit in ("{period}", "{periods}"):
+            return "time"
+        return "rate" if re.search(r"(\ba |\bper |\beach |/ ?)\{period\}$", self.unit) else "by-period"
 
     def parse(self, entered: object, decimal: DecimalMark | None = None) -> Any:
         """Turn what a person typed, or a script passed, into the value to store. Blank gives None."""

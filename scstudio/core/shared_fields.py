@@ -35,7 +35,7 @@ _STAGE_FIELDS = (
     Field("demand_mean", "Mean demand", unit="units a {period}", minimum=0, symbol="μ", blank="none", section=_DEMAND,
           help="Average demand from customers outside the network. Any stage may have some."),
     Field("demand_std", "Demand deviation", unit="units a {period}", minimum=0, symbol="σ", section=_DEMAND,
-          help="Standard deviation of one period's outside demand, or of its forecast error."),
+          scaling="deviation", help="Standard deviation of one period's outside demand, or of its forecast error."),
     Field("demand_distribution", "Distribution", "distribution", default="normal", section=_DEMAND,
           help="The shape of one period's demand. Poisson and exponential need no deviation; 'triangular 2 5 9', "
                "'uniform 2 9' and 'table 0:0.5 4:0.5' need no mean either."),
@@ -66,7 +66,7 @@ _LATER_STAGE_FIELDS = (
     Field("unit_of_measure", "Unit of measure", "text", section=_LABELS, advanced=True,
           help="What the item is counted in, such as kg. Changing it converts nothing."),
     Field("lead_time_distribution", "Lead time distribution", "distribution", default="gamma", section=_SUPPLY,
-          help="The shape of a random lead time. Each period's batch draws its own."),
+          scaling="time", help="The shape of a random lead time. Each period's batch draws its own."),
     Field("yield_rate", "Yield", unit="%", default=1, minimum=0.001, maximum=1, section=_SUPPLY,
           help="The share of started units that turn out good. Orders are raised to allow for it."),
     Field("stocking", "Hold stock", "choice", choices=("optimised", "always", "never"), default="optimised",
@@ -118,8 +118,8 @@ _LINK_FIELDS = (
 
 _SETTINGS = (
     Field("period", "Period", "choice", choices=tuple(PERIODS_IN_A_YEAR), default="day",
-          help="The unit of every time and rate in the study. Changing it converts nothing."),
-    Field("periods_per_year", "Periods a year", above=0, blank="by the period",
+          help="The unit of every time and rate in the study."),
+    Field("periods_per_year", "Periods a year", above=0, blank="by the period", scaling="time",
           help="Blank: 365 days, 52 weeks, 12 months, and so on."),
     Field("holding_rate", "Holding rate a year", unit="%", default=0.25, minimum=0,
           help="The cost of holding stock for a year, as a share of its value."),

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from scstudio.core.catalog import FieldCatalog
@@ -52,19 +52,7 @@ def changes_to_stage(old: Values, changes: Values, catalog: FieldCatalog) -> Val
 
 def share_former_values(study: StudyData, former: Mapping[str, str]) -> None:
     """Change the study in place. Each scenario goes on meaning what it did."""
-    for name, scenario in study.scenarios.items():
-        overrides = dict(scenario.stages)
-        for key, changes in scenario.stages.items():
-            base = study.stages[key].values if key in study.stages else {}
-            if not former.keys().isdisjoint([*base, *changes]):
-                before, after = shared_values(base, former), shared_values(merged(base, changes), former)
-                stated = {each for each in changes if each not in former}
-                overrides[key] = {
-                    each: after.get(each)
-                    for each in {**changes, **before, **after}
-                    if each in stated or before.get(each) != after.get(each)
-                }
-        study.scenarios[name] = dataclasses.replace(scenario, stages=overrides)
-    for key, stage in study.stages.items():
-        if not former.keys().isdisjoint(stage.values):
-            study.stages[key] = stage._replace(values=shared_values(stage.values, former))
+    tables = [stage.values for stage in study.stages.values()]
+    tables += [values for scenario in study.scenarios.values() for values in scenario.stages.values()]
+    if any(not former.keys().isdisjoint(values) for values in tables):
+        study.transform("stage", partial(shared_values, former=former))

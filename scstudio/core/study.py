@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from scstudio.core.fields import Scope
 from scstudio.core.labels import is_label
 from scstudio.core.problems import InputError, Problem, did_you_mean, name_some, quote
 from scstudio.core.shared_fields import SHARED_FIELDS
@@ -177,6 +178,33 @@ class StudyData:
         else:
             old = self.scenario(scenario)
             self._replace_scenario(old, settings=_overrides(old.settings, self.settings, changes))
+
+    def transform(self, scope: Scope, change: Callable[[Values], Values]) -> None:
+        """Rewrite all the values of a scope. Each scenario comes out as if it had been rewritten by itself."""
+
+        def overrides(base: Values, old: Values) -> dict[str, Any]:
+            before, after = change(base), change(merged(base, old))
+            # An override that equals the base is kept, since it still holds if the base is edited.
+            keys = {**old, **before, **after}
+            return {
+                key: after.get(key) for key in keys if before.get(key) != after.get(key) or key in old.keys() & after
+            }
+
+        if scope == "setting":
+            for scenario in list(self.scenarios.values()):
+                self._replace_scenario(scenario, settings=overrides(self.settings, scenario.settings))
+            self.settings = change(self.settings)
+            return
+        records: dict[str, Any] = self.stages if scope == "stage" else self.links
+        for scenario in list(self.scenarios.values()):
+            by_id = {
+                key: overrides(records[key].values if key in records else {}, values)
+                for key, values in getattr(scenario, f"{scope}s").items()
+            }
+            self._replace_scenario(scenario, **{f"{scope}s": by_id})
+        for key, record in records.items():
+            if (values := change(record.values)) is not record.values:
+                records[key] = record._replace(values=values)
 
     def stage_values(self, stage_id: str, scenario: str | None = None) -> Values:
         overrides = self.scenario(scenario).stages.get(stage_id) if scenario else None

@@ -15,6 +15,7 @@ from scstudio.core.study import Values
 from scstudio.core.validation import name_refusal
 from scstudio.gui.document import Document
 from scstudio.gui.inspector.editors import MIXED, FieldEditor
+from scstudio.gui.inspector.period import change_period
 from scstudio.gui.scenarios.editing import revert
 from scstudio.gui.widgets import column, label, row, with_role
 from scstudio.render.icons import icon
@@ -99,6 +100,10 @@ class Form(QWidget):
 
     def _store(self, key: str, value: Any) -> None:
         document, field = self._document, self.editors[key].field
+        if self._scope == "setting" and key == "period":
+            change_period(document, value, self.window())
+            self.load()
+            return
         with document.edit(f"set {field.label.lower()}") as study:
             if field is NAME:
                 for stage_id in document.selected_stages:
