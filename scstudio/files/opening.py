@@ -17,7 +17,7 @@ from scstudio.core.results import Result
 from scstudio.core.study import StudyData
 from scstudio.files import study_file
 from scstudio.files.formats import STUDY_SUFFIX
-from scstudio.files.tables.loading import SheetCache
+from scstudio.files.grids.loading import SheetCache
 from scstudio.host.loading import load_object, read_resource
 from scstudio.host.migration import migrate_values
 from scstudio.host.registry import Registry

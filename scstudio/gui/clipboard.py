@@ -10,7 +10,7 @@ from scstudio.core.layout import ROW_PITCH
 from scstudio.core.problems import InputError
 from scstudio.core.study import Position, StudyData
 from scstudio.files import study_file
-from scstudio.files.tables.delimited import to_clipboard_text
+from scstudio.files.grids.delimited import to_clipboard_text
 from scstudio.gui.document import Document
 from scstudio.host.migration import migrate_values, with_value_versions
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QTableView
 
-from scstudio.files.tables.delimited import to_clipboard_text
+from scstudio.files.grids.delimited import to_clipboard_text
 
 _ROWS_MEASURED = 30
 _WIDEST_COLUMN = 240

@@ -9,7 +9,7 @@ from pathlib import Path
 from scstudio.core.formats import ExportContext
 from scstudio.core.problems import name_some
 from scstudio.files.atomic import write_atomically
-from scstudio.files.tables.delimited import to_csv
+from scstudio.files.grids.delimited import to_csv
 from scstudio.files.tables.network_export import Rows, write_csv_files
 
 

@@ -12,7 +12,6 @@ from scstudio.core.results import Output, Result, Table
 from scstudio.core.study import LinkRecord, StudyData
 from scstudio.core.units import count_of
 from scstudio.core.views import TableView
-from scstudio.files.tables.headers import STAGE_NAMES, Role
 from scstudio.files.tables.network_import import (
     NetworkReader,
     choose_sheet,
@@ -20,7 +19,8 @@ from scstudio.files.tables.network_import import (
     sheets_with_second_file,
 )
 from scstudio.files.tables.supplier_lists import split_suppliers
-from scstudio.files.tables.table import find_header
+from scstudio.tables.headers import STAGE_NAMES, Role
+from scstudio.tables.table import find_header
 
 _BOM = Role(
     "bom", "bill of materials, bills of materials, structure",

@@ -13,10 +13,10 @@ import sqlalchemy as sql
 from scstudio.core.formats import ImportContext, Sheet
 from scstudio.core.problems import InputError, Problem, name_some, printable, quote
 from scstudio.core.study import DataSource, StudyData
+from scstudio.files.grids.workbooks import plain_cell
 from scstudio.files.limits import MOST_ROWS, require_grid_fits
-from scstudio.files.tables.headers import LINKS, STAGES, Role
 from scstudio.files.tables.network_import import NetworkReader
-from scstudio.files.tables.workbooks import plain_cell
+from scstudio.tables.headers import LINKS, STAGES, Role
 
 PASSWORD_VARIABLE = "SCSTUDIO_DB_PASSWORD"
 _SECONDS_TO_CONNECT = 8

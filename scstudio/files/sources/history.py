@@ -16,10 +16,10 @@ from scstudio.core.shared_fields import PERIODS_IN_A_YEAR
 from scstudio.core.study import StudyData
 from scstudio.core.views import LineChart, TableView
 from scstudio.files.limits import require_grid_fits
-from scstudio.files.sources import dates
-from scstudio.files.tables.headers import STAGE_NAMES, STAGES, Role
 from scstudio.files.tables.network_import import choose_sheet
-from scstudio.files.tables.table import Table, cell_text, find_header, is_total
+from scstudio.tables import dates
+from scstudio.tables.headers import STAGE_NAMES, STAGES, Role
+from scstudio.tables.table import Table, cell_text, find_header, is_total
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

@@ -8,8 +8,8 @@ from pathlib import Path
 from scstudio.core.formats import ImportContext, Sheet
 from scstudio.core.problems import InputError, Problem, name_some, quote
 from scstudio.core.study import StudyData
-from scstudio.files.tables.headers import LINKS, STAGES
 from scstudio.files.tables.network_import import NetworkReader
+from scstudio.tables.headers import LINKS, STAGES
 
 
 def recognises(path: Path, context: ImportContext) -> bool:

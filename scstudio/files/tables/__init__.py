@@ -1,1 +1,1 @@
-"""Grids of cells, from text files and workbooks, and the network that they describe."""
+"""Tables of stages and links, in and out."""

@@ -11,7 +11,7 @@ from scstudio.core.fields import Field, Scope
 from scstudio.core.formats import ExportContext
 from scstudio.core.study import Values
 from scstudio.files.atomic import replacing
-from scstudio.files.tables.delimited import to_csv
+from scstudio.files.grids.delimited import to_csv
 from scstudio.files.tables.side_tables import ABOUT, SWITCHED_OFF, VERSION_OF
 
 Rows = list[list[object]]

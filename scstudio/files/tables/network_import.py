@@ -18,9 +18,9 @@ from scstudio.core.problems import InputError, Problem, did_you_mean, name_some,
 from scstudio.core.shared_fields import KINDS, PERIODS_IN_A_YEAR
 from scstudio.core.study import StudyData
 from scstudio.files.tables import side_tables
-from scstudio.files.tables.headers import LINKS, STAGES, Role
 from scstudio.files.tables.supplier_lists import split_suppliers
-from scstudio.files.tables.table import Table, cell_text, find_sheet, is_total
+from scstudio.tables.headers import LINKS, STAGES, Role
+from scstudio.tables.table import Table, cell_text, find_sheet, is_total
 
 _MOST_SUGGESTIONS = 25
 _PERIOD_WORD = re.compile(rf"\b({'|'.join(PERIODS_IN_A_YEAR)})s?\b", re.IGNORECASE)

@@ -13,8 +13,8 @@ from scstudio.core.fields import Field, Scope
 from scstudio.core.formats import Cell, ImportContext, Sheet
 from scstudio.core.problems import InputError, Problem, quote
 from scstudio.core.study import BASE_SCENARIO, Position, Scenario, StudyData
-from scstudio.files.tables.headers import Role
-from scstudio.files.tables.table import Table
+from scstudio.tables.headers import Role
+from scstudio.tables.table import Table
 
 SETTINGS = Role("settings", "", {"name": "setting", "value": ""}, {"help": ""})
 SCENARIOS = Role("scenarios", "", {"scenario": "", "field": "", "value": ""}, {"stage": "", "link": ""})

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 from scstudio.core.numbers import exact_text
 from scstudio.core.results import Result
 from scstudio.core.views import TableView
-from scstudio.files.tables.delimited import to_clipboard_text
+from scstudio.files.grids.delimited import to_clipboard_text
 from scstudio.gui.document import Document
 from scstudio.gui.grid import Grid
 from scstudio.gui.selection_sync import SelectionSync

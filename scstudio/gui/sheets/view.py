@@ -6,12 +6,12 @@ from PySide6.QtCore import QAbstractItemModel, QModelIndex, Qt
 from PySide6.QtWidgets import QApplication, QCompleter, QLineEdit, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from scstudio.core.problems import Problem
-from scstudio.files.tables.delimited import from_clipboard_text
-from scstudio.files.tables.headers import keys_for_header
+from scstudio.files.grids.delimited import from_clipboard_text
 from scstudio.gui.grid import Grid
 from scstudio.gui.inspector.editors import editor_choices
 from scstudio.gui.sheets.model import Index, SheetModel
 from scstudio.gui.sheets.writing import KEY_FIELDS, Row
+from scstudio.tables.headers import keys_for_header
 
 _MOST_NAMES_OFFERED = 5000
 

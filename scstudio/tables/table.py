@@ -13,7 +13,7 @@ from scstudio.core.fields import Field
 from scstudio.core.formats import Cell, ImportContext, Sheet, TablePreview
 from scstudio.core.numbers import DecimalMark, exact_text, infer_decimal_mark, parse_number
 from scstudio.core.problems import BadValueError, Problem, did_you_mean, printable, quote
-from scstudio.files.tables.headers import Role, split_unit
+from scstudio.tables.headers import Role, split_unit
 
 _ROWS_SEARCHED_FOR_A_HEADER = 50
 _ROWS_PREVIEWED = 20

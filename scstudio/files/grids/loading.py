@@ -7,8 +7,8 @@ from pathlib import Path
 from scstudio.core.catalog import fold_name
 from scstudio.core.formats import Sheet
 from scstudio.core.problems import InputError, Problem
-from scstudio.files.tables.delimited import read_delimited
-from scstudio.files.tables.workbooks import WORKBOOK_SUFFIXES, read_workbook
+from scstudio.files.grids.delimited import read_delimited
+from scstudio.files.grids.workbooks import WORKBOOK_SUFFIXES, read_workbook
 
 # Text files of these names belong together, so any one of them stands for all that are in its folder.
 _FAMILIES = (

@@ -9,8 +9,8 @@ from typing import Any
 
 from scstudio.core.formats import Cell, Sheet
 from scstudio.core.problems import InputError, Problem, printable, quote
+from scstudio.files.grids.packages import vetted_package
 from scstudio.files.limits import read_limited, require_grid_fits
-from scstudio.files.tables.packages import vetted_package
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 _PLAIN = (str, float, bool)

@@ -9,7 +9,7 @@ from datetime import date, datetime, timedelta
 
 from scstudio.core.formats import Cell
 from scstudio.core.problems import BadValueError, quote
-from scstudio.files.tables.table import cell_text
+from scstudio.tables.table import cell_text
 
 DAY_FIRST, MONTH_FIRST = "day-first", "month-first"
 _TIME = r"(?:[ T,]+(\d{1,2}):\d\d(?::\d\d(?:\.\d+)?)?\s*([AaPp][Mm])?\s*(?:Z|UTC|[+-]\d\d:?\d\d)?)?"

@@ -1,0 +1,1 @@
+"""Grids of cells, from text files, workbooks and Parquet files."""

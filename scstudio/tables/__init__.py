@@ -1,0 +1,1 @@
+"""The one table reader, which every importer uses and plugins get from `scstudio.api`."""
