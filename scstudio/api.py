@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from scstudio.core.catalog import FieldCatalog
 from scstudio.core.distributions import Distribution
 from scstudio.core.fields import Field
-from scstudio.core.formats import ExportContext, Exporter, ImportContext, Importer, Pictures, Sheet
+from scstudio.core.formats import ExportContext, Exporter, ImportContext, Importer, Pictures
 from scstudio.core.model import CheckedBy, Comparison, Context, Example, Model, Settings, StageAction
 from scstudio.core.network import Link, Network, Stage
 from scstudio.core.policy import Policy, PolicyState
@@ -17,6 +17,7 @@ from scstudio.core.problems import BadValueError, InputError, Problem, name_some
 from scstudio.core.results import Decisions, Output, Result, Table
 from scstudio.core.series import TimeSeries
 from scstudio.core.shared_fields import link_field, stage_field
+from scstudio.core.sheets import Sheet
 from scstudio.core.steps import is_whole, steps_down, steps_up
 from scstudio.core.study import StudyData
 from scstudio.core.units import Units

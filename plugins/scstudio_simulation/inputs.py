@@ -67,7 +67,8 @@ STAGE_FIELDS = (
     Field("demand_season", "Seasonal factors", "list", minimum=0, maximum=1e6, section=_PATTERN, advanced=True,
           scaling="factors", help="Multipliers for successive periods, repeated: '1 1 1 1 1.5 2 0' is a week."),
     Field("promotions", "Promotions", "table", minimum=0, maximum=1e12, section=_PATTERN, advanced=True,
-          scaling="by-period", help="A row for each: first period, last period, multiplier. For example '30 36 2; 90 96 1.5'."),
+          scaling="by-period",
+          help="A row for each: first period, last period, multiplier. For example '30 36 2; 90 96 1.5'."),
 
     Field("forecast", "Forecast", "choice", choices=("known-mean", "moving-average", "exponential-smoothing"),
           default="known-mean", section=_FORECAST, advanced=True,

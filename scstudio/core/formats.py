@@ -4,19 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from datetime import date
 from pathlib import Path
 from typing import Any, Protocol
 
 from scstudio.core.catalog import FieldCatalog
 from scstudio.core.fields import Field
 from scstudio.core.model import Model, require_texts
-from scstudio.core.numbers import DecimalMark
 from scstudio.core.results import Result
+from scstudio.core.sheets import Cell, OnProgress, Sheet
 from scstudio.core.study import DataSource, StudyData
 from scstudio.core.views import Chart
-
-Cell = str | float | bool | date
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,19 +63,6 @@ def _require_format(declaration: Importer | Exporter, *functions: str) -> None:
 
 
 @dataclass
-class Sheet:
-    """A grid of cells, "" where blank. `place` names it in messages.
-
-    `usual_decimal` is the mark to assume in its text where its own numbers do not show one.
-    """
-
-    name: str
-    place: str
-    rows: list[list[Cell]]
-    usual_decimal: DecimalMark | None = None
-
-
-@dataclass
 class TablePreview:
     """How a reader understood a table: for each header, the name that it was taken to mean, or "".
 
@@ -117,6 +101,12 @@ class ImportContext:
     report: Result | None = None
     # Set if the study can be refreshed from here later.
     source: DataSource | None = None
+    # What will be made, in a sentence: "30 items at 9 locations; weekly sales converted to days."
+    summary: str = ""
+    # By sheet name, the option that names its role, or "" if it is not used. The dialog lets the user change these.
+    sheet_roles: dict[str, str] = field(default_factory=dict)
+    # A long reading calls this now and then, which also lets the user cancel it.
+    progress: OnProgress = field(default=lambda fraction, message: None, repr=False)
 
 
 class Pictures(Protocol):

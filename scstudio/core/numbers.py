@@ -27,7 +27,7 @@ class Number(NamedTuple):
 
 
 def parse_number(text: str, decimal: DecimalMark | None = None) -> Number:
-    """Read `12.5`, `12,5`, `1 200`, `$1,200.50`, `(3)` or `95%`.
+    """Read `12.5`, `12,5`, `1 200`, `$1,200.50`, `(3)`, `3-` or `95%`.
 
     `1,200` and `1.200` can be read two ways, and `decimal` says which mark is the decimal one. When it is None, as
     for typed text, a point is decimal and such a comma is refused.
@@ -35,6 +35,8 @@ def parse_number(text: str, decimal: DecimalMark | None = None) -> Number:
     if decimal in (None, ".") and _PLAIN.fullmatch(text):
         return Number(_finite(float(text), text))
     bare, percent = _strip_dressing(text)
+    if percent and _EITHER_WAY.fullmatch(bare):  # nobody groups the thousands of a percentage
+        decimal = "," if "," in bare else "."
     digits = _plain_digits(bare, decimal, text)
     if not _PLAIN.fullmatch(digits):
         raise BadValueError(f"{quote(text)} is not a number.", "Enter a number such as 12.5, or leave it blank.")
@@ -48,8 +50,9 @@ def infer_decimal_mark(texts: Iterable[str], fallback: DecimalMark | None) -> De
     for text in texts:
         if "." not in text and "," not in text:
             continue
-        bare, _ = _strip_dressing(text)
-        if _EITHER_WAY.fullmatch(bare):
+        bare, percent = _strip_dressing(text)
+        # A workbook's percentages come with a point, whatever the text beside them has.
+        if _EITHER_WAY.fullmatch(bare) or (percent and "." in bare):
             continue
         if grouped := _GROUPED.fullmatch(bare):
             mark = grouped[4] or {",": ".", ".": ","}.get(grouped[2][0])
@@ -82,6 +85,8 @@ def _strip_dressing(text: str) -> tuple[str, bool]:
         sign, bare = "-", bare[1:-1].strip()
     elif bare.startswith(("-", "+")):
         sign, bare = bare[0], bare[1:].strip()
+    elif bare.endswith("-"):
+        sign, bare = "-", bare[:-1].strip()
     percent = bare.endswith("%")
     bare = _CURRENCY_CODE.sub("", bare.removesuffix("%")).strip()
     if bare and unicodedata.category(bare[0]) == "Sc":

@@ -14,9 +14,11 @@ from scstudio.core.formats import Exporter, ImportContext, Importer
 from scstudio.core.merging import update_by_name
 from scstudio.core.problems import BadValueError, InputError, Problem, did_you_mean, name_some, printable, quote
 from scstudio.core.results import Result
+from scstudio.core.sheets import OnProgress
 from scstudio.core.study import StudyData
 from scstudio.files import study_file
 from scstudio.files.formats import STUDY_SUFFIX
+from scstudio.files.grids.encodings import require_encoding
 from scstudio.files.grids.loading import SheetCache
 from scstudio.host.loading import load_object, read_resource
 from scstudio.host.migration import migrate_values
@@ -49,6 +51,7 @@ class Reading:
     remove_missing: bool = False
     password: str = field(default="", repr=False)
     cache: SheetCache = field(default_factory=SheetCache)
+    progress: OnProgress = field(default=lambda fraction, message: None, repr=False)
     importer: Importer | None = None
     context: ImportContext | None = None
 
@@ -61,10 +64,18 @@ def read_input(source: str, registry: Registry, how: Reading | None = None) -> O
     """Read a file, a folder, an address or `example:NAME`. Raises `InputError`."""
     how = how or Reading()
     notices: list[str] = []
+    encoding = str(how.options.get("encoding") or "").strip()
     context = how.context = ImportContext(
-        catalog=registry.catalog, sheets=lambda path: how.cache.sheets(path, notices), columns=how.columns,
-        base=how.base, password=how.password, notices=notices,
-    )  # fmt: skip
+        catalog=registry.catalog,
+        sheets=lambda path: how.cache.sheets(path, encoding, notices, how.progress),
+        columns=how.columns,
+        base=how.base,
+        password=how.password,
+        notices=notices,
+        progress=how.progress,
+    )
+    if encoding:
+        require_encoding(encoding)
     if source.startswith(EXAMPLE_PREFIX):
         study = _read_example(source.removeprefix(EXAMPLE_PREFIX), registry)
     else:

@@ -7,8 +7,8 @@ import re
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 
-from scstudio.core.formats import Cell
 from scstudio.core.problems import BadValueError, quote
+from scstudio.core.sheets import Cell
 from scstudio.tables.table import cell_text
 
 DAY_FIRST, MONTH_FIRST = "day-first", "month-first"

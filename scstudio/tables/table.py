@@ -10,9 +10,10 @@ from typing import Any
 
 from scstudio.core.catalog import fold_name
 from scstudio.core.fields import Field
-from scstudio.core.formats import Cell, ImportContext, Sheet, TablePreview
+from scstudio.core.formats import ImportContext, TablePreview
 from scstudio.core.numbers import DecimalMark, exact_text, infer_decimal_mark, parse_number
 from scstudio.core.problems import BadValueError, Problem, did_you_mean, printable, quote
+from scstudio.core.sheets import Cell, Sheet
 from scstudio.tables.headers import Role, split_unit
 
 _ROWS_SEARCHED_FOR_A_HEADER = 50

@@ -2,57 +2,69 @@
 
 from __future__ import annotations
 
-import codecs
 import csv
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from pathlib import Path
 
-from scstudio.core.formats import Cell, Sheet
-from scstudio.core.numbers import exact_text
+from scstudio.core.numbers import DecimalMark, exact_text
 from scstudio.core.problems import InputError, Problem
+from scstudio.core.sheets import Cell, Sheet
+from scstudio.files.grids.encodings import decode
 from scstudio.files.limits import read_limited, require_grid_fits
 
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_WINDOWS_CODE_PAGES = [f"cp{number}" for number in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030"]
 _DELIMITERS = ",;\t|"
 _LINES_SNIFFED = 60
 # A spreadsheet would run text that starts so. A leading apostrophe stops it, and is taken off again on reading.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _SIGNED_NUMBER = re.compile(r"-\d[\d.]*(e[+-]?\d+)?%?")
-_WESTERN_WORD = re.compile(r"[A-Za-z][^\x00-\x7f]|[^\x00-\x7f][A-Za-z]|(?<![^\x00-\x7f])[€£¥\xa0–](?![^\x00-\x7f])")
+# Some exports write ="007", so that a spreadsheet keeps the zeros.
+_WRAPPED_TEXT = re.compile(r'="([^"]*)"')
 
 
-def read_delimited(path: Path, notices: list[str]) -> Sheet:
-    text = _decode(read_limited(path), path.name, notices).rstrip("\x1a")
-    hint = re.match(r'"?sep=(.)"?[\r\n]', text)
-    delimiter = hint[1] if hint else _sniff_delimiter(text)
+def read_delimited(path: Path, encoding: str, notices: list[str]) -> Sheet:
+    text = decode(read_limited(path), path.name, encoding, notices).rstrip("\x1a")
+    delimiter = delimiter_of(text)
     require_grid_fits(
         path.name, lines := max(text.count("\n"), text.count("\r")), text.count(delimiter) // max(1, lines)
     )
-    rows: list[list[Cell]] = []
+    rows = list(split_rows(io.StringIO(text, newline=""), delimiter, path.name))
+    return Sheet(path.stem, path.name, rows, usual_decimal(delimiter))
+
+
+def delimiter_of(text: str) -> str:
+    hint = re.match(r'"?sep=(.)"?[\r\n]', text)
+    return hint[1] if hint else _sniff_delimiter(text)
+
+
+def usual_decimal(delimiter: str) -> DecimalMark | None:
+    """Semicolons are what spreadsheets write where the comma is decimal, but not only there."""
+    return "unknown" if delimiter == ";" else None
+
+
+def split_rows(lines: Iterable[str], delimiter: str, file_name: str) -> Iterator[list[Cell]]:
+    # An open quotation swallows the rest of the file, and so also a line that is added after it.
+    rows = csv.reader(chain(lines, ["end"]), delimiter=delimiter, skipinitialspace=True)
+    number, last = 0, None
     try:
-        rows.extend([_unguarded(cell) for cell in row] for row in _reader(text, delimiter))
+        for row in rows:
+            if last is not None:
+                yield [plain_text(cell) if cell[:1] in "'=" else cell for cell in last]
+            number, last = number + 1, row
     except csv.Error as error:
-        raise InputError(
-            Problem(
-                f"The row cannot be split into cells ({error}).",
-                "Look there for a quotation mark that is never closed, or save the file again as CSV.",
-                f"{path.name}, row {len(rows) + 1}",
-            )
-        ) from error
-    if _has_open_quote(text, delimiter):
+        message = f"The row cannot be split into cells ({error})."
+        mend = "Look there for a quotation mark that is never closed, or save the file again as CSV."
+        raise InputError(Problem(message, mend, f"{file_name}, row {number + 1}")) from error
+    if last != ["end"]:
         message = "A quotation mark opens here and is never closed."
-        raise InputError(Problem(message, "Close it or remove it.", f"{path.name}, row {len(rows)}"))
-    # Semicolons are what spreadsheets write where the comma is decimal, but not only there.
-    return Sheet(path.stem, path.name, rows, "unknown" if delimiter == ";" else None)
+        raise InputError(Problem(message, "Close it or remove it.", f"{file_name}, row {number}"))
+
+
+def plain_text(cell: str) -> str:
+    """Without what was put around it to keep a spreadsheet from changing it."""
+    return wrapped[1] if (wrapped := _WRAPPED_TEXT.fullmatch(cell)) else _unguarded(cell)
 
 
 def to_csv(rows: Iterable[Sequence[object]]) -> bytes:
@@ -84,14 +96,6 @@ def _reader(text: str, delimiter: str) -> Iterable[list[str]]:
     return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
 
 
-def _has_open_quote(text: str, delimiter: str) -> bool:
-    """An open quotation swallows the rest of the file, and so also a line that is added after it."""
-    if '"' not in text:
-        return False
-    *_, last = _reader(text + "\nend", delimiter)
-    return last != ["end"]
-
-
 def _cell_text(cell: object) -> str:
     if isinstance(cell, str):
         return "'" + cell if _FORMULA.match(cell) else cell
@@ -116,42 +120,3 @@ def _sniff_delimiter(text: str) -> str:
 
     best = max(_DELIMITERS, key=fit)
     return best if fit(best)[0] > 1 else ","
-
-
-def _decode(data: bytes, file_name: str, notices: list[str]) -> str:
-    marked = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
-    if not marked and data[:200].count(0) > len(data[:200]) // 4:
-        marked = "utf-16-le" if data[1:200:2].count(0) > data[0:200:2].count(0) else "utf-16-be"
-    try:
-        text = data.decode(marked or "utf-8")
-    except UnicodeDecodeError as error:
-        if not marked and _is_mostly_utf8(data):
-            line = data.count(b"\n", 0, error.start) + 1
-            message = "It is UTF-8 text with a stray byte."
-            raise InputError(Problem(message, "Type that line again.", f"{file_name}, line {line}")) from error
-        guess = None if marked else _guess_code_page(data)
-        text = data.decode(guess) if guess else "\0"
-        notices.append(f"{file_name} is not UTF-8 and was read as {guess}. If names look wrong, save it as CSV UTF-8.")
-    if "\0" in text:
-        raise InputError(Problem("It is not text in a known encoding.", "Save it as CSV UTF-8.", file_name))
-    return text
-
-
-def _is_mostly_utf8(data: bytes) -> bool:
-    """A code page's letters seldom happen to be valid UTF-8."""
-    text = data.decode("utf-8", "replace")
-    damaged = text.count("\ufffd")
-    return len(text) - len(text.encode("ascii", "ignore")) - damaged >= 3 * damaged
-
-
-def _guess_code_page(data: bytes) -> str | None:
-    import charset_normalizer
-
-    # A few accents among plain letters are too little for statistics, and are most often Western Windows.
-    western = data.decode("cp1252", "replace")
-    runs = re.findall(r"[^\x00-\x7f]+", western)
-    if "\ufffd" not in western and max(map(len, runs)) <= 2 and _WESTERN_WORD.search(western):
-        return "cp1252"
-    best = charset_normalizer.from_bytes(data, cp_isolation=_WINDOWS_CODE_PAGES).best()
-    best = best or charset_normalizer.from_bytes(data).best()
-    return best.encoding if best else None

@@ -10,8 +10,9 @@ from typing import Any
 
 import sqlalchemy as sql
 
-from scstudio.core.formats import ImportContext, Sheet
+from scstudio.core.formats import ImportContext
 from scstudio.core.problems import InputError, Problem, name_some, printable, quote
+from scstudio.core.sheets import Sheet
 from scstudio.core.study import DataSource, StudyData
 from scstudio.files.grids.workbooks import plain_cell
 from scstudio.files.limits import MOST_ROWS, require_grid_fits

@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from scstudio.core.fields import Field
-from scstudio.core.formats import Cell, ImportContext, Sheet
+from scstudio.core.formats import ImportContext
 from scstudio.core.problems import BadValueError, InputError, Problem, did_you_mean, name_some, quote
 from scstudio.core.results import Output, Result
 from scstudio.core.results import Table as ResultTable
 from scstudio.core.shared_fields import PERIODS_IN_A_YEAR
+from scstudio.core.sheets import Cell, Sheet
 from scstudio.core.study import StudyData
 from scstudio.core.views import LineChart, TableView
 from scstudio.files.limits import require_grid_fits

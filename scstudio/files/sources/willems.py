@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from scstudio.core.formats import ImportContext, Sheet
+from scstudio.core.formats import ImportContext
 from scstudio.core.problems import InputError, Problem, name_some, quote
+from scstudio.core.sheets import Sheet
 from scstudio.core.study import StudyData
 from scstudio.files.tables.network_import import NetworkReader
 from scstudio.tables.headers import LINKS, STAGES

@@ -12,10 +12,11 @@ from typing import Any
 
 from scstudio.core.catalog import fold_name
 from scstudio.core.fields import Field
-from scstudio.core.formats import Cell, ImportContext, Sheet
+from scstudio.core.formats import ImportContext
 from scstudio.core.graph import loop_problems
 from scstudio.core.problems import InputError, Problem, did_you_mean, name_some, printable, quote
 from scstudio.core.shared_fields import KINDS, PERIODS_IN_A_YEAR
+from scstudio.core.sheets import Cell, Sheet
 from scstudio.core.study import StudyData
 from scstudio.files.tables import side_tables
 from scstudio.files.tables.supplier_lists import split_suppliers

@@ -10,8 +10,9 @@ from typing import Any
 
 from scstudio.core.catalog import fold_name
 from scstudio.core.fields import Field, Scope
-from scstudio.core.formats import Cell, ImportContext, Sheet
+from scstudio.core.formats import ImportContext
 from scstudio.core.problems import InputError, Problem, quote
+from scstudio.core.sheets import Cell, Sheet
 from scstudio.core.study import BASE_SCENARIO, Position, Scenario, StudyData
 from scstudio.tables.headers import Role
 from scstudio.tables.table import Table
