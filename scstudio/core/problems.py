@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import difflib
+import re
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -11,11 +13,14 @@ if TYPE_CHECKING:
     from scstudio.core.study import StudyData
 
 _LONGEST_QUOTE = 80
+_MOST_ALIKE_LISTED = 3
+_ROW = re.compile(r", row (\d+)(?: \(.*\))?")
+_PARTICULARS = re.compile(r"(?<!\w)'.*?'(?!\w)|-?\d[\d.,]*")
 
 
 @dataclass(frozen=True)
 class Problem:
-    """One thing wrong with the input: what it is, how to mend it, and where."""
+    """One thing wrong with the input: what it is, how to mend it, and where. It may stand for `count` alike."""
 
     message: str
     mend: str = ""
@@ -23,6 +28,7 @@ class Problem:
     stage_id: str | None = None
     link_id: str | None = None
     field: str | None = None
+    count: int = 1
 
     def __str__(self) -> str:
         text = f"{self.message} {self.mend}".strip()
@@ -38,7 +44,7 @@ class InputError(Exception):
         super().__init__(self.problems)
 
     def __str__(self) -> str:
-        return "\n".join(map(str, self.problems))
+        return "\n".join(grouped(self.problems))
 
 
 class BadValueError(ValueError):
@@ -98,3 +104,24 @@ def without_echoes(found: Sequence[Problem], later: Iterable[Problem]) -> list[P
     places |= {(None, None, problem.field) for problem in found}
     places.discard((None, None, None))
     return [problem for problem in later if (problem.stage_id, problem.link_id, problem.field) not in places]
+
+
+def grouped(problems: Iterable[Problem]) -> list[str]:
+    """A line for each problem. Many of one kind in one column become the first of them, with a count."""
+    listed = list(problems)
+    alike: dict[tuple[str, str], list[Problem]] = defaultdict(list)
+    kinds = []
+    for problem in listed:
+        table = _ROW.sub("", problem.place) if _ROW.search(problem.place) else _PARTICULARS.sub("", problem.place)
+        kinds.append((table, _PARTICULARS.sub("", problem.message)))
+        alike[kinds[-1]].append(problem)
+    lines = []
+    for problem, kind in zip(listed, kinds, strict=True):
+        group = alike[kind]
+        if len(group) <= _MOST_ALIKE_LISTED and all(each.count == 1 for each in group):
+            lines.append(str(problem))
+        elif problem is group[0]:
+            rows = [row[1] for each in group[1:6] if (row := _ROW.search(each.place))]
+            others = f", such as row {', '.join(rows)}" if rows else ""
+            lines.append(f"{problem} There are {sum(each.count for each in group) - 1:,} more like this{others}.")
+    return lines

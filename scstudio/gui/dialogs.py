@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
-from scstudio.core.problems import InputError
+from scstudio.core.problems import InputError, grouped
 from scstudio.gui.preferences import Preferences
 from scstudio.host.registry import Registry
 
@@ -33,8 +33,9 @@ def tell(parent: QWidget, text: str, more: str = "", details: str = "") -> None:
 
 
 def tell_problems(parent: QWidget, text: str, error: InputError) -> None:
-    shown = [str(problem) for problem in error.problems[:_MOST_PROBLEMS_SHOWN]]
-    hidden = len(error.problems) - len(shown)
+    lines = grouped(error.problems)
+    shown = lines[:_MOST_PROBLEMS_SHOWN]
+    hidden = len(lines) - len(shown)
     if hidden:
         shown.append(f"… and {hidden:,} more, under Show Details.")
     tell(parent, text, "\n\n".join(shown), str(error) if hidden else "")
