@@ -68,6 +68,12 @@ def exact_text(value: float) -> str:
     return str(int(value)) if value == int(value) and abs(value) < 1e15 else repr(float(value))
 
 
+def tidy(value: float) -> float:
+    """A worked-out number as it is stored: without the noise in its last digits, and whole if it can be."""
+    short = float(f"{value:.12g}")
+    return int(short) if short.is_integer() and abs(short) < 1e15 else short
+
+
 def exact_percent_text(fraction: float) -> str:
     return f"{Decimal(repr(float(fraction))).scaleb(2).normalize():f}%"
 
