@@ -34,6 +34,14 @@ from scstudio.core.views import (
 )
 from scstudio.host.hooks import API_VERSION, hookimpl
 from scstudio.host.loading import load_object
+from scstudio.tables.cells import cell_text, is_total
+from scstudio.tables.dates import date_order, parse_date
+from scstudio.tables.finding import find_header, find_sheets
+from scstudio.tables.headers import TableRole
+from scstudio.tables.options import DATE_OPTIONS, TABLE_OPTIONS
+from scstudio.tables.reader import TableReader
+from scstudio.tables.study_period import settle_period
+from scstudio.tables.timeline import Timeline, read_timeline
 
 NUMERIC = dict.fromkeys(("Floats", "Ints", "confidence_margin", "normal_density", "normal_loss"), "numerics")
 NUMERIC |= dict.fromkeys(("Sampler", "demand_sampler", "fit_sampler"), "sampling")
@@ -57,6 +65,8 @@ else:
 
 __all__ = [
     "API_VERSION",
+    "DATE_OPTIONS",
+    "TABLE_OPTIONS",
     "BadValueError",
     "BarChart",
     "CheckedBy",
@@ -94,15 +104,26 @@ __all__ = [
     "StageAction",
     "StudyData",
     "Table",
+    "TableReader",
+    "TableRole",
     "TableView",
     "TimeSeries",
+    "Timeline",
     "Units",
+    "cell_text",
+    "date_order",
+    "find_header",
+    "find_sheets",
     "hookimpl",
+    "is_total",
     "is_whole",
     "link_field",
     "load_object",
     "name_some",
+    "parse_date",
     "quote",
+    "read_timeline",
+    "settle_period",
     "stage_field",
     "steps_down",
     "steps_up",

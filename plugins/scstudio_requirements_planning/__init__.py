@@ -149,7 +149,8 @@ def scstudio_importers() -> list[api.Importer]:
         api.Importer(
             id="forecasts",
             title="Forecast history",
-            suffixes=(".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv", ".txt"),
+            suffixes=(".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv", ".txt", ".parquet"),
+            options=(*api.TABLE_OPTIONS, *api.DATE_OPTIONS),
             reader=f"{__name__}.history_import:read",
             recognises=f"{__name__}.history_import:recognises",
             only_updates=True,

@@ -8,71 +8,74 @@ wide   name, made_in, actual, forecast_1, forecast_2, …
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import count, pairwise, takewhile
 from pathlib import Path
+from typing import Any
 
-from scstudio.api import BadValueError, Field, ImportContext, InputError, Problem, Sheet, StudyData, name_some
+from scstudio import api
+from scstudio.api import ImportContext, InputError, Problem, Sheet, StudyData, TableReader, TableRole, name_some
 from scstudio_requirements_planning import MODEL
 from scstudio_requirements_planning.checks import FEWEST_HISTORY_ROWS
-from scstudio_requirements_planning.periods import Moment, moment_of, period_numbers
 
-_HEADERS = {
-    "name": ("name", "stage", "item", "product", "sku", "part"),
-    "made_in": ("madein", "madeon", "made", "asof", "snapshot", "issued", "forecastdate"),
-    "for_period": ("forperiod", "for", "fordate", "target", "targetperiod", "targetdate", "due"),
-    "forecast": ("forecast", "forecastquantity", "quantity", "qty"),
-    "actual": ("actual", "actuals", "demand", "sales"),
-}
-_MEANINGS = {header: meaning for meaning, headers in _HEADERS.items() for header in headers}
+_KEYS = {"name": "stage, item, product, sku, part", "made_in": "made on, made, as of, snapshot, issued, forecast date"}
+_ACTUAL = {"actual": "actuals, demand, sales"}
+_WIDE = TableRole("forecasts", "", _KEYS, _ACTUAL)
+_LONG = TableRole(
+    "forecasts",
+    "",
+    _KEYS
+    | {
+        "for_period": "for, for date, target, target period, target date, due",
+        "forecast": "forecast quantity, quantity, qty",
+    },
+    _ACTUAL,
+)
+_NAMED_ROWS = TableRole("stages", "", {"name": _KEYS["name"]})
 _AHEAD = re.compile(r"(?:forecast|ahead|lag|t?\+)\+?(\d{1,3})")
-_QUANTITY = Field("quantity", "Quantity")
-_ROWS_SEARCHED, _MOST_PROBLEMS = 20, 20
-
-
-@dataclass(frozen=True)
-class _Layout:
-    """`columns` is by meaning. In a wide table, `ahead` gives the column for each number of periods ahead."""
-
-    sheet: Sheet
-    header_row: int
-    columns: dict[str, int]
-    ahead: dict[int, int]
-
-    def place(self, row: int) -> str:
-        return f"{self.sheet.place}, row {row + 1}"
+_QUANTITY = api.Field("quantity", "Quantity")
 
 
 @dataclass
 class _Row:
-    index: int
+    """`quantities` are by the periods ahead, in a wide table, and by the column's meaning."""
+
+    table: TableReader
+    number: int
     stage: str
-    made: Moment
-    target: Moment
-    quantities: dict[int, float] = field(default_factory=dict)  # by column
+    made: Any
+    target: Any
+    quantities: dict[int | str, float]
 
 
 def recognises(path: Path, context: ImportContext) -> bool:
-    return any(map(_layout, context.sheets(path)[:1]))
+    """Forecasts beside a table of stages, or in a company's export, are left to those formats."""
+    sheets = context.sheets(path)
+    found = [sheet for sheet, _ in _sheets(sheets, context)]
+    others = [sheet for sheet in sheets if all(sheet is not each for each in found)]
+    return bool(found) and (found[0] is sheets[0] or not api.find_sheets(others, _NAMED_ROWS, context))
 
 
 def read(path: Path, context: ImportContext) -> StudyData:
-    layout = next(filter(None, map(_layout, context.sheets(path))), None)
-    if layout is None:
+    problems: list[Problem] = []
+    tables = [TableReader(sheet, role, context, problems) for sheet, role in _sheets(context.sheets(path), context)]
+    if not tables:
         mend = "Head the columns name, made_in, for_period and forecast; or name, made_in, actual, forecast_1, …"
         raise InputError(Problem("No table of forecasts was found.", mend, path.name))
-    rows = _of_known_stages(_rows(layout), layout, context)
-    try:
-        period, numbers = period_numbers({row.made for row in rows}, {row.target for row in rows})
-    except BadValueError as error:
-        raise InputError(Problem(error.message, error.mend, layout.sheet.place)) from error
-    labels = {numbers[row.made]: str(row.made) for row in rows}
+    place, rows = tables[0].sheet.place, [row for table in tables for row in _rows(table, context)]
+    timeline = _timeline(rows, context)
+    if problems:
+        raise InputError(problems)
+    rows = _of_known_stages(rows, place, context)
+    period = api.settle_period([], context, timeline.interval)
+    if timeline.interval not in ("", period):
+        message = f"The forecasts are by the {timeline.interval}, and revisions cannot be converted to {period}s."
+        raise InputError(Problem(message, f"Convert the study's period to a {timeline.interval} first.", place))
+    labels = {timeline.numbers[row.made]: api.cell_text(row.made) for row in rows}
     study = StudyData(settings={"period": period} if period else {})
-    for name, known in _by_stage(rows, layout, numbers).items():
-        made = sorted({numbers[moment] for moment in known.made})
-        history = _history(name, known.quantities, made, labels, layout.sheet.place, context.notices)
+    for name, known in _by_stage(rows, timeline).items():
+        history = _history(name, known.quantities, sorted(known.made), labels, place, context.notices)
         stage_id = study.add_stage(name, context.catalog.parse("stage", {_key("forecast_history"): history}, name))
         context.blanks[stage_id] = [_key("revision_std"), _key("revision_covariance")]
     return study
@@ -82,60 +85,68 @@ def _key(name: str) -> str:
     return f"{MODEL.id}.{name}"
 
 
-def _layout(sheet: Sheet) -> _Layout | None:
-    for index, row in enumerate(sheet.rows[:_ROWS_SEARCHED]):
-        columns: dict[str, int] = {}
-        ahead: dict[int, int] = {}
-        for column, cell in enumerate(row):
-            header = re.sub(r"[\s_-]+", "", str(cell).casefold())
-            if match := _AHEAD.fullmatch(header):
-                ahead.setdefault(int(match[1]), column)
-            elif header in _MEANINGS:
-                columns.setdefault(_MEANINGS[header], column)
-        if columns.keys() >= {"name", "made_in", "for_period", "forecast"}:
-            return _Layout(sheet, index, columns, {})
-        if columns.keys() >= {"name", "made_in"} and 1 in ahead:
-            return _Layout(sheet, index, columns, ahead)
-    return None
+def _sheets(sheets: list[Sheet], context: ImportContext) -> list[tuple[Sheet, TableRole]]:
+    """The visible ones that hold forecasts, or else the hidden ones."""
+    found = []
+    for sheet in sheets:
+        if api.find_header(sheet, _LONG, context) is not None:
+            found.append((sheet, _LONG))
+        elif (index := api.find_header(sheet, _WIDE, context)) is not None and 1 in _ahead(sheet.head[index]):
+            found.append((sheet, _WIDE))
+    return [each for each in found if not each[0].hidden] or found
 
 
-def _rows(layout: _Layout) -> list[_Row]:
-    sheet, columns, rows, problems = layout.sheet, layout.columns, [], []
-    header = sheet.rows[layout.header_row]
-    numeric = [*layout.ahead.values(), *(columns[name] for name in ("forecast", "actual") if name in columns)]
-    for index, cells in enumerate(sheet.rows[layout.header_row + 1 :], layout.header_row + 1):
-        if all(cell == "" for cell in cells):
-            continue
-        padded, column = [*cells, *[""] * (len(header) - len(cells))], columns["name"]
-        try:
-            if not (name := _name(padded[column])):
-                raise BadValueError("The row names no stage.", "Enter one.")
-            made = moment_of(padded[column := columns["made_in"]])
-            row = _Row(index, name, made, made if layout.ahead else moment_of(padded[column := columns["for_period"]]))
-            for column in numeric:
-                if (quantity := _QUANTITY.parse(padded[column], sheet.usual_decimal)) is not None:
-                    row.quantities[column] = quantity
-            rows.append(row)
-        except BadValueError as error:
-            problems.append(Problem(error.message, error.mend, f"{layout.place(index)}, column {header[column]}"))
-    if problems:
-        raise InputError(problems[:_MOST_PROBLEMS])
+def _ahead(headers: list[Any]) -> dict[int, int]:
+    """The column for each number of periods ahead."""
+    matches = [_AHEAD.fullmatch(re.sub(r"[\s_-]+", "", str(header).casefold())) for header in headers]
+    return {int(match[1]): column for column, match in reversed(list(enumerate(matches))) if match}
+
+
+def _rows(table: TableReader, context: ImportContext) -> list[_Row]:
+    columns: dict[int | str, int] = {
+        name: table.columns[name] for name in ("forecast", "actual") if name in table.columns
+    }
+    if table.role is _WIDE:
+        columns.update(_ahead(table.headers).items())
+    table.list_unused(list(columns.values()))
+    table.decimal = table.decimal_among({cells[column] for _, cells in table.rows() for column in columns.values()})
+    rows = []
+    for number, cells in table.rows():
+        name, made = table.name(number, cells, "name"), cells[table.columns["made_in"]]
+        if api.is_total(name) or api.is_total(api.cell_text(made)):
+            context.notices.append(f"{table.place(number)} is a total, and is left out.")
+        elif not name:
+            table.problems.append(Problem("The row names no stage.", "Enter one.", table.place(number)))
+        else:
+            values = {meaning: table.value(number, cells, column, _QUANTITY) for meaning, column in columns.items()}
+            target = cells[table.columns["for_period"]] if table.role is _LONG else made
+            rows.append(_Row(table, number, name, made, target, {k: v for k, v in values.items() if v is not None}))
     return rows
 
 
-def _name(cell: object) -> str:
-    """A workbook holds the part number 1024 as 1024.0."""
-    text = str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
-    return unicodedata.normalize("NFC", text).strip()
+def _timeline(rows: list[_Row], context: ImportContext) -> api.Timeline:
+    """The rhythm in which forecasts were made gives the period."""
+    header = rows[0].table.headers[rows[0].table.columns["made_in"]] if rows else ""
+    cells = [cell for row in rows for cell in (row.made, row.target)]
+    options = {**context.options, "dates": context.options.get("dates") or api.date_order(cells)}
+    interval = api.read_timeline([row.made for row in rows], header, options).interval
+    timeline = api.read_timeline(cells, header, {**options, "interval": interval})
+    for row in rows:
+        for meaning, cell in {"made_in": row.made, "for_period": row.target}.items():
+            if meaning in row.table.columns and (error := timeline.refused.get(cell)):
+                place = row.table.place(row.number, row.table.columns[meaning])
+                row.table.problems.append(Problem(error.message, error.mend, place))
+    context.notices += timeline.notices
+    return timeline
 
 
-def _of_known_stages(rows: list[_Row], layout: _Layout, context: ImportContext) -> list[_Row]:
+def _of_known_stages(rows: list[_Row], place: str, context: ImportContext) -> list[_Row]:
     names = {row.stage for row in rows}
     strangers = names - {stage.name for stage in context.base.stages.values()} if context.base else set()
     unknown = f"The study has no stage called {name_some(sorted(strangers))}."
     if strangers == names:
         message = unknown if names else "It has no rows."
-        raise InputError(Problem(message, "Give rows under the names of the study's stages.", layout.sheet.place))
+        raise InputError(Problem(message, "Give rows under the names of the study's stages.", place))
     if strangers:
         context.notices.append(f"{unknown} Those forecasts are left out.")
     return [row for row in rows if row.stage not in strangers]
@@ -145,25 +156,24 @@ def _of_known_stages(rows: list[_Row], layout: _Layout, context: ImportContext) 
 class _Forecasts:
     """One stage's. `quantities` is by the period made in and the periods ahead, and 0 ahead is demand."""
 
-    made: set[Moment] = field(default_factory=set)
+    made: set[int] = field(default_factory=set)
     quantities: dict[tuple[int, int], float] = field(default_factory=dict)
 
 
-def _by_stage(rows: list[_Row], layout: _Layout, numbers: dict[Moment, int]) -> dict[str, _Forecasts]:
+def _by_stage(rows: list[_Row], timeline: api.Timeline) -> dict[str, _Forecasts]:
     stages: dict[str, _Forecasts] = defaultdict(_Forecasts)
-    actual = layout.columns.get("actual")
     for row in rows:
-        made, target, known = numbers[row.made], numbers[row.target], stages[row.stage]
-        known.made.add(row.made)
-        ahead = layout.ahead or {target - made: layout.columns["forecast"]}
-        places = {(made, periods): column for periods, column in ahead.items() if periods >= (actual is not None)}
-        if actual is not None:
-            places[target, 0] = actual
-        for place, column in places.items():
-            quantity = row.quantities.get(column)
-            if quantity is not None and known.quantities.setdefault(place, quantity) != quantity:
+        made, target, known = timeline.numbers[row.made], timeline.numbers[row.target], stages[row.stage]
+        known.made.add(made)
+        least_ahead = 1 if "actual" in row.table.columns else 0
+        for meaning, quantity in row.quantities.items():
+            ahead = meaning if isinstance(meaning, int) else target - made
+            if meaning != "actual" and ahead < least_ahead:
+                continue
+            place = (target, 0) if meaning == "actual" else (made, ahead)
+            if known.quantities.setdefault(place, quantity) != quantity:
                 message = f"An earlier row gives {known.quantities[place]:g} for the same stage and periods."
-                raise InputError(Problem(message, "Keep one figure, or add them up.", layout.place(row.index)))
+                raise InputError(Problem(message, "Keep one figure, or add them up.", row.table.place(row.number)))
     return stages
 
 

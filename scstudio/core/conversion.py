@@ -37,7 +37,7 @@ def converted(field: Field, value: Any, ratio: Fraction) -> Any:
         parameters = tuple(_scaled(scaling, each, ratio) for each in distribution.parameters)
         return field.validate(str(replace(distribution, parameters=parameters)))
     if scaling in ("totals", "factors"):
-        return field.validate(_regrouped(value, ratio, averaged=scaling == "factors"))
+        return field.validate(regrouped(value, ratio, averaged=scaling == "factors"))
     if field.type == "list":
         return field.validate([_scaled(scaling, each, ratio) for each in value])
     if field.type == "table":
@@ -135,7 +135,7 @@ def _nearest_allowed(field: Field, number: float) -> float:
     return number if field.minimum is None else max(number, field.minimum)
 
 
-def _regrouped(entries: Sequence[float], ratio: Fraction, *, averaged: bool) -> list[float]:
+def regrouped(entries: Sequence[float], ratio: Fraction, *, averaged: bool = False) -> list[float]:
     """Each old entry is spread evenly over its period. A cycle of factors must fill whole periods."""
     count = len(entries) / ratio
     if not 1 <= count <= _MOST_ENTRIES or (averaged and count.denominator > 1):

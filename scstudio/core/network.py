@@ -271,7 +271,9 @@ def _array(elements: Sequence[_Element], name: str, blank: float) -> NDArray[np.
 def _derive_supply(stage: Stage, rate_per_period: float) -> None:
     values = stage._in_force
     if values["sourcing"] == "any":
-        for link, fraction in zip(stage.inbound, _fractions([link["share"] for link in stage.inbound]), strict=True):
+        for link, fraction in zip(
+            stage.inbound, source_fractions([link["share"] for link in stage.inbound]), strict=True
+        ):
             link.fraction = fraction
     stage.unit_value = float(values["cost_added"])
     for link in stage.inbound:
@@ -301,7 +303,8 @@ def _derive_reorder_point(stage: Stage) -> None:
         stage._in_force["reorder_point"] = point
 
 
-def _fractions(shares: Sequence[float | None]) -> list[float]:
+def source_fractions(shares: Sequence[float | None]) -> list[float]:
+    """The part of the orders that goes to each alternative source. Blank shares divide what the others leave of 1."""
     given = sum(share for share in shares if share is not None)
     each_blank = max(0.0, 1 - given) / max(1, shares.count(None))
     weights = [each_blank if share is None else share for share in shares]

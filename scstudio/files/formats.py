@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from scstudio.api import Exporter, Field, Importer, hookimpl
+from scstudio.api import DATE_OPTIONS, TABLE_OPTIONS, Exporter, Field, Importer, hookimpl
 
 SCSTUDIO_API = 1
 STUDY_SUFFIX = ".scstudy"
-_TABLES = ("", ".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv", ".txt")
-_PERIODS = ("hour", "day", "week", "month", "quarter", "year")
+_TABLES = ("", ".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv", ".txt", ".parquet")
+_DATABASES = (".db", ".sqlite", ".sqlite3")
 
 
 def _sheet(role: str) -> Field:
-    return Field(f"{role}_sheet", f"Sheet of {role}", "text", blank="guessed")
+    return Field(f"{role}_sheet", f"Sheet of {role}", "text", blank="guessed", advanced=True)
 
 
 def _importer(
@@ -39,7 +39,25 @@ _SECOND_FILE = Field(
     "text",
     blank="none",
     help="Another file of tables, by its name in the same folder or its path.",
+    advanced=True,
 )
+_LAUNCHES = Field(
+    "launches",
+    "Find launches",
+    "flag",
+    default=True,
+    advanced=True,
+    help="The periods before an item went on sale do not count as periods with no demand.",
+)
+_GAPS_ARE_ZERO = Field(
+    "gaps_are_zero",
+    "Gaps are zero",
+    "flag",
+    default=False,
+    advanced=True,
+    help="Accept dates that are all a week or a month apart as single days of demand.",
+)
+_HISTORY_OPTIONS = (*DATE_OPTIONS, _LAUNCHES, _GAPS_ARE_ZERO)
 
 
 # fmt: off
@@ -48,27 +66,23 @@ def scstudio_importers() -> list[Importer]:
     return [
         _importer("study", "Study", "study_file", (STUDY_SUFFIX,)),
         _importer("tables", "Stages and links", "tables.network_import", _TABLES,
-                  _sheet("stages"), _sheet("links"), _SECOND_FILE),
+                  *TABLE_OPTIONS, _sheet("stages"), _sheet("links"), _SECOND_FILE, *_HISTORY_OPTIONS),
         _importer("willems", "Willems' chains", "sources.willems", _TABLES,
-                  Field("chain", "Chain", "text"), picky=True),
+                  Field("chain", "Chain", "text"), *TABLE_OPTIONS, picky=True),
         _importer("bom", "Bill of materials", "sources.bom", _TABLES,
                   Field("products", "End products", "text", blank="all", help="Their names, separated by ';'."),
                   Field("fold_below", "Fold parts below", unit="%", minimum=0, maximum=1, blank="none",
                         help="Bought parts worth less than this share of their parent become one stage."),
-                  Field("bom_sheet", "Sheet of the bill", "text", blank="guessed"), _sheet("items"), _SECOND_FILE,
-                  picky=True),
-        _importer("history", "Demand history", "sources.history", _TABLES,
-                  Field("period", "Period", "choice", choices=_PERIODS, blank="the study's"),
-                  Field("dates", "Dates are", "choice", choices=("day-first", "month-first"), blank="inferred"),
+                  *TABLE_OPTIONS, Field("bom_sheet", "Sheet of the bill", "text", blank="guessed", advanced=True),
+                  _sheet("items"), _SECOND_FILE, picky=True),
+        _importer("history", "Demand history", "sources.history", _TABLES, *TABLE_OPTIONS, *_HISTORY_OPTIONS,
                   Field("keep_history", "Keep for replay", "flag", default=False,
-                        help="Also store each period's demand, for the simulation to replay."),
-                  Field("gaps_are_zero", "Gaps are zero", "flag", default=False,
-                        help="Accept dates that are all a week or a month apart as single days of demand."),
+                        help="Also have the simulation replay each period's demand."),
                   _sheet("history"), picky=True, only_updates=True),
-        _importer("database", "Database", "sources.database", (".db", ".sqlite", ".sqlite3"),
+        _importer("database", "Database", "sources.database", _DATABASES,
                   Field("stages", "Stages", "text", blank="table 'stages'", help="A table, a view or a SELECT."),
                   Field("links", "Links", "text", blank="table 'links'", help="A table, a view or a SELECT."),
-                  takes_addresses=True),
+                  *TABLE_OPTIONS[:2], takes_addresses=True),
         _importer("stockpyl", "stockpyl network", "sources.stockpyl", (".json",),
                   Field("instance", "Instance", "text")),
     ]

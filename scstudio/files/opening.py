@@ -5,11 +5,14 @@ from __future__ import annotations
 import contextlib
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from scstudio.core.calendar import PERIODS
 from scstudio.core.catalog import fold_name
+from scstudio.core.conversion import SOURCE_PERIOD, convert_period
+from scstudio.core.fields import Field
 from scstudio.core.formats import Exporter, ImportContext, Importer
 from scstudio.core.merging import update_by_name
 from scstudio.core.problems import BadValueError, InputError, Problem, did_you_mean, name_some, printable, quote
@@ -23,6 +26,7 @@ from scstudio.files.grids.loading import SheetCache
 from scstudio.host.loading import load_object, read_resource
 from scstudio.host.migration import migrate_values
 from scstudio.host.registry import Registry
+from scstudio.tables.options import TABLE_OPTIONS
 
 EXAMPLE_PREFIX = "example:"
 
@@ -35,6 +39,7 @@ class Opened:
     notices: list[str]
     path: Path | None = None
     report: Result | None = None
+    summary: str = ""
 
 
 @dataclass(kw_only=True)
@@ -77,28 +82,39 @@ def read_input(source: str, registry: Registry, how: Reading | None = None) -> O
     if encoding:
         require_encoding(encoding)
     if source.startswith(EXAMPLE_PREFIX):
+        context.options = _parse_options(registry.importers["study"], how.options)
         study = _read_example(source.removeprefix(EXAMPLE_PREFIX), registry)
     else:
         study = _read_source(source if is_address(source) else Path(source), registry, how, context)
     notices += migrate_values(study, registry)
+    study.source = context.source or study.source
+    is_study = how.importer is None or how.importer.id == "study"
+    notices += _to_wanted_period(study, context, study.units().period if is_study else study.settings.get("period"))
     if how.base is not None:
         if not study.stages:  # or an empty file could pass for no change, or remove everything
             raise InputError(Problem("It holds no stages, so there is nothing to update from.", "Check the source."))
         study, incoming = how.base.copy(), study
+        if study.stages and context.options.get("period") in PERIODS:
+            notices += convert_period(study, context.options["period"], registry.catalog)
         removing = how.remove_missing and not (how.importer and how.importer.only_updates)
         for key, stage in incoming.stages.items():
             if superseded := registry.catalog.superseded(stage.values):
                 context.blanks[key] = [*context.blanks.get(key, ()), *superseded]
         notices += update_by_name(study, incoming, context.blanks, remove_missing=removing)
-    study.source = context.source or study.source
-    is_study_file = how.base is None and not is_address(source) and suffix_of(Path(source)) == STUDY_SUFFIX
-    return Opened(study, notices, Path(source) if is_study_file else None, context.report)
+        # A part of the data, such as a month's sales, must not become what Refresh mirrors.
+        study.source = incoming.source if context.source and (removing or not study.source) else study.source
+    is_study_file = (
+        how.base is None and not how.options and not is_address(source) and suffix_of(Path(source)) == STUDY_SUFFIX
+    )
+    return Opened(study, notices, Path(source) if is_study_file else None, context.report, context.summary)
 
 
 def refreshing(study: StudyData, password: str = "") -> tuple[str, Reading]:
-    """The source and the reading that bring a study up to date with the database that it came from."""
+    """The source and the reading that bring a study up to date with the export or the database that it came from."""
     if study.source is None:
-        raise InputError(Problem("The study did not come from a database.", "Import it from one first."))
+        raise InputError(
+            Problem("The study did not come from an ERP export or a database.", "Import it from one first.")
+        )
     kept = study.source
     return kept.location, Reading(
         format=kept.format,
@@ -141,6 +157,20 @@ def blamed_on(who: str) -> Iterator[None]:
         raise InputError(Problem(message, "Tell its author, or use another format.")) from error
 
 
+def _to_wanted_period(study: StudyData, context: ImportContext, stated: str | None) -> list[str]:
+    """Whichever importer read it, the study ends up in the period that was asked for, or in that of the base."""
+    base, asked = context.base, context.options.get("period")
+    wanted = asked if asked in PERIODS else base.units().period if base is not None and base.stages else None
+    own = stated or context.options.get(SOURCE_PERIOD)
+    if own not in PERIODS or wanted in (None, own):
+        if (period := own or asked) in PERIODS and (period != study.units().period or asked):
+            study.set_settings({"period": period})
+        return []
+    study.set_settings({"period": own})
+    notices = convert_period(study, str(wanted), context.catalog)
+    return [f"Every time and rate is converted from {own}s to {wanted}s.", *notices]
+
+
 def _read_example(name: str, registry: Registry) -> StudyData:
     if name not in registry.examples:
         mend = f"{did_you_mean(name, registry.examples)}'scstudio examples' lists them."
@@ -159,7 +189,7 @@ def _read_source(source: Path | str, registry: Registry, how: Reading, context: 
     ):
         if isinstance(source, Path):
             source.stat()
-        importer = how.importer = _choose_importer(source, registry, how.format, context)
+        importer = how.importer = _choose_importer(source, registry, how, context)
         context.options = _parse_options(importer, how.options)
         with blamed_on(f"{importer.id} importer"):
             study = load_object(importer.reader)(source, context)
@@ -181,8 +211,8 @@ def _read_source(source: Path | str, registry: Registry, how: Reading, context: 
     return study
 
 
-def _choose_importer(source: Path | str, registry: Registry, asked: str | None, context: ImportContext) -> Importer:
-    importers = list(registry.importers.values())
+def _choose_importer(source: Path | str, registry: Registry, how: Reading, context: ImportContext) -> Importer:
+    importers, asked = list(registry.importers.values()), how.format
     if asked and asked not in registry.importers:
         raise InputError(
             Problem(f"There is no format called {quote(asked)}.", f"The formats are {', '.join(registry.importers)}.")
@@ -197,9 +227,15 @@ def _choose_importer(source: Path | str, registry: Registry, asked: str | None, 
             for each in importers
             if asked or (suffix_of(source) in each.suffixes and (source.is_dir() or source.suffix))
         ]
+    # An option that only one format has says which is meant.
+    fitting = [each for each in fitting if how.options.keys() <= _options_of(each).keys()] or fitting
+    if len(fitting) == 1 and how.options.keys() - {field.name for field in TABLE_OPTIONS}:
+        return fitting[0]
     for importer in sorted(fitting, key=lambda each: not each.recognises):
         if asked or not importer.recognises or _recognises(importer, source, context):
             return importer
+    if fitting and how.options:  # let the format that it looks like say which option it lacks
+        return _choose_importer(source, registry, replace(how, options={}), context)
     place = printable(str(source)) if isinstance(source, Path) else ""  # an address may hold a password
     raise InputError(Problem("This kind of source cannot be opened.", f"Choose {endings(importers)}.", place))
 
@@ -215,8 +251,13 @@ def _recognises(importer: Importer, source: Path | str, context: ImportContext) 
         return False
 
 
+def _options_of(importer: Importer) -> dict[str, Field]:
+    """The host applies the options for periods and encodings, for an importer that does not list them."""
+    return {field.name: field for field in (*TABLE_OPTIONS, *importer.options)}
+
+
 def _parse_options(importer: Importer, given: Mapping[str, object]) -> dict[str, Any]:
-    fields = {field.name: field for field in importer.options}
+    fields = _options_of(importer)
     options = {name: field.default for name, field in fields.items()}
     problems = []
     for name, value in given.items():

@@ -1,4 +1,4 @@
-"""Dates as people write them, and the periods that they fall in."""
+"""Dates as people write them."""
 
 from __future__ import annotations
 
@@ -9,85 +9,96 @@ from datetime import date, datetime, timedelta
 
 from scstudio.core.problems import BadValueError, quote
 from scstudio.core.sheets import Cell
-from scstudio.tables.table import cell_text
+from scstudio.tables.cells import cell_text
+from scstudio.tables.options import DAY_FIRST, MONTH_FIRST
 
-DAY_FIRST, MONTH_FIRST = "day-first", "month-first"
-_TIME = r"(?:[ T,]+(\d{1,2}):\d\d(?::\d\d(?:\.\d+)?)?\s*([AaPp][Mm])?\s*(?:Z|UTC|[+-]\d\d:?\d\d)?)?"
-_YEAR_FIRST = re.compile(r"(\d{4})[-/.年](\d{1,2})(?:[-/.月](\d{1,2})日?)?" + _TIME)
-_YEAR_LAST = re.compile(r"(\d{1,2})[-/.](\d{1,2})[-/.](\d{4}|\d\d)" + _TIME)
-_WEEK = re.compile(r"(\d{4})[- ]?W(\d{1,2})", re.IGNORECASE)
-_QUARTER = re.compile(r"(\d{4})[- ]?Q([1-4])|Q([1-4])[- ](\d{4})", re.IGNORECASE)
-_WITH_NAMES = (
-    "%d %b %Y",
-    "%b %d %Y",
-    "%d %B %Y",
-    "%B %d %Y",
-    "%d %b %y",
-    "%b %Y",
-    "%B %Y",
-    "%m %Y",
-    "%Y%m%d",
-    "%a %d %b %Y",
-    "%A %B %d %Y",
+_TIME = r"(?:[ T,]+(\d{1,2}):\d\d(?::\d\d(?:[.,]\d+)?)?\s*([AaPp][Mm])?\s*(?:Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?)?"
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.年년] ?(\d{1,2})[-/.月월] ?(\d{1,2})[日일.]?" + _TIME, re.ASCII)
+_COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:[ T]?(\d\d):?\d\d(?::?\d\d)?Z?())?", re.ASCII)
+_YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})[-/.] ?(\d{4}|\d\d)" + _TIME, re.ASCII)
+_ENDING_IN_TIME = re.compile(r"(.*?)" + _TIME, re.ASCII | re.DOTALL)
+_DAY_NUMBER = re.compile(r"\d{5}([.,]\d+)?", re.ASCII)
+# A spreadsheet's day numbers from 1970 to 2099, which it counts from this day.
+_DAY_NUMBERS, _DAY_ZERO = range(25_569, 73_051), datetime(1899, 12, 30)
+_MONTH_NAMES = (
+    "january jan januar jän janvier janv enero ene gennaio gen januari janeiro",
+    "february feb februar février fevrier févr fév febrero febbraio februari fevereiro fev",
+    "march mar märz mär mrz mars marzo maart mrt março",
+    "april apr avril avr abril abr aprile",
+    "may mai mayo maggio mag mei maio",
+    "june jun juni juin junio giugno giu junho",
+    "july jul juli juillet juil julio luglio lug julho",
+    "august aug août aout agosto ago augustus",
+    "september sep sept septembre septiembre settembre set setembro",
+    "october oct oktober okt octobre octubre ottobre ott outubro",
+    "november nov novembre noviembre novembro",
+    "december dec dezember dez décembre decembre déc diciembre dic dicembre dezembro",
 )
-_MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
+MONTH_OF_NAME = {name: month for month, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
+_IDLE_WORD = re.compile(r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|st|nd|rd|th|of|de")
 
 
-def infer_order(cells: Iterable[Cell]) -> str | None:
+def words_and_numbers(text: str) -> list[str]:
+    return re.findall(r"[0-9]+|[^\W\d_]+", text.casefold())
+
+
+def full_year(digits: str) -> int:
+    """Two digits stand for a year from 1970 to 2069."""
+    year = int(digits)
+    return year if len(digits) > 2 else year + (1900 if year >= 70 else 2000)
+
+
+def date_order(cells: Iterable[Cell]) -> str | None:
     """Whether the day or the month comes first, if some date shows it and none contradicts it."""
-    pairs = [(int(match[1]), int(match[2])) for cell in cells if (match := _YEAR_LAST.fullmatch(cell_text(cell)))]
-    shown = {DAY_FIRST for first, _ in pairs if first > 12} | {MONTH_FIRST for _, second in pairs if second > 12}
+    matches = [match for cell in cells if (match := _YEAR_LAST.fullmatch(cell_text(cell)))]
+    shown = {DAY_FIRST for each in matches if int(each[1]) > 12} | {
+        MONTH_FIRST for each in matches if int(each[3]) > 12
+    }
+    if not shown and matches and all(each[2] == "." for each in matches):
+        return DAY_FIRST  # no country writes the month first with points
     return shown.pop() if len(shown) == 1 else None
 
 
-def parse_date(cell: Cell, order: str | None) -> datetime:
+def parse_date(cell: Cell, order: str | None = None) -> datetime:
+    """To the hour. `order` is "day-first" or "month-first", and without it a date that needs it is refused."""
     if isinstance(cell, date):
         return datetime(cell.year, cell.month, cell.day, getattr(cell, "hour", 0))
-    text = cell_text(cell)
+    text = cell_text(cell)[:80]
     with contextlib.suppress(ValueError):
-        if match := _YEAR_FIRST.fullmatch(text):
-            return datetime(int(match[1]), int(match[2]), int(match[3] or 1), _hour(match[4], match[5]))
-        if match := _WEEK.fullmatch(text):
-            return datetime.fromisocalendar(int(match[1]), int(match[2]), 1)
-        if match := _QUARTER.fullmatch(text):
-            return datetime(int(match[1] or match[4]), 3 * int(match[2] or match[3]) - 2, 1)
-        if (match := _YEAR_LAST.fullmatch(text)) and (order or int(match[1]) == int(match[2])):
-            day, month = (match[1], match[2]) if order == DAY_FIRST else (match[2], match[1])
-            return datetime(
-                int(match[3]) + 2000 * (len(match[3]) == 2), int(month), int(day), _hour(match[4], match[5])
-            )
+        if match := _YEAR_FIRST.fullmatch(text) or _COMPACT.fullmatch(text):
+            return datetime(int(match[1]), int(match[2]), int(match[3]), _hour(match[4], match[5]))
+        if _DAY_NUMBER.fullmatch(text) and int(text[:5]) in _DAY_NUMBERS:
+            return _DAY_ZERO + timedelta(hours=int(24 * float(text.replace(",", ".")) + 1e-6))
+        if (match := _YEAR_LAST.fullmatch(text)) and (order or int(match[1]) == int(match[3])):
+            day, month = (match[1], match[3]) if order == DAY_FIRST else (match[3], match[1])
+            return datetime(full_year(match[4]), int(month), int(day), _hour(match[5], match[6]))
+        if named := _with_month_name(text):
+            return named
     if _YEAR_LAST.fullmatch(text) and not order:
         mend = f"Set the option 'dates' to {DAY_FIRST} or {MONTH_FIRST} (--with dates={DAY_FIRST})."
         raise BadValueError(f"In {quote(text)}, either the day or the month could come first.", mend)
-    spaced = " ".join(re.split(r"[-/.,\s]+", text))
-    for pattern in _WITH_NAMES:
-        with contextlib.suppress(ValueError):
-            if pattern != "%Y%m%d" or len(text) == 8:
-                return datetime.strptime(spaced, pattern)
     raise BadValueError(f"{quote(text)} is not a date.", "Write it like 2026-03-31.")
 
 
-def period_number(moment: datetime, period: str) -> int:
-    """Successive periods have successive numbers. Weeks start on Monday."""
-    if period in _MONTHS_IN:
-        return (12 * moment.year + moment.month - 1) // _MONTHS_IN[period]
-    days = moment.toordinal() - 1
-    return {"hour": 24 * days + moment.hour, "day": days, "week": days // 7}[period]
+def is_date(cell: Cell) -> bool:
+    try:
+        parse_date(cell, date_order([cell]) or DAY_FIRST)
+    except BadValueError:
+        return False
+    return True
 
 
-def own_spacing(moments: Iterable[datetime]) -> str:
-    """The longest period of which each holds at most one of these dates, if they follow its rhythm."""
-    distinct = sorted(set(moments))
-    if len({moment.date() for moment in distinct}) < len(distinct):
-        return "hour"
-    if all(each.day == distinct[0].day for each in distinct) or all(
-        (each + timedelta(1)).day == 1 for each in distinct
-    ):
-        months = {period_number(each, "month") - period_number(distinct[0], "month") for each in distinct}
-        return next(
-            period for period in ("year", "quarter", "month") if all(each % _MONTHS_IN[period] == 0 for each in months)
-        )
-    return "week" if len({each.weekday() for each in distinct}) == 1 else "day"
+def _with_month_name(text: str) -> datetime | None:
+    """`6 Jan 2025`, `Monday, January 6th, 2025`, `06-JAN-25` or `2025-Jan-06`."""
+    whole = _ENDING_IN_TIME.fullmatch(text)
+    assert whole
+    parts = [part for part in words_and_numbers(whole[1]) if not _IDLE_WORD.fullmatch(part)]
+    numbers = [part for part in parts if part.isdigit()]
+    months = [MONTH_OF_NAME[part] for part in parts if part in MONTH_OF_NAME]
+    if len(parts) != 3 or len(numbers) != 2 or not months or max(map(len, numbers)) > 4:
+        return None
+    day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
+    return datetime(full_year(year), months[0], int(day), _hour(whole[2], whole[3]))
 
 
 def _hour(hour: str | None, half: str | None) -> int:

@@ -51,7 +51,7 @@ def test_every_problem_is_reported_at_once_with_its_place(tmp_path):
         ('name,cost_added\nA,"1,200"\n', "1200 or 1.200"),
         ("name;cost_added\nA;1.200\n", "1200 or 1.200"),
         ("name,lead_time,Lead time\nA,1,2\n", "same as column 2"),
-        ("name,lead_time (weeks),demand_mean (per day)\nA,1,2\n", "in days"),
+        ("name,cost_added (%)\nA,25\n", "percentage"),
         ("name,demand_mean (000s)\nA,1\n", "scale"),
         ('name,lead_time\n"A,1\nB,2\n', "never closed"),
         ("colour,lead_time\nA,1\n", "No header row"),

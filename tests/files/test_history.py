@@ -40,7 +40,7 @@ def test_long_and_wide_agree_and_missing_periods_are_zero(tmp_path, rows):
     for name, values in SALES.items():
         assert study.stage(name)["demand_mean"] == pytest.approx(statistics.mean(values))
         assert fit.series["history"][list(SALES).index(name)].tolist() == values
-    assert study.stage("North")["demand_std"] == pytest.approx(statistics.stdev(SALES["North"]), rel=0.5)
+    assert study.stage("North")["demand_std"] == pytest.approx(statistics.stdev(SALES["North"]))
     assert study.stage("North")["lead_time"] == 2 and fit.tables["stages"].row("South")["intermittent"]
 
 
@@ -78,7 +78,11 @@ def test_ambiguous_dates_are_refused_by_cell_until_told(tmp_path):
 
 def test_weekly_totals_are_not_taken_for_single_days(tmp_path):
     rows = [["week", "North"], *[[MONDAY + datetime.timedelta(7 * week), 70] for week in range(5)]]
-    assert "a week apart" in refusal(shops().update_from, write_workbook(tmp_path / "sales.xlsx", Sales=rows))
+    study, path = shops(), write_workbook(tmp_path / "sales.xlsx", Sales=rows)
+    study.update_from(path)
+    assert (study.stage("North")["demand_mean"], study.stage("North")["demand_std"]) == (10, 0)
+    study.update_from(path, gaps_are_zero=True)
+    assert study.stage("North")["demand_mean"] == pytest.approx(5 * 70 / 29)
 
 
 def test_the_command_line_shows_the_fit(tmp_path):

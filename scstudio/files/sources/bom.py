@@ -3,34 +3,40 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
 
 from scstudio.core.formats import ImportContext
 from scstudio.core.graph import depths, reachable
 from scstudio.core.problems import InputError, Problem, did_you_mean, name_some, quote
 from scstudio.core.results import Output, Result, Table
+from scstudio.core.sheets import Sheet
 from scstudio.core.study import LinkRecord, StudyData
 from scstudio.core.units import count_of
 from scstudio.core.views import TableView
-from scstudio.files.tables.network_import import (
-    NetworkReader,
-    choose_sheet,
+from scstudio.files.bills.layouts import PAIRS, bill_layout
+from scstudio.files.bills.lines import read_bills
+from scstudio.files.tables.network_reader import NetworkReader
+from scstudio.files.tables.sheet_choice import (
+    choose_sheets,
+    chosen_sheets,
     list_unused_sheets,
     sheets_with_second_file,
 )
 from scstudio.files.tables.supplier_lists import split_suppliers
-from scstudio.tables.headers import STAGE_NAMES, Role
-from scstudio.tables.table import find_header
+from scstudio.files.tables.vocabulary import marks_phantom
+from scstudio.tables.headers import STAGE_NAMES, STAGES, TIME_UNIT_NAMES, TableRole
+from scstudio.tables.reader import TableReader
 
-_BOM = Role(
-    "bom", "bill of materials, bills of materials, structure",
-    {
-        "component": "component item, component number, child, child item, child part",
-        "parent": "parent item, parent part, parent number, assembly",
-    },
-    scope="link",
-)  # fmt: skip
-_ITEMS = Role("items", "item master, parts, materials, stages", {"name": STAGE_NAMES}, scope="stage")
+_ITEMS = TableRole(
+    "items",
+    "item master, parts, materials, stages",
+    {"name": f"{STAGE_NAMES}, component, item no"},
+    {"phantom": "phantom item, is phantom, item type, procurement type, make buy", "time_unit": TIME_UNIT_NAMES},
+    "stage",
+    STAGES.fields,
+    {**STAGES.synonyms, "standard_cost": "std cost, unit cost, rolled up cost", "unit_of_measure": "uom, unit"},
+)
 _NEEDED = {"lead_time": "lead time", "cost_added": "cost"}
 
 
@@ -44,29 +50,70 @@ class _Reader(NetworkReader):
     def adopt(self, name: str) -> None:
         self.unlisted.add(self.stage_ids.setdefault(name, self.study.add_stage(name)))
 
+    def items_in(self, bill: TableReader) -> TableReader | None:
+        """An indented bill has a row for every item, and its other columns describe that item."""
+        if "parent" in bill.columns or not bill.usable:
+            return None
+        taken = [column for column, meaning in enumerate(bill.mapping) if meaning not in ("", "component")]
+        table = self.open(bill.sheet, replace(_ITEMS, keys={"name": bill.headers[bill.columns["component"]]}), taken)
+        self.may_repeat = True
+        return table if table.fields else None
+
+    def read_bills(self, tables: list[TableReader]) -> None:
+        def unit_of(name: str) -> str:
+            return (
+                str(self.study.stages[self.stage_ids[name]].values.get("unit_of_measure", ""))
+                if name in self.stage_ids
+                else ""
+            )
+
+        bills = read_bills(tables, unit_of, self._context.notices)
+        for table in (table for table in tables if table.usable and not self.may_repeat):
+            table.list_unused()
+        locations: dict[str, str] = {}
+        for line in bills.lines:
+            if locations.setdefault(line.parent, line.location) == line.location:
+                for name in (name for name in (line.component, line.parent) if name not in self.stage_ids):
+                    self.adopt(name)
+                link_id = self.study.add_link(self.stage_ids[line.component], self.stage_ids[line.parent], line.values)
+                self.note_blanks(link_id, line.values)
+        if names := sorted({line.parent for line in bills.lines if line.location != locations[line.parent]}):
+            self._context.notices.append(f"Only the first location's bill is used for {name_some(names)}.")
+        phantoms = {self.stage_ids[name] for name in bills.phantoms & self.stage_ids.keys()}
+        for key, (table, _, row) in self.rows.items():
+            if marks_phantom(table, row, "phantom"):
+                phantoms.add(key)
+        self.study.set_values({key: {"stocking": "never"} for key in phantoms}, {})
+
+
+def _bill_sheets(sheets: list[Sheet], context: ImportContext) -> list[Sheet]:
+    found = [sheet for sheet in sheets if not _ITEMS.is_named(sheet.name) and bill_layout(sheet, context)]
+    return [sheet for sheet in found if not sheet.hidden] or found
+
 
 def recognises(path: Path, context: ImportContext) -> bool:
     sheets = context.sheets(path)
-    return any(find_header(sheet, _BOM, context) is not None for sheet in sheets) and all(
-        each.name.lower() != "links" for each in sheets
-    )
+    return bool(_bill_sheets(sheets, context)) and all(each.name.lower() != "links" for each in sheets)
 
 
 def read(path: Path, context: ImportContext) -> StudyData:
     sheets = sheets_with_second_file(path, context)
-    bill = choose_sheet(sheets, _BOM, context) or next(iter(sheets), None)
-    if bill is None:
+    bills = chosen_sheets(sheets, "bom_sheet", context) or _bill_sheets(sheets, context) or sheets[:1]
+    if not bills:
         raise InputError(
             Problem("There is no table here.", "Choose a workbook, or a folder with bom.csv and items.csv.", path.name)
         )
-    items = choose_sheet(sheets, _ITEMS, context, exclude=[bill])
+    items = choose_sheets(sheets, _ITEMS, context, exclude=bills)
     reader = _Reader(context)
-    if items:
-        reader.read_stages(items, _ITEMS)
-    reader.read_links(bill, _BOM)
-    list_unused_sheets(sheets, [bill, items], context)
+    item_tables = [reader.open(sheet, _ITEMS) for sheet in items]
+    bill_tables = [reader.open(*(bill_layout(sheet, context) or (sheet, PAIRS))) for sheet in bills]
+    if not items:
+        item_tables = [each for table in bill_tables if (each := reader.items_in(table))]
+    reader.settle_period([*item_tables, *bill_tables])
+    reader.read_stages([table for table in item_tables if table.usable])
+    reader.read_bills(bill_tables)
+    list_unused_sheets(sheets, [*bills, *items], context)
     study = reader.finish()
-    _add_up_repeats(study, context)
     products = _explode(study, context)
     context.report = _gaps(study, products, reader.unlisted, context)
     if context.options.get("fold_below"):
@@ -81,24 +128,6 @@ def read(path: Path, context: ImportContext) -> StudyData:
         {},
     )
     return study
-
-
-def _add_up_repeats(study: StudyData, context: ImportContext) -> None:
-    """A bill may list one component at several positions of a parent."""
-    first: dict[tuple[str, str], LinkRecord] = {}
-    repeats = []
-    for link in list(study.links.values()):
-        kept = first.setdefault((link.source, link.target), link)
-        if kept.id != link.id:
-            study.set_values(
-                {}, {kept.id: {"units": study.links[kept.id].values.get("units", 1) + link.values.get("units", 1)}}
-            )
-            repeats.append(link)
-    if repeats:
-        context.notices.append(
-            f"Repeated lines are added up for {name_some([study.link_name(each) for each in repeats])}."
-        )
-        study.remove(link_ids=[each.id for each in repeats])
 
 
 def _explode(study: StudyData, context: ImportContext) -> list[str]:

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import re
 import sqlite3
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,22 +15,59 @@ import sqlalchemy as sql
 
 from scstudio.core.formats import ImportContext
 from scstudio.core.problems import InputError, Problem, name_some, printable, quote
-from scstudio.core.sheets import Sheet
+from scstudio.core.sheets import Cell, Sheet
 from scstudio.core.study import DataSource, StudyData
+from scstudio.files.grids.streamed import StreamedSheet
 from scstudio.files.grids.workbooks import plain_cell
-from scstudio.files.limits import MOST_ROWS, require_grid_fits
-from scstudio.files.tables.network_import import NetworkReader
-from scstudio.tables.headers import LINKS, STAGES, Role
+from scstudio.files.tables.network_reader import NetworkReader
+from scstudio.tables.headers import LINKS, STAGES
+from scstudio.tables.options import kept_options
 
 PASSWORD_VARIABLE = "SCSTUDIO_DB_PASSWORD"
 _SECONDS_TO_CONNECT = 8
+_ROWS_FETCHED = 20_000
 _SECRET = re.compile(r"pass|pwd|secret|token|key|odbc_connect", re.IGNORECASE)
 _QUERY = re.compile(r"\s*(select|with)\b", re.IGNORECASE)
 # SQLite is opened read-only. Elsewhere the transaction is, as far as the database allows, and it is never committed.
 _READ_ONLY = dict.fromkeys(("postgresql", "mysql", "mariadb", "oracle"), "SET TRANSACTION READ ONLY")
 
 
-def read(source: Path | str, context: ImportContext) -> StudyData:
+class Database:
+    """An open connection. `location` is what a study may keep, and `place` names it in messages."""
+
+    def __init__(self, connection: sql.Connection, location: str, place: str) -> None:
+        self._connection, self.location, self.place = connection, location, place
+        inspector = sql.inspect(connection)
+        self.tables = sorted(inspector.get_table_names() + inspector.get_view_names())
+
+    def sheet(self, name: str, text: str) -> Sheet:
+        """The rows of a table, a view or a query, which can be read for as long as the connection is open."""
+        query: Any
+        if is_query(text):
+            query, place = text.strip().rstrip(";"), f"{self.place}, the {name} query"
+            if ";" in query:
+                raise InputError(Problem("It holds a semicolon.", "Give one SELECT statement.", place))
+        else:
+            schema, _, table = text.rpartition(".")
+            query = sql.select(sql.text("*")).select_from(sql.table(table, schema=schema or None))
+            place = f"{self.place}, table {quote(text)}"
+        return StreamedSheet(name, place, partial(self._rows, query), ".")
+
+    def _rows(self, query: Any) -> Iterator[list[Cell]]:
+        options = {"no_parameters": isinstance(query, str), "stream_results": True, "max_row_buffer": _ROWS_FETCHED}
+        execute = self._connection.exec_driver_sql if isinstance(query, str) else self._connection.execute
+        with execute(query, execution_options=options) as rows:
+            yield list(rows.keys())
+            for row in rows:
+                yield [value if type(value) is str else plain_cell(value) for value in row]
+
+
+def is_query(text: str) -> bool:
+    return bool(_QUERY.match(text))
+
+
+@contextlib.contextmanager
+def connected(source: Path | str, context: ImportContext) -> Iterator[Database]:
     url = _url(source, context)
     is_file = url.get_backend_name() == "sqlite"
     location = str(Path(url.database or "").absolute()) if is_file else _without_secrets(url)
@@ -37,21 +77,7 @@ def read(source: Path | str, context: ImportContext) -> StudyData:
         with engine.connect() as connection:
             if statement := _READ_ONLY.get(engine.dialect.name):
                 connection.exec_driver_sql(statement)
-            inspector = sql.inspect(connection)
-            tables = context.choices["stages"] = context.choices["links"] = sorted(
-                inspector.get_table_names() + inspector.get_view_names()
-            )
-            asked = {
-                role.name: context.options.get(role.name) or next(filter(role.is_named, tables), "")
-                for role in (STAGES, LINKS)
-            }
-            if not asked["stages"]:
-                mend = f"Name a table or give a query (--with stages=…). It has {name_some(tables, 12) or 'no tables'}."
-                raise InputError(Problem("No table is called 'stages'.", mend, place))
-            sheets = [
-                _fetch(connection, role, asked[role.name], place) if asked[role.name] else None
-                for role in (STAGES, LINKS)
-            ]
+            yield Database(connection, location, place)
     except (sql.exc.SQLAlchemyError, sqlite3.Error) as error:
         cause = printable(str(getattr(error, "orig", None) or error).splitlines()[0])
         cause = cause.replace(url.password, "***") if url.password else cause
@@ -60,12 +86,23 @@ def read(source: Path | str, context: ImportContext) -> StudyData:
         raise InputError(Problem(f"The database says: {cause}", mend, place)) from None
     finally:
         engine.dispose()
+
+
+def read(source: Path | str, context: ImportContext) -> StudyData:
     reader = NetworkReader(context)
-    if sheets[0] and reader.read_stages(sheets[0], STAGES) and sheets[1]:
-        reader.read_links(sheets[1], LINKS)
-    context.source = DataSource(
-        "database", location, {name: text for name, text in asked.items() if text}, dict(context.columns)
-    )
+    with connected(source, context) as database:
+        tables = context.choices["stages"] = context.choices["links"] = database.tables
+        asked = {
+            role.name: context.options.get(role.name) or next(filter(role.is_named, tables), "")
+            for role in (STAGES, LINKS)
+        }
+        if not asked["stages"]:
+            mend = f"Name a table or give a query (--with stages=…). It has {name_some(tables, 12) or 'no tables'}."
+            raise InputError(Problem("No table is called 'stages'.", mend, database.place))
+        stages, links = ([database.sheet(name, text)] if text else [] for name, text in asked.items())
+        reader.read(stages, STAGES, links, LINKS)
+    options = kept_options(context) | {name: text for name, text in asked.items() if text}
+    context.source = DataSource("database", database.location, options, dict(context.columns))
     return reader.finish()
 
 
@@ -103,20 +140,3 @@ def _engine(url: sql.URL, location: str, place: str) -> sql.Engine:
     except (ImportError, sql.exc.NoSuchModuleError):
         mend = "Install its driver. PostgreSQL's comes with the extra [db]."
         raise InputError(Problem(f"There is no driver for {quote(url.drivername)}.", mend, place)) from None
-
-
-def _fetch(connection: sql.Connection, role: Role, text: str, place: str) -> Sheet:
-    if _QUERY.match(text):
-        query, place = text.strip().rstrip(";"), f"{place}, the {role.name} query"
-        if ";" in query:
-            raise InputError(Problem("It holds a semicolon.", "Give one SELECT statement.", place))
-        rows = connection.exec_driver_sql(query, execution_options={"no_parameters": True})
-    else:
-        schema, _, name = text.rpartition(".")
-        rows, place = (
-            connection.execute(sql.select(sql.text("*")).select_from(sql.table(name, schema=schema or None))),
-            f"{place}, table {quote(text)}",
-        )
-    headers, fetched = list(rows.keys()), rows.fetchmany(MOST_ROWS + 1)
-    require_grid_fits(place, len(fetched), len(headers))
-    return Sheet(role.name, place, [list(headers), *([plain_cell(value) for value in row] for row in fetched)])

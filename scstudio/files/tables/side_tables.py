@@ -14,13 +14,13 @@ from scstudio.core.formats import ImportContext
 from scstudio.core.problems import InputError, Problem, quote
 from scstudio.core.sheets import Cell, Sheet
 from scstudio.core.study import BASE_SCENARIO, Position, Scenario, StudyData
-from scstudio.tables.headers import Role
-from scstudio.tables.table import Table
+from scstudio.tables.headers import TableRole
+from scstudio.tables.reader import TableReader
 
-SETTINGS = Role("settings", "", {"name": "setting", "value": ""}, {"help": ""})
-SCENARIOS = Role("scenarios", "", {"scenario": "", "field": "", "value": ""}, {"stage": "", "link": ""})
-GROUPS = Role("groups", "", {"group": "", "stage": ""}, {"number": "", "collapsed": ""})
-NOTES = Role("notes", "", {"text": "", "x": "", "y": ""})
+SETTINGS = TableRole("settings", "", {"name": "setting", "value": ""}, {"help": ""})
+SCENARIOS = TableRole("scenarios", "", {"scenario": "", "field": "", "value": ""}, {"stage": "", "link": ""})
+GROUPS = TableRole("groups", "", {"group": "", "stage": ""}, {"number": "", "collapsed": ""})
+NOTES = TableRole("notes", "", {"text": "", "x": "", "y": ""})
 ROLES = (SETTINGS, SCENARIOS, GROUPS, NOTES)
 ABOUT = ("title", "description", "model")
 VERSION_OF = "version of "
@@ -29,7 +29,7 @@ _COORDINATE = Field("x", "Position", minimum=-1e9, maximum=1e9)
 _COUNT, _FLAG = Field("count", "Count", "integer", minimum=1), Field("flag", "Flag", "flag")
 
 
-def position(table: Table, number: int, row: list[Cell]) -> Position | None:
+def position(table: TableReader, number: int, row: list[Cell]) -> Position | None:
     if "x" not in table.columns or "y" not in table.columns:
         return None
     x, y = (table.value(number, row, table.columns[axis], _COORDINATE) for axis in "xy")
@@ -37,7 +37,7 @@ def position(table: Table, number: int, row: list[Cell]) -> Position | None:
 
 
 def read_settings(study: StudyData, sheet: Sheet, context: ImportContext, problems: list[Problem]) -> None:
-    table = Table(sheet, SETTINGS, context, problems)
+    table = TableReader(sheet, SETTINGS, context, problems)
     for number, row in table.rows() if table.usable else ():
         name = table.text(row, "name")
         if fold_name(name) in ABOUT:
@@ -54,7 +54,7 @@ def read_drawing_and_scenarios(
 ) -> None:
     for role, read in ((SCENARIOS, _read_scenarios), (GROUPS, _read_groups), (NOTES, _read_notes)):
         found: list[Problem] = []
-        if role.name in sheets and (table := Table(sheets[role.name], role, context, found)).usable:
+        if role.name in sheets and (table := TableReader(sheets[role.name], role, context, found)).usable:
             read(study, table, context)
             problems += found
         elif role.name in sheets:  # many a workbook has a sheet of notes of its own
@@ -63,7 +63,7 @@ def read_drawing_and_scenarios(
 
 
 def _named_value(
-    study: StudyData, table: Table, number: int, row: list[Cell], scope: Scope, name: str, context: ImportContext
+    study: StudyData, table: TableReader, number: int, row: list[Cell], scope: Scope, name: str, context: ImportContext
 ) -> dict[str, Any]:
     keys = context.catalog.keys_for(scope, name)
     if not keys and name.partition(".")[0] in study.value_versions:  # a plugin that is not installed
@@ -78,7 +78,7 @@ def _named_value(
     return {key: table.value(number, row, table.columns["value"], field, name) for key, field in fields.items()}
 
 
-def _stage_id(table: Table, number: int, row: list[Cell], ids: Mapping[str, str]) -> str | None:
+def _stage_id(table: TableReader, number: int, row: list[Cell], ids: Mapping[str, str]) -> str | None:
     name = table.text(row, "stage")
     if name not in ids:
         table.problems.append(
@@ -89,7 +89,7 @@ def _stage_id(table: Table, number: int, row: list[Cell], ids: Mapping[str, str]
     return ids.get(name)
 
 
-def _read_scenarios(study: StudyData, table: Table, context: ImportContext) -> None:
+def _read_scenarios(study: StudyData, table: TableReader, context: ImportContext) -> None:
     """`link` is a link's number in the links table, from 1."""
     ids, links = {stage.name: stage.id for stage in study.stages.values()}, list(study.links)
     parts: dict[str, dict[str, Any]] = {}
@@ -119,7 +119,7 @@ def _read_scenarios(study: StudyData, table: Table, context: ImportContext) -> N
     study.scenarios = {name: Scenario(name, **part) for name, part in parts.items()}
 
 
-def _read_groups(study: StudyData, table: Table, context: ImportContext) -> None:
+def _read_groups(study: StudyData, table: TableReader, context: ImportContext) -> None:
     ids = {stage.name: stage.id for stage in study.stages.values()}
     members: dict[tuple[str, str, bool], list[str]] = defaultdict(list)
     for number, row in table.rows():
@@ -130,6 +130,6 @@ def _read_groups(study: StudyData, table: Table, context: ImportContext) -> None
         study.add_group(name, stage_ids, collapsed=collapsed)
 
 
-def _read_notes(study: StudyData, table: Table, context: ImportContext) -> None:
+def _read_notes(study: StudyData, table: TableReader, context: ImportContext) -> None:
     for number, row in table.rows():
         study.add_note(table.text(row, "text"), position(table, number, row) or (0.0, 0.0))

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QComboBox, QTableWidget, QTableWidgetItem
 
 from scstudio.core.formats import TablePreview
 from scstudio.render.theme import Theme
-from scstudio.tables.table import cell_text
+from scstudio.tables.cells import cell_text
 
 _COLUMN_WIDTH = 150
 _MOST_COLUMNS = 80
