@@ -261,7 +261,7 @@ class Study:
         return self._take(os.fspath(source), how)
 
     def refresh(self, password: str = "") -> None:
-        """Update from the database that the study came from."""
+        """Update from the ERP export or the database that the study came from."""
         self._take(*refreshing(self._data, password))
 
     def _flat(self, model: str, scenario: str | None, how: How) -> StudyData:

@@ -6,8 +6,8 @@ import argparse
 import contextlib
 from pathlib import Path
 
-from scstudio.cli.run import ProgressPrinter, deliver, models_of, settings_of
-from scstudio.cli.text import print_notices
+from scstudio.cli.run import deliver, models_of, settings_of
+from scstudio.cli.text import ProgressPrinter, print_notices
 from scstudio.cli.transfer import reading_from
 from scstudio.core.fields import Field
 from scstudio.core.problems import BadValueError, InputError, Problem

@@ -17,7 +17,7 @@ from scstudio.host.plugin_store import enter_safe_mode
 
 _SAFE_MODE = "--safe-mode"
 _MODEL_HELP = "a model's id, from 'scstudio models'"
-_INPUT_HELP = "a .scstudy file, a workbook, a folder with stages.csv and links.csv, a database, or example:NAME"
+_INPUT_HELP = "a .scstudy file, a workbook, a folder of tables, a database, or example:NAME"
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -89,12 +89,12 @@ def build_parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argument
     command.add_argument("--remove-missing", action="store_true", help="with --into: drop what INPUT does not have")
     command.set_defaults(command=transfer.convert)
 
-    command = commands.add_parser("refresh", help="update a study from the database that it came from")
+    command = commands.add_parser("refresh", help="update a study from the export or database that it came from")
     command.add_argument("study", type=Path, metavar="STUDY")
     command.set_defaults(command=transfer.refresh)
 
-    command = commands.add_parser("template", help="write an empty workbook for a model")
-    command.add_argument("model", metavar="MODEL")
+    command = commands.add_parser("template", help="write an empty workbook for a model, or for a company's data")
+    command.add_argument("model", metavar="MODEL", help="a model's id, or erp")
     command.add_argument("output", type=Path, metavar="FILE.xlsx")
     command.set_defaults(command=transfer.template)
 

@@ -5,18 +5,16 @@ from __future__ import annotations
 import argparse
 import contextlib
 import json
-import sys
-import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from scstudio.cli.text import print_notices, result_text
+from scstudio.cli.text import ProgressPrinter, print_notices, result_text
 from scstudio.cli.transfer import reading_from
 from scstudio.core.catalog import storage_key
 from scstudio.core.model import Model
-from scstudio.core.problems import InputError, Problem, did_you_mean, printable, quote, without_echoes
+from scstudio.core.problems import InputError, Problem, did_you_mean, quote, without_echoes
 from scstudio.core.results import Result
 from scstudio.core.shared_fields import SHARED_FIELDS
 from scstudio.core.study import StudyData
@@ -26,10 +24,8 @@ from scstudio.host.checking import check_study
 from scstudio.host.registry import installed
 from scstudio.render.report_pictures import ReportPictures
 from scstudio.runner.history import History, job_key
-from scstudio.runner.jobs import Event, Job, Progress, follow_up, make_job
+from scstudio.runner.jobs import Job, follow_up, make_job
 from scstudio.runner.worker import Worker
-
-_SECONDS_BETWEEN_PROGRESS_LINES = 1.0
 
 
 def run_model(arguments: argparse.Namespace) -> None:
@@ -116,15 +112,3 @@ def _parse_setting(assignment: str, models: Sequence[Model]) -> dict[str, Any]:
         mend = f"{did_you_mean(name, names)}The settings are {', '.join(names)}."
         raise InputError(Problem(f"There is no setting called {quote(name)}.", mend, "--set"))
     return installed().catalog.parse("setting", dict.fromkeys(keys, text), "--set")
-
-
-class ProgressPrinter:
-    def __init__(self) -> None:
-        self._last = 0.0
-
-    def __call__(self, event: Event) -> None:
-        self._last = self._last or time.monotonic()  # a quick run prints nothing, however long it took to load
-        if isinstance(event, Progress) and time.monotonic() - self._last >= _SECONDS_BETWEEN_PROGRESS_LINES:
-            self._last = time.monotonic()
-            done = "" if event.fraction is None else f"{event.fraction:4.0%} "
-            print(done + printable(event.message), file=sys.stderr)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 import textwrap
+import time
 from collections.abc import Collection, Iterable, Sequence
 from itertools import zip_longest
 
@@ -12,6 +13,7 @@ from scstudio.core.problems import printable
 from scstudio.core.results import Result
 from scstudio.core.units import format_duration
 from scstudio.core.views import TableView
+from scstudio.runner.jobs import Event, Progress
 
 _MOST_ROWS = 40
 _HEADING_WIDTH = 13
@@ -59,3 +61,20 @@ def table_text(result: Result, view: TableView) -> str:
     numeric = [i for i, each in enumerate(outputs) if not any(isinstance(cell, str) for cell in table[each.name])]
     more = len(table) - _MOST_ROWS
     return aligned(rows, numeric) + (f"\n… and {more:,} more rows: --json and --out give them all." if more > 0 else "")
+
+
+class ProgressPrinter:
+    """Prints at most a line a second. A quick task prints nothing, however long it took to load."""
+
+    def __init__(self) -> None:
+        self._last = 0.0
+
+    def __call__(self, event: Event) -> None:
+        self._last = self._last or time.monotonic()
+        if isinstance(event, Progress) and time.monotonic() - self._last >= 1:
+            self._last = time.monotonic()
+            done = "" if event.fraction is None else f"{event.fraction:4.0%} "
+            print(done + printable(event.message), file=sys.stderr)
+
+    def show(self, fraction: float | None, message: str) -> None:
+        self(Progress(fraction, message))

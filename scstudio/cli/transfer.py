@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from scstudio.cli.text import aligned, print_notices, table_text
+from scstudio.cli.text import ProgressPrinter, aligned, print_notices, table_text
 from scstudio.core.problems import InputError, Problem, quote
 from scstudio.core.study import StudyData
 from scstudio.files.opening import Opened, Reading, read_input, refreshing
@@ -33,9 +33,8 @@ def reading_from(arguments: argparse.Namespace) -> Reading:
     if bare := [text for text in arguments.options + arguments.column if "=" not in text]:
         raise InputError(Problem(f"{quote(text)} has no '='.", "Write NAME=VALUE.") for text in bare)
     options = dict(text.split("=", 1) for text in arguments.options)
-    return Reading(
-        format=arguments.format, options=options, columns=dict(text.rsplit("=", 1) for text in arguments.column)
-    )
+    columns = dict(text.rsplit("=", 1) for text in arguments.column)
+    return Reading(format=arguments.format, options=options, columns=columns, progress=ProgressPrinter().show)
 
 
 def convert(arguments: argparse.Namespace) -> None:
@@ -48,10 +47,14 @@ def convert(arguments: argparse.Namespace) -> None:
 
 def refresh(arguments: argparse.Namespace) -> None:
     source, how = refreshing(read_input(str(arguments.study), installed()).study)
+    how.progress = ProgressPrinter().show
     _finish(read_input(source, installed(), how), arguments.study)
 
 
 def template(arguments: argparse.Namespace) -> None:
+    if (of_format := f"{arguments.model}-template") in installed().exporters:
+        print_notices(write_output(arguments.output, StudyData(), installed(), format=of_format))
+        return
     study = StudyData(model=installed().model(arguments.model).id)
     print_notices(write_output(arguments.output, study, installed(), format="template"))
 
@@ -75,5 +78,7 @@ def list_formats(arguments: argparse.Namespace) -> None:
 
 def _finish(opened: Opened, output: Path) -> None:
     print_notices(opened.notices + write_output(output, opened.study, installed()))
+    if opened.summary:
+        print(opened.summary)
     if opened.report:
         print("\n\n".join(table_text(opened.report, view) for view in opened.report.table_views(())))

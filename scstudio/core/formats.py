@@ -15,6 +15,9 @@ from scstudio.core.sheets import Cell, OnProgress, Sheet
 from scstudio.core.study import DataSource, StudyData
 from scstudio.core.views import Chart
 
+# The section of an importer's options that each list the sheets of one role. The last lists those not to be used.
+ROLE_OPTIONS = "Tables"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Importer:
@@ -75,6 +78,7 @@ class TablePreview:
     mapping: list[str]
     meanings: dict[str, str]
     sample: list[list[Cell]]
+    sheet: str = ""
 
 
 @dataclass(kw_only=True)

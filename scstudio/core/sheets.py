@@ -51,6 +51,11 @@ class Sheet:
         """The first rows. Unlike `rows`, they cost little in a very large file."""
         return self.rows[:HEAD_ROWS]
 
+    @property
+    def is_small(self) -> bool:
+        """Whether `rows` costs little too."""
+        return True
+
     def columns(self, wanted: Sequence[int], first_row: int, width: int, progress: OnProgress) -> list[CodedColumn]:
         """These columns, from this row's index on. A row with more than `width` cells is refused."""
         return code_columns(self.rows, wanted, first_row, width, self.place)

@@ -3,15 +3,32 @@
 from __future__ import annotations
 
 from scstudio.api import DATE_OPTIONS, TABLE_OPTIONS, Exporter, Field, Importer, hookimpl
+from scstudio.core.formats import ROLE_OPTIONS
 
 SCSTUDIO_API = 1
 STUDY_SUFFIX = ".scstudy"
 _TABLES = ("", ".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv", ".txt", ".parquet")
-_DATABASES = (".db", ".sqlite", ".sqlite3")
+DATABASE_SUFFIXES = (".db", ".sqlite", ".sqlite3")
+
+ERP_TABLES = {
+    "items": "Items",
+    "locations": "Locations",
+    "lanes": "Lanes",
+    "stock": "Stock",
+    "bom": "Bill of materials",
+    "sales": "Sales",
+    "forecasts": "Forecasts",
+    "receipts": "Receipts",
+}
 
 
 def _sheet(role: str) -> Field:
     return Field(f"{role}_sheet", f"Sheet of {role}", "text", blank="guessed", advanced=True)
+
+
+def _role(name: str) -> Field:
+    help = "Sheets, files or tables, separated by ';'. For a database, it may be a SELECT."
+    return Field(name, ERP_TABLES[name], "text", blank="guessed", advanced=True, section=ROLE_OPTIONS, help=help)
 
 
 def _importer(
@@ -67,6 +84,13 @@ def scstudio_importers() -> list[Importer]:
         _importer("study", "Study", "study_file", (STUDY_SUFFIX,)),
         _importer("tables", "Stages and links", "tables.network_import", _TABLES,
                   *TABLE_OPTIONS, _sheet("stages"), _sheet("links"), _SECOND_FILE, *_HISTORY_OPTIONS),
+        _importer("erp", "ERP export", "erp", (*_TABLES, *DATABASE_SUFFIXES), *TABLE_OPTIONS,
+                  Field("demand", "Demand is", "choice", choices=("average",), blank="average", advanced=True,
+                        help="Average: the history's plain mean and sample standard deviation."),
+                  *_HISTORY_OPTIONS, _SECOND_FILE, *(_role(name) for name in ERP_TABLES),
+                  Field("ignore", "Not used", "text", blank="none", advanced=True, section=ROLE_OPTIONS,
+                        help="Sheets or tables to leave out, separated by ';'."),
+                  picky=True, takes_addresses=True),
         _importer("willems", "Willems' chains", "sources.willems", _TABLES,
                   Field("chain", "Chain", "text"), *TABLE_OPTIONS, picky=True),
         _importer("bom", "Bill of materials", "sources.bom", _TABLES,
@@ -79,7 +103,7 @@ def scstudio_importers() -> list[Importer]:
                   Field("keep_history", "Keep for replay", "flag", default=False,
                         help="Also have the simulation replay each period's demand."),
                   _sheet("history"), picky=True, only_updates=True),
-        _importer("database", "Database", "sources.database", _DATABASES,
+        _importer("database", "Database", "sources.database", DATABASE_SUFFIXES,
                   Field("stages", "Stages", "text", blank="table 'stages'", help="A table, a view or a SELECT."),
                   Field("links", "Links", "text", blank="table 'links'", help="A table, a view or a SELECT."),
                   *TABLE_OPTIONS[:2], takes_addresses=True),
@@ -97,6 +121,7 @@ def scstudio_exporters() -> list[Exporter]:
         _exporter("tables", "Folder of CSV tables", "", "tables.network_export:write_folder"),
         _exporter("graphml", "GraphML", ".graphml", "reports.graphml:write"),
         _exporter("template", "Empty workbook for the model", ".xlsx", "reports.template:write"),
+        _exporter("erp-template", "Empty workbook for a company's data", ".xlsx", "erp.template:write"),
         _exporter("pdf", "PDF report", ".pdf", "reports.page:write_pdf", of_result=True),
         _exporter("html", "Web page", ".html", "reports.page:write_html", of_result=True),
         _exporter("report", "Workbook", ".xlsx", "reports.workbook:write_report", of_result=True),

@@ -74,7 +74,7 @@ class Guess(NamedTuple):
     time_unit: TimeUnit | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class TableRole:
     """A kind of table. `keys` and `extras` are its own columns, required and optional, each with its synonyms.
 
@@ -97,6 +97,18 @@ class TableRole:
 
     def guesses(self, header: str, catalog: FieldCatalog) -> list[Guess]:
         """By the whole header; else without a unit in brackets; else without any words for a period."""
+        return _cached_guesses(self, header[:200], catalog)
+
+    @functools.cached_property
+    def _own_words(self) -> dict[str, list[Guess]]:
+        own = {**{each.name: "" for each in self.fields}, **self.synonyms, **self.keys, **self.extras}
+        words: dict[str, list[Guess]] = {}
+        for name, synonyms in own.items():
+            for word, (rank, unit) in _ranked(name, synonyms).items():
+                words.setdefault(word, []).append(Guess(rank, name, unit))
+        return words
+
+    def _guesses(self, header: str, catalog: FieldCatalog) -> list[Guess]:
         name, unit = split_unit(header)
         bracketed = find_unit(unit, only_a_unit=True)[0]
         in_words, rest = find_unit(name)
@@ -109,9 +121,7 @@ class TableRole:
 
     def _exact_guesses(self, text: str, catalog: FieldCatalog) -> list[Guess]:
         folded = fold_header(text)
-        own = {**{each.name: "" for each in self.fields}, **self.synonyms, **self.keys, **self.extras}
-        ranked = {name: _ranked(name, synonyms).get(folded) for name, synonyms in own.items()}
-        found = [Guess(match[0], name, match[1]) for name, match in ranked.items() if match]
+        found = self._own_words.get(folded, [])
         if not self.scope or (found and self.shared_first):
             return found
         keys = catalog.keys_for(self.scope, text.strip(" *:"))
@@ -125,6 +135,9 @@ class TableRole:
         rank = _LAST_RANK if self.shared_first else 1
         return found + [Guess(rank, name) for name in general if not any(each.name in self.synonyms for each in found)]
 
+
+# Finding a table tries every cell of its first rows in every role.
+_cached_guesses = functools.lru_cache(maxsize=2**15)(TableRole._guesses)
 
 STAGE_NAMES = (
     "stage name, stage, node name, node, sku, part number, part no, part, item number, item code, material, "

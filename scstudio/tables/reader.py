@@ -184,7 +184,7 @@ class TableReader:
 
     def unused_columns(self) -> list[int]:
         """Those that hold something and have no meaning."""
-        rows = self.sheet.head[self.first_row :] if type(self.sheet) is not Sheet else self.body
+        rows = self.body if self.sheet.is_small else self.sheet.head[self.first_row :]
         return [
             column
             for column, meaning in enumerate(self.mapping)
@@ -256,7 +256,9 @@ class TableReader:
             name: name.replace("_", " ").capitalize() for name in self.mapping if name and name not in meanings
         }
         sample = self.sheet.head[self.first_row : self.first_row + _ROWS_PREVIEWED]
-        self.preview = TablePreview(role.name, self.sheet.place, self.headers, self.mapping, meanings, sample)
+        self.preview = TablePreview(
+            role.name, self.sheet.place, self.headers, self.mapping, meanings, sample, self.sheet.name
+        )
         self._context.previews.append(self.preview)
 
     def _assign_columns(self) -> None:

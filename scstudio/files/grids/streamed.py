@@ -38,6 +38,10 @@ class StreamedSheet(Sheet):
     def head(self) -> list[list[Cell]]:
         return list(islice(self._stream(), HEAD_ROWS))
 
+    @property
+    def is_small(self) -> bool:
+        return len(self.head) < HEAD_ROWS
+
     @functools.cached_property
     def rows(self) -> list[list[Cell]]:  # type: ignore[override]
         rows = []
@@ -109,7 +113,9 @@ class LongText(StreamedSheet):
             "read_options": csv.ReadOptions(
                 column_names=names, skip_rows=first_row, block_size=_BLOCK_BYTES, encoding=encoding
             ),
-            "parse_options": csv.ParseOptions(self._delimiter, newlines_in_values=True, ignore_empty_lines=False),
+            "parse_options": csv.ParseOptions(
+                delimiter=self._delimiter, newlines_in_values=True, ignore_empty_lines=False
+            ),
             "convert_options": csv.ConvertOptions(
                 include_columns=chosen, column_types=dict.fromkeys(chosen, arrow.string())
             ),

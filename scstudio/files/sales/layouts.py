@@ -21,7 +21,8 @@ from scstudio.tables.timeline import is_period, with_year
 _DATES = (
     "order date, sales date, sale date, demand date, transaction date, trans date, tran date, trx date, posting date, "
     "budat, invoice date, billing date, fkdat, document date, ordered date, date order, ship date, shipment date, "
-    "shipping date, delivery date, physical date, created on, erdat, datum, fecha, week start, week starting, "
+    "shipping date, delivery date, forecast date, for period, target date, physical date, "
+    "created on, erdat, datum, fecha, week start, week starting, "
     "week commencing, week beginning, week of, week end, week ending, week start date, period start, period end, "
     "month start, month end, day, calendar day, sales day, day no, day number, year week, week year, yyyyww, yyww, "
     "week, wk, kw, cw, week no, week number, week num, calendar week, cal week, iso week, fiscal week, sales week, "

@@ -57,6 +57,7 @@ class HistoryReader:
         self.parts = [read_entries(table, layouts, context.notices) for table in tables if table.usable]
         self._place = self.parts[0].table.sheet.place if self.parts else ""
         self._timeline = self._read_timeline()
+        self.interval = self._timeline.interval
 
     def sales(self, resolve: Resolver) -> History | None:
         keys, rows = self._joined(resolve)

@@ -1,0 +1,85 @@
+"""Follows each item back, by lanes and bills, to where it is bought."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from scstudio.core.study import StudyData
+from scstudio.files.erp.company import Company, Lane, Site
+from scstudio.files.erp.names import stage_name
+
+
+class Input(NamedTuple):
+    """`values` are the link's."""
+
+    site: Site
+    values: dict[str, Any]
+
+
+class Supply:
+    """`inputs` has an entry for every stage. The data's own lanes and bills come first.
+
+    Data that has none, such as a new list of costs, takes them from the study that it updates: it is `inherited`.
+    """
+
+    def __init__(self, company: Company, base: StudyData | None) -> None:
+        self._company = company
+        self.inherited = base is not None and not (company.lanes or company.bills or company.sources)
+        self.inputs: dict[Site, list[Input]] = {}
+        self._of_base: dict[Site, list[Input]] = defaultdict(list)
+        self.base_sites = sites_of(base) if base else {}
+        for link in base.links.values() if base and self.inherited else ():
+            if link.source in self.base_sites and link.target in self.base_sites:
+                self._of_base[self.base_sites[link.target]].append(
+                    Input(self.base_sites[link.source], dict(link.values))
+                )
+
+    def add(self, sites: Iterable[Site]) -> None:
+        waiting = list(sites)[::-1]
+        while waiting:
+            if (site := waiting.pop()) not in self.inputs:
+                self.inputs[site] = self._of_base[site] if self.inherited else self._inputs_of(site)
+                waiting += [each.site for each in reversed(self.inputs[site])]
+
+    def is_shipped_in(self, site: Site) -> bool:
+        return any(each.site[0] == site[0] and each.site[1] != site[1] for each in self.inputs[site])
+
+    def ends(self) -> dict[str, list[Site]]:
+        """By item, its stages that ship it no further."""
+        senders = {each.site for site, inputs in self.inputs.items() for each in inputs if each.site[0] == site[0]}
+        ends: dict[str, list[Site]] = defaultdict(list)
+        for site in (site for site in self.inputs if site not in senders):
+            ends[site[0]].append(site)
+        return ends
+
+    def _inputs_of(self, site: Site) -> list[Input]:
+        company, (item, location) = self._company, site
+        own, general = company.lanes.get(site, []), company.lanes.get(("", location), [])
+        lanes = own or general
+        if source := company.sources.get(site) or (None if lanes else company.sources.get(("", location))):
+            # A lane from that place still gives the transit time and the freight.
+            lanes = [each for each in own if each.source == source] or [
+                each for each in general if each.source == source
+            ]
+            lanes = lanes or [Lane(source, {})]
+        if lanes and location:
+            drop_share = len(lanes) == 1
+            return [
+                Input(
+                    (item, lane.source),
+                    {key: value for key, value in lane.values.items() if not (drop_share and key == "share")},
+                )
+                for lane in lanes
+            ]
+        bill = company.bills.get(site) or company.bills.get((item, ""), [])
+        return [Input((line.component, location), line.values) for line in bill]
+
+
+def sites_of(study: StudyData) -> dict[str, Site]:
+    """By stage id, for the stages that are named after their item and location."""
+    sites = {
+        key: (each.values.get("item", each.name), each.values.get("location", "")) for key, each in study.stages.items()
+    }
+    return {key: site for key, site in sites.items() if stage_name(*site) == study.stages[key].name}
