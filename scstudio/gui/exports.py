@@ -82,6 +82,9 @@ class Exports(QObject):
         if model := self._canvas.document.model:
             self._export("Save a template", StudyData(model=model.id), format="template")
 
+    def company_template(self) -> None:
+        self._export("Save a template", StudyData(), format="erp-template")
+
     def _export(self, title: str, study: StudyData, result: Result | None = None, **how: Any) -> None:
         exporters = [
             each

@@ -12,11 +12,12 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 from scstudio.core.problems import InputError, quote
 from scstudio.core.study import StudyData
 from scstudio.files.formats import STUDY_SUFFIX
-from scstudio.files.opening import EXAMPLE_PREFIX, Reading, is_address, read_input
+from scstudio.files.opening import EXAMPLE_PREFIX, Reading, is_address
 from scstudio.files.writing import write_output
 from scstudio.gui import dialogs
 from scstudio.gui.disk_watch import DiskWatch
 from scstudio.gui.document import Document
+from scstudio.gui.importing.background import read_with_progress
 from scstudio.gui.preferences import Preferences
 
 
@@ -48,12 +49,14 @@ class FileCommands(QObject):
     def _read(self, source: str) -> bool:
         how = Reading()
         try:
-            opened = read_input(source, self._document.registry, how)
+            opened = read_with_progress(source, self._document.registry, how, self._window)
         except InputError as error:
             if how.importer and how.importer.options:  # another sheet, mapping or option may mend it
                 self.import_needed.emit(source)
             else:
                 dialogs.tell_problems(self._window, f"{quote(name_for(source))} could not be opened.", error)
+            return False
+        if opened is None:
             return False
         path = opened.path.absolute() if opened.path else None
         name = path.stem if path else opened.study.title or name_for(source)

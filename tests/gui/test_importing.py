@@ -1,7 +1,10 @@
 import sqlite3
 
+from PySide6.QtCore import QTimer
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QProgressDialog, QPushButton
 
+from scstudio.gui.importing import background
 from tests.gui.driving import LEFT, stage_id
 from tests.support import write_workbook
 
@@ -70,3 +73,51 @@ def test_refresh_shows_the_source_before_it_reads(window, tmp_path):
     for _ in ("Read", "Import"):
         QTest.mouseClick(dialog.import_button, LEFT)
     assert names(window) == ["Mill", "Shop"]
+
+
+def export(tmp_path):
+    sales = [["Week", "SKU", "Store", "Qty"], *[[f"2025-W{week}", "A", "North", 7 * week] for week in (1, 2, 3)]]
+    items = [["SKU", "Category", "Unit cost", "Lead time (days)"], ["A", "Tools", 5, 14]]
+    return str(
+        write_workbook(
+            tmp_path / "erp.xlsx",
+            Items=items,
+            Sales=sales,
+            Draft=[*sales[:1], ["2025-W4", "A", "North", 70], ["2025-W5", "A", "North", 70]],
+        )
+    )
+
+
+def test_an_export_is_summed_up_and_a_sheets_role_can_be_changed(qtbot, window, tmp_path):
+    dialog = window.imports.ask(export(tmp_path))
+    assert dialog.summary.text().startswith("1 item at 1 location; weekly sales converted to days.")
+    boxes = dialog.tabs.currentWidget().boxes
+    assert {name: box.currentText() for name, box in boxes.items()} == {
+        "Items": "Items",
+        "Sales": "Sales",
+        "Draft": "Sales",
+    }
+    choose(qtbot, boxes["Draft"], boxes["Draft"].findText("Not used"))
+    QTest.mouseClick(dialog.import_button, LEFT)
+    study = window.document.study
+    assert study.stages[stage_id(window, "A @ North")].values["demand_mean"] == 2
+    assert study.source.options["ignore"] == "Draft"
+    window.document.select(study.stages)
+    assert window.inspector.editor("label:Category").line.text() == "Tools"
+
+
+def test_a_long_reading_shows_progress_and_can_be_cancelled(window, document, tmp_path, monkeypatch):
+    monkeypatch.setattr(background, "SECONDS_BEFORE_PROGRESS", 0)
+    rows = "".join(f"2025-01-{1 + n % 28:02},P{n % 5000},North,3\n" for n in range(200_000))
+    (tmp_path / "sales.csv").write_text(f"Date,Item,Location,Qty\n{rows}")
+    before, seen = document.study, []
+
+    def cancel():
+        seen.append(type(progress := QApplication.activeModalWidget()))
+        QTest.mouseClick(progress.findChild(QPushButton), LEFT)
+
+    QTimer.singleShot(0, cancel)
+    dialog = window.imports.ask(str(tmp_path / "sales.csv"))
+    assert seen == [QProgressDialog] and dialog.opened is None and dialog.import_button.text() == "Read"
+    dialog.reject()
+    assert document.study is before

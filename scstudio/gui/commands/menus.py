@@ -61,12 +61,13 @@ def _file(window: MainWindow, menu: QMenu) -> None:
     add("import", "&Import data…", window.imports.ask, ["Ctrl+I"])
     add(
         "refresh",
-        "Re&fresh from the database…",
+        "Re&fresh from the source…",
         window.imports.refresh,
         ["Ctrl+Shift+I"],
         when=lambda: window.document.study.source,
     )
     add("template", "Save a &template…", window.exports.template, when=lambda: window.document.model)
+    add("company-template", "Save a template for &company data…", window.exports.company_template)
     recent = submenu(menu, "Open &recent")
 
     def list_recent() -> None:

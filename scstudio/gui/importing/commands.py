@@ -30,9 +30,9 @@ class Imports(QObject):
         dialog = self._make_dialog()
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         dialog.accepted.connect(partial(self._take, dialog))
+        dialog.open()
         if source:
             dialog.start_from(source, how)
-        dialog.open()
         return dialog
 
     def refresh(self) -> ImportDialog:

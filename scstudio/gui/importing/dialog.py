@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtCore import QSize, QTimer
 from PySide6.QtWidgets import (
-    QApplication,
     QComboBox,
     QDialog,
+    QFileDialog,
     QLineEdit,
     QListWidget,
     QListWidgetItem,
@@ -18,17 +18,21 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from scstudio.core.problems import InputError, Problem
+from scstudio.core.fields import Field
+from scstudio.core.formats import ROLE_OPTIONS
+from scstudio.core.problems import InputError, Problem, grouped
 from scstudio.core.units import count_of
-from scstudio.files.opening import Opened, Reading, is_address, read_input
+from scstudio.files.opening import Opened, Reading, is_address
 from scstudio.gui import dialogs
 from scstudio.gui.appearance import Appearance
 from scstudio.gui.document import Document
+from scstudio.gui.importing.background import read_with_progress
 from scstudio.gui.importing.findings import Findings
 from scstudio.gui.importing.mapping import MappingTable
 from scstudio.gui.importing.options import OptionsForm
+from scstudio.gui.importing.roles import RolesTable, options_with_role
 from scstudio.gui.preferences import Preferences
-from scstudio.gui.widgets import STRETCH, EmptyState, column, label, row, with_role
+from scstudio.gui.widgets import STRETCH, EmptyState, column, label, row, with_role, without_mnemonic
 from scstudio.render.icons import icon
 
 REPLACE, UPDATE, MIRROR = range(3)
@@ -36,8 +40,9 @@ _MODES = ("Replace the network", "Update by name, keeping the layout", "Update b
 _MOST_LISTED = 300
 _REMEMBERED = "column meanings"
 _ADVICE = (
-    "Workbooks and CSV files of stages and links, bills of materials, demand histories and stockpyl networks.\nFor "
-    "a database, choose an SQLite file or type an address such as postgresql://user@host/name."
+    "An ERP's export as it is: a workbook, or a folder of files, with items, stock and sales.\n"
+    "Also tables of stages and links, bills of materials, demand histories and stockpyl networks.\n"
+    "For a database, choose an SQLite file or type an address such as postgresql://user@host/name."
 )
 
 
@@ -48,18 +53,21 @@ class ImportDialog(QDialog):
         self._how = Reading()
         self._told: dict[str, str] = {}
         self._asked: Any = None
+        self._reading = False
         self.opened: Opened | None = None
         self.source = QLineEdit(placeholderText="A file, a folder or a database's address")
         self.password = QLineEdit(placeholderText="Password (never saved)", echoMode=QLineEdit.EchoMode.Password)
         self.format, self.mode, self.options = QComboBox(), QComboBox(), OptionsForm()
-        self.tabs, self.messages, self.summary = QTabWidget(), QListWidget(), label("", "value")
+        self.tabs, self.messages, self.summary = QTabWidget(), QListWidget(), label("", "value", wrap=True)
         self.import_button, browse, cancel = (
             with_role(QPushButton("Import"), "primary"),
-            QPushButton("Choose…"),
+            QPushButton("File…"),
             QPushButton("Cancel"),
         )
         self._empty = EmptyState("Choose what to import", _ADVICE)
-        self._arrange(browse, cancel)
+        folder = QPushButton("Folder…")
+        folder.clicked.connect(self._browse_folders)
+        self._arrange([browse, folder], cancel)
         self._soon = QTimer(self, singleShot=True, interval=0)
         self._soon.timeout.connect(self.preview)
         for signal in (
@@ -85,7 +93,10 @@ class ImportDialog(QDialog):
             self.mode.setCurrentIndex(MIRROR)
             self.options.show_fields(self._how.importer.options if self._how.importer else (), how.options, {})
             self.password.setVisible(is_address(source))
-            self._empty.say("Refresh from this database?", "Check the address and the queries above, then press Read.")
+            self._empty.say("Refresh from this source?", "Check the source and its options above, then press Read.")
+            self.options.more.button.setChecked(
+                any(field.advanced and field.name in how.options for field in self._roles())
+            )
             self.import_button.setText("Read")
             self.import_button.setEnabled(True)
             self.import_button.setFocus()
@@ -102,10 +113,10 @@ class ImportDialog(QDialog):
             dict(self._told),
             self.password.text(),
         )
-        if not source or asked == self._asked:
+        if not source or asked == self._asked or self._reading:
             return
         same_source = self._asked is None or self._asked[:2] == asked[:2]
-        QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
+        self._reading = True
         try:
             problems = self._read(source, self.options.values if same_source else {})
             if (
@@ -117,8 +128,14 @@ class ImportDialog(QDialog):
                 self.mode.setCurrentIndex(UPDATE)
                 problems = self._read(source, self._how.options)
         finally:
-            QApplication.restoreOverrideCursor()
+            self._reading = False
         self._show(problems)
+        if not problems and not self.opened:
+            self._empty.say("The reading was cancelled", "Press Read to start again, or choose another source.")
+            self.import_button.setText("Read")
+            self.import_button.setEnabled(True)
+            self._asked = None
+            return
         self._asked = (source, asked[1], self.mode.currentIndex(), self.options.values, *asked[4:])
 
     def _read(self, source: str, options: Any) -> list[Problem]:
@@ -137,10 +154,13 @@ class ImportDialog(QDialog):
             password=self.password.text(),
         )
         try:
-            self.opened = read_input(source, self._document.registry, how)
+            self.opened = read_with_progress(source, self._document.registry, how, self)
         except InputError as error:
             self.opened = None
             return list(error.problems)
+        if self.opened is None:  # its thread may still be filling in the context
+            self._how = replace(how, context=None)
+            return []
         # Remembered meanings of other files' columns are no news.
         self.opened.notices[:] = [each for each in self.opened.notices if not each.startswith("The column mapping")]
         return []
@@ -156,15 +176,17 @@ class ImportDialog(QDialog):
         )
         self._show_tabs()
         self.messages.clear()
-        for problem in problems[:_MOST_LISTED]:
-            self.messages.addItem(QListWidgetItem(icon("warning", theme.error), str(problem)))
+        for line in grouped(problems)[:_MOST_LISTED]:
+            self.messages.addItem(QListWidgetItem(icon("warning", theme.error), line))
         for notice in context.notices if context else ():
             self.messages.addItem(QListWidgetItem(icon("warning", theme.caution), notice))
         self.messages.setVisible(bool(self.messages.count()))
         study = self.opened.study if self.opened else None
         ready = f"{count_of(len(study.stages), 'stage')} and {count_of(len(study.links), 'link')}" if study else ""
+        if self.opened and self.opened.summary:
+            ready = f"{self.opened.summary} That makes {ready}."
         with_role(self.summary, "error" if problems else "good").setText(
-            f"{count_of(len(problems), 'problem')} to mend" if problems else ready
+            f"{count_of(sum(each.count for each in problems), 'problem')} to mend" if problems else ready
         )
         self.import_button.setText("Import")
         self.import_button.setEnabled(study is not None)
@@ -176,12 +198,18 @@ class ImportDialog(QDialog):
         while page := self.tabs.widget(0):
             self.tabs.removeTab(0)
             page.deleteLater()
+        if context and context.sheet_roles and self._roles():
+            roles = RolesTable(context, self._roles(), self._appearance.theme)
+            roles.chosen.connect(self._give_role)
+            self.tabs.addTab(roles, "Sheets")
         if context and context.report:
             self.tabs.addTab(Findings(context.report, self._document.registry, self._appearance), "Findings")
         for preview in context.previews if context else ():
             table = MappingTable(preview, self._appearance.theme)
             table.chosen.connect(self._tell)
-            self.tabs.addTab(table, preview.role.capitalize())
+            self.tabs.addTab(
+                table, without_mnemonic(preview.sheet if context and context.sheet_roles else preview.role.capitalize())
+            )
         self.tabs.setCurrentIndex(max(0, current))
         if isinstance(shown := self.tabs.currentWidget(), MappingTable):
             shown.horizontalScrollBar().setRange(0, across)
@@ -195,6 +223,20 @@ class ImportDialog(QDialog):
         self._told[header] = meaning
         self._soon.start()
 
+    def _roles(self) -> list[Field]:
+        options = self._how.importer.options if self._how.importer else ()
+        return [field for field in options if field.section == ROLE_OPTIONS]
+
+    def _give_role(self, sheet: str, role: str) -> None:
+        assert self._how.importer and self._how.context
+        options = options_with_role(self.options.values, self._roles(), sheet, role)
+        self.options.show_fields(self._how.importer.options, options, self._how.context.choices)
+        self._soon.start()
+
+    def _browse_folders(self) -> None:
+        if name := QFileDialog.getExistingDirectory(self, "Import", str(self._preferences.last_folder)):
+            self.start_from(name)
+
     def _browse(self) -> None:
         if name := dialogs.choose_file(self, "Import", self._document.registry, self._preferences):
             self.start_from(name)
@@ -206,7 +248,7 @@ class ImportDialog(QDialog):
             self._preferences.set(_REMEMBERED, self._preferences.get(_REMEMBERED, dict[str, str]()) | self._told)
             self.accept()
 
-    def _arrange(self, browse: QPushButton, cancel: QPushButton) -> None:
+    def _arrange(self, browse: list[QPushButton], cancel: QPushButton) -> None:
         self.setWindowTitle("Import data")
         self.format.addItem("Guess the format", None)
         for importer in self._document.registry.importers.values():
@@ -228,20 +270,21 @@ class ImportDialog(QDialog):
         }
         for widget, name in names.items():
             widget.setAccessibleName(name)
-        for button in (browse, cancel, self.import_button):
+        for button in (*browse, cancel, self.import_button):
             button.setAutoDefault(False)
-        top = row(self.source, self.password, browse, self.format)
+        top = row(self.source, self.password, *browse, self.format)
         layout = column(
             top,
             self.options,
             self._empty,
             self.tabs,
             self.messages,
-            row(self.mode, STRETCH, self.summary, cancel, self.import_button, spacing=10),
+            self.summary,
+            row(self.mode, STRETCH, cancel, self.import_button, spacing=10),
             margin=14,
             spacing=10,
         )
         layout.setStretch(2, 1)
         layout.setStretch(3, 1)
         self.setLayout(layout)
-        self.resize(1040, 620)
+        self.resize(1040, 660)

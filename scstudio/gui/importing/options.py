@@ -9,20 +9,28 @@ from PySide6.QtWidgets import QComboBox, QGridLayout, QWidget
 
 from scstudio.core.fields import Field
 from scstudio.gui.inspector.editors import editor_choices, field_tooltip
-from scstudio.gui.widgets import clear, label
+from scstudio.gui.inspector.form import Fold
+from scstudio.gui.widgets import clear, column, label
 
 _ACROSS = 3
 
 
 class OptionsForm(QWidget):
+    """Advanced options are folded away, until the user asks for them."""
+
     changed = Signal()
 
     def __init__(self) -> None:
         super().__init__()
-        self._grid = QGridLayout(self)
-        self._grid.setContentsMargins(0, 0, 0, 0)
-        for column in range(_ACROSS):
-            self._grid.setColumnStretch(2 * column + 1, 1)
+        self._grids = [QGridLayout(), QGridLayout()]
+        for grid in self._grids:
+            grid.setContentsMargins(0, 0, 0, 0)
+            for place in range(_ACROSS):
+                grid.setColumnStretch(2 * place + 1, 1)
+        advanced = QWidget()
+        advanced.setLayout(self._grids[1])
+        self.more = Fold("More options", advanced, opened=False)
+        self.setLayout(column(self._grids[0], self.more, spacing=4))
         self._fields: Sequence[Field] = ()
         self.boxes: dict[str, QComboBox] = {}
 
@@ -35,10 +43,12 @@ class OptionsForm(QWidget):
         self, fields: Sequence[Field], values: Mapping[str, object], choices: Mapping[str, Sequence[str]]
     ) -> None:
         if fields != self._fields:
-            clear(self._grid)
             self._fields, self.boxes = fields, {}
-            for place, field in enumerate(fields):
-                self._add(place, field)
+            for grid, advanced in zip(self._grids, (False, True), strict=True):
+                clear(grid)
+                for place, field in enumerate(each for each in fields if each.advanced == advanced):
+                    self._add(grid, place, field)
+        self.more.setVisible(any(field.advanced for field in fields))
         for field in fields:
             box, offered = self.boxes[field.name], list(choices.get(field.name) or editor_choices(field))
             if offered != [box.itemText(index) for index in range(box.count())]:
@@ -46,7 +56,7 @@ class OptionsForm(QWidget):
                 box.addItems(offered)
             box.setEditText(str(values.get(field.name, "")))
 
-    def _add(self, place: int, field: Field) -> None:
+    def _add(self, grid: QGridLayout, place: int, field: Field) -> None:
         box = self.boxes[field.name] = QComboBox(
             editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert, maxVisibleItems=20
         )
@@ -58,5 +68,5 @@ class OptionsForm(QWidget):
         if line := box.lineEdit():
             line.setPlaceholderText(field.to_text(field.default) or field.blank or "choose")
             line.editingFinished.connect(self.changed)
-        self._grid.addWidget(label(field.label, "muted"), place // _ACROSS, 2 * (place % _ACROSS))
-        self._grid.addWidget(box, place // _ACROSS, 2 * (place % _ACROSS) + 1)
+        grid.addWidget(label(field.label, "muted"), place // _ACROSS, 2 * (place % _ACROSS))
+        grid.addWidget(box, place // _ACROSS, 2 * (place % _ACROSS) + 1)
