@@ -188,3 +188,15 @@ def _write_ods(path, sheets):
                 line.addElement(made := table.TableCell(**(kind if cell is not None else {})))
                 made.addElement(text.P(text="" if cell is None else str(cell)))
     book.save(str(path))
+
+
+def write_tables(folder, **tables):
+    """A CSV file for each text, whose rows may be separated by bars."""
+    folder.mkdir(exist_ok=True)
+    for name, text in tables.items():
+        (folder / f"{name}.csv").write_text(text.replace("|", "\n") + "\n", encoding="utf-8")
+    return folder
+
+
+def said(study):
+    return " ".join(study.notices)

@@ -222,7 +222,7 @@ def _number_labels(labels: dict[Cell, Label], grain: str, timeline: Timeline) ->
     starts = {cell: periods_later(datetime(each, 1, 1), count - 1, grain) for cell, (each, count) in dated.items()}
     timeline.numbers = {cell: period_number(start, grain) for cell, start in starts.items()}
     timeline.start = min(starts.values())
-    if grain == "month" and len(dated) > 2 and len({each for each, _ in dated.values()}) > len(dated) / 2:
+    if grain == "month" and len({each for each, _ in dated.values()}) > max(2, len(dated) / 2):
         raise BadValueError("The numbers beside the months look like days, and there is no year.", "Give whole dates.")
 
 

@@ -157,3 +157,101 @@ def test_a_template_has_help_and_can_be_filled_in(tmp_path):
     book.save(tmp_path / "t.xlsx")
     result = cli("run", "safety-stock", tmp_path / "t.xlsx", "--json").json
     assert result["tables"]["stages"][0]["safety_stock"] == pytest.approx(1.6448536 * 12 * 2)
+
+
+def test_percent_formats_merged_cells_and_hidden_sheets_in_xlsx(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        old, sheet = book.add_worksheet("Old"), book.add_worksheet("Now")
+        for each in (old, sheet):
+            each.write_row(0, 0, ["name", "lead time", "service level (%)"])
+            each.write_column(1, 0, ["A", "B"])
+        sheet.merge_range(1, 1, 2, 1, 30)
+        sheet.write_number(1, 2, 0.95, book.add_format({"num_format": "0.0%"}))
+        sheet.write_number(2, 2, 98)
+        sheet.activate()
+        old.hide()
+    assert_is_read_as_shown(tmp_path / "a.xlsx")
+
+
+def test_the_same_in_xls(tmp_path):
+    import xlwt
+
+    book = xlwt.Workbook()
+    old, sheet = book.add_sheet("Old"), book.add_sheet("Now")
+    for each in (old, sheet):
+        for row, column, cell in [(0, 0, "name"), (0, 1, "lead time"), (0, 2, "CSL %"), (1, 0, "A"), (2, 0, "B")]:
+            each.write(row, column, cell)
+    sheet.write_merge(1, 2, 1, 1, 30)
+    sheet.write(1, 2, 0.95, xlwt.easyxf(num_format_str="0%"))
+    sheet.write(2, 2, 98)
+    old.visibility = 1
+    book.save(tmp_path / "a.xls")
+    assert_is_read_as_shown(tmp_path / "a.xls")
+
+
+def test_the_same_in_ods(tmp_path):
+    from odf import opendocument, table, text
+
+    def cell(value, **more):
+        kind = {"valuetype": "string"} if isinstance(value, str) else {"valuetype": "float", "value": value}
+        (made := table.TableCell(**kind | more)).addElement(text.P(text=str(value)))
+        return made
+
+    book = opendocument.OpenDocumentSpreadsheet()
+    book.spreadsheet.addElement(sheet := table.Table(name="Now"))
+    for cells in (
+        map(cell, ["name", "lead time", "service level (%)"]),
+        [cell("A"), cell(30, numberrowsspanned=2), cell(0.95, valuetype="percentage")],
+        [cell("B"), table.CoveredTableCell(), cell(98)],
+    ):
+        sheet.addElement(line := table.TableRow())
+        for each in cells:
+            line.addElement(each)
+    book.save(str(tmp_path / "a.ods"))
+    assert_is_read_as_shown(tmp_path / "a.ods")
+
+
+def assert_is_read_as_shown(path):
+    study = scstudio.open_study(path)
+    assert [study.stage(name) for name in "AB"] == [{"lead_time": 30, "service_level": each} for each in (0.95, 0.98)]
+
+
+def test_a_placeholder_for_a_formula_is_refused_and_a_real_result_is_read(tmp_path):
+    for result in (0, 14):
+        with xlsxwriter.Workbook(tmp_path / f"{result}.xlsx") as book:
+            book.add_worksheet().write_row(0, 0, ["name", "lead time"])
+            book.worksheets()[0].write_string(1, 0, "A")
+            book.worksheets()[0].write_formula(1, 1, "=2*7", None, result)
+    assert "formula has never been calculated" in refusal(scstudio.open_study, tmp_path / "0.xlsx")
+    assert scstudio.open_study(tmp_path / "14.xlsx").stage("A") == {"lead_time": 14}
+
+
+def test_sheets_with_the_same_columns_are_joined_and_a_link_given_twice_is_one(tmp_path):
+    header = ["name", "lead time", "suppliers"]
+    sheets = {"Europe": [header, ["Mill", 3]], "Asia": [header, ["Shop", 1, "Mill x2"]]}
+    links = [["from", "to", "transit"], ["Mill", "Shop", 4]]
+    study = scstudio.open_study(write_workbook(tmp_path / "a.xlsx", **sheets, Lanes=links))
+    assert study.links == [("Mill", "Shop")] and study.link("Mill", "Shop") == {"units": 2, "lead_time": 4}
+    links[0][2] = "units"
+    assert "given elsewhere" in refusal(scstudio.open_study, write_workbook(tmp_path / "b.xlsx", **sheets, Lanes=links))
+
+
+def test_an_encoding_can_be_named_and_the_machines_own_is_tried_first(tmp_path, monkeypatch):
+    folder = write_folder(tmp_path, "name,lead_time\n上海仓库,2\n", encoding="gbk")
+    assert scstudio.open_study(folder, encoding="gbk").stages == ["上海仓库"]
+    assert "no encoding called 'gkb'" in refusal(scstudio.open_study, folder, encoding="gkb")
+    monkeypatch.setattr("locale.getencoding", lambda: "cp936")
+    assert scstudio.open_study(folder).stages == ["上海仓库"]
+
+
+def test_willems_discrete_times_and_positions_are_kept(tmp_path):
+    header = ["Stage Name", "stageTime", "stageTime_1", "stageTime_%_1", "stageTime_2", "stageTime_%_2"]
+    stages = [
+        [*header, "xPosition", "yPosition"],
+        ["Part", 26, 20, 0.8, 50, 0.2, 32, 32],
+        ["Shop", 1, *[None] * 4, 176, 96],
+    ]
+    path = write_workbook(tmp_path / "a.xlsx", **{"01_SD": stages, "01_LL": [["sourceStage", "destinationStage"]]})
+    study = scstudio.open_study(path)
+    assert study.stage("Part") == {"lead_time": 26, "lead_time_distribution": "table 20:0.8 50:0.2"}
+    assert [stage.position for stage in study._data.stages.values()] == [(64, 40), (352, 120)]

@@ -23,8 +23,8 @@ _PARENTS = (
     "assembly item number, header material, production bom no, bom no"
 )
 _ITEMS = (
-    "part number, part no, item number, item no, item code, material number, material, matnr, sku, no, part, product, "
-    "product tmpl id, item, name"
+    "part number, part no, part code, item number, item no, item code, item id, material number, material, matnr, sku, "
+    "product code, product number, article, stock code, no, part, product, product tmpl id, item, name"
 )
 _QUANTITIES = (
     "quantity per, qty per, qty per parent, quantity per assembly, component quantity, component qty, comp qty, "

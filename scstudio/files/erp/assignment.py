@@ -15,7 +15,7 @@ from scstudio.files.sales.layouts import find_layout
 from scstudio.files.tables.sheet_choice import chosen_sheets, without
 from scstudio.tables.cells import cell_text, is_total
 from scstudio.tables.finding import find_header, guess_mapping, meanings_of
-from scstudio.tables.headers import STAGES, TableRole, fold_header
+from scstudio.tables.headers import TableRole, fold_header
 
 # A name such as "Sales forecast" or "Item stock" goes to the first role that it has a word of.
 _NAMED = {
@@ -29,8 +29,9 @@ _NAMED = {
     "items": roles.ITEMS,
 }
 ROLES = tuple(ERP_TABLES)
+_BY_COLUMNS = ("receipts", "bom", "forecasts", "lanes", "sales", "stock", "items", "locations")
 IGNORED = "ignore"
-_NOT_DATA = re.compile(r"summary|pivot|dashboard|\bchart|read ?me|^help$|^notes$", re.IGNORECASE)
+_NOT_DATA = re.compile(r"^(summary|pivot|dashboard|charts?|read ?me|help|notes)\b", re.IGNORECASE)
 _FACTS = {"unit_cost", "cost_added", "price", "lead_time", "production_time", "on_hand", "safety_stock", "source"}
 
 Assignment = dict[str, list[Sheet]]
@@ -50,7 +51,9 @@ def assign(sheets: Sequence[Sheet], context: ImportContext, told: Assignment | N
     """What the user said, and for the other sheets a guess. A hidden sheet counts only if no other has its role."""
     told = told if told is not None else {role: chosen_sheets(sheets, role, context) for role in (*ROLES, IGNORED)}
     free = without(sheets, [sheet for chosen in told.values() for sheet in chosen])
-    guessed = [(sheet, _guess(sheet, context)) for sheet in free]
+    guessed = [
+        (sheet, _guess(sheet, context)) for sheet in free if len(sheets) == 1 or not _NOT_DATA.search(sheet.name)
+    ]
     assignment: Assignment = {}
     for role in ROLES:
         fitting = [sheet for sheet, guess in guessed if guess == role]
@@ -93,7 +96,7 @@ def is_company(sheets: Sequence[Sheet], context: ImportContext) -> bool:
 
 def _guess(sheet: Sheet, context: ImportContext) -> str:
     named = role_by_name(sheet.name)
-    if not sheet.head or (_NOT_DATA.search(sheet.name) and not _NAMED.get(named, STAGES).is_named(sheet.name)):
+    if not sheet.head:
         return ""
     history = find_layout(sheet, roles.FORECASTS if named == "forecasts" else roles.SALES, context)
     has_dates_across = history is not None and history.role is roles.SALES.across
@@ -101,11 +104,13 @@ def _guess(sheet: Sheet, context: ImportContext) -> str:
         return "sales" if named == "items" else ""  # stock by month is not demand
     if named and _fits(sheet, named, context, named=True):
         return named
-    for role in ("receipts", "bom", "forecasts", "lanes", "sales", "stock", "items", "locations"):
-        if _fits(sheet, role, context, named=False):
-            return role
+    fitting = (role for role in _BY_COLUMNS if _fits(sheet, role, context, named=False))
+    role = next(fitting, "")
+    if named in ("sales", "bom", "lanes", "receipts", "forecasts") and role in ("items", "stock"):
+        role = role if meanings_of(sheet, roles.STOCK, context) & {*_FACTS, "demand_mean", "on_order"} else ""
     # Reading it says which column is missing.
-    return named if named and _NAMED[named].is_named(sheet.name) else ""
+    is_needed = named in ("items", "stock", "sales", "lanes", "bom") and _NAMED[named].is_named(sheet.name)
+    return role or (named if is_needed else "")
 
 
 def _fits(sheet: Sheet, role: str, context: ImportContext, *, named: bool) -> bool:
@@ -126,7 +131,7 @@ def _fits(sheet: Sheet, role: str, context: ImportContext, *, named: bool) -> bo
         return layout.role is layouts.across or (layout.role is layouts.long and (len(dates) > 1 or not sheet.is_small))
     meanings = meanings_of(sheet, _NAMED[role], context)
     if role == "stock" and not named:
-        return {"item", "location"} <= meanings and not _is_location_list(sheet, context)
+        return {"item", "location"} < meanings and not _is_location_list(sheet, context)
     if role == "items" and not named and _is_location_list(sheet, context):
         return False
     return len(meanings) > (0 if named else 1)
@@ -136,7 +141,8 @@ def _is_location_list(sheet: Sheet, context: ImportContext) -> bool:
     """Its Name or Code is that of a location, since no header speaks of items."""
     strict = TableRole("items", "", {"item": roles.ITEM.partition(", no,")[0]})
     places = TableRole("locations", "", {"location": roles.LOCATION})
-    return find_header(sheet, strict, context) is None and find_header(sheet, places, context) is not None
+    is_places = find_header(sheet, strict, context) is None and find_header(sheet, places, context) is not None
+    return is_places and not meanings_of(sheet, roles.STOCK, context) & (_FACTS - {"source", "lead_time"})
 
 
 def _head_rows(
@@ -155,7 +161,10 @@ def _head_rows(
 
 def _repeats_items(sheet: Sheet, role: TableRole, context: ImportContext, header: int | None = None) -> bool:
     """Whether an item alone is not enough to tell the rows apart."""
-    rows = [row for row in _head_rows(sheet, role, context, header) if row.get("item") and row.get("location")]
+    rows = [row for row in _head_rows(sheet, role, context, header) if row.get("location")]
+    for above, row in pairwise(rows):  # a report writes the item once
+        row["item"] = row.get("item") or above.get("item", "")
+    rows = [row for row in rows if row.get("item")]
     if role is roles.STOCK:
         return len({row["item"] for row in rows}) < len(rows)
     return len({row["item"] for row in rows}) < len({(row["item"], row["location"]) for row in rows}) or (

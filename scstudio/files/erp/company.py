@@ -40,6 +40,8 @@ class Company:
     def __init__(self, context: ImportContext) -> None:
         self._context = context
         self.item_names, self.location_names, self.passed_over = Names(), Names(), PassedOver()
+        # Whether a table lists them all, so that a sale of any other matches nothing.
+        self.lists_items = self.lists_locations = False
         self.items: dict[str, dict[str, Any]] = {}
         self.locations: dict[str, dict[str, Any]] = {}
         self.stock: dict[Site, dict[str, Any]] = {}
@@ -50,14 +52,26 @@ class Company:
         self._stated_sources: dict[Site, Fact] = {}
         self._first_rows: dict[Site, Fact] = {}
 
+    def add_known(self, sites: Iterable[Site], *, items: bool, locations: bool) -> None:
+        """The names that the study being updated has, where the data has no list of its own."""
+        for item, location in sites:
+            if items:
+                self.item_names.add(item)
+            if locations and location:
+                self.location_names.add(location)
+        self.item_names.end_table()
+        self.location_names.end_table()
+
     def add_items(self, facts: Iterable[Fact]) -> None:
         for fact in facts:
+            self.lists_items = True
             item = self.item_names.add(fact.item)
             self._merge(self.items.setdefault(item, {}), fact._replace(item=item))
         self.item_names.end_table()
 
     def add_locations(self, facts: Iterable[Fact]) -> None:
         for fact in facts:
+            self.lists_locations = True
             location = self.location_names.add(fact.location, fact.values.get(LOCATION_TITLE, ""))
             self._merge(self.locations.setdefault(location, {}), fact._replace(location=location))
         self.location_names.end_table()
@@ -94,9 +108,9 @@ class Company:
         for item in bills.phantoms:
             self.items.setdefault(item, {}).setdefault("stocking", "never")
 
-    def add_stock(self, facts: Iterable[Fact], *, has_item_table: bool) -> None:
+    def add_stock(self, facts: Iterable[Fact]) -> None:
         for fact in facts:
-            if has_item_table and not self.item_names.find(fact.item) and _OWN_FACTS.isdisjoint(fact.values):
+            if self.lists_items and not self.item_names.find(fact.item) and _OWN_FACTS.isdisjoint(fact.values):
                 self.passed_over.add(fact.table.sheet.place, "the table of items lacks them", fact.item)
                 continue
             # A workbook may have a sheet for each location.
@@ -111,10 +125,10 @@ class Company:
         self.item_names.end_table()
         self.location_names.end_table()
 
-    def add_defaults(self, facts: Iterable[Fact], *, has_item_table: bool) -> None:
+    def add_defaults(self, facts: Iterable[Fact]) -> None:
         """What a table of sales says of its items counts only where no other row says it."""
         for fact in facts:
-            if has_item_table and not self.item_names.find(fact.item):
+            if not (fact.values or fact.source) or (self.lists_items and not self.item_names.find(fact.item)):
                 continue
             site = self.item_names.add(fact.item), fact.location and self.location_names.add(fact.location)
             stated = self.items.get(site[0], {})

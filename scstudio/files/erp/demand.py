@@ -28,22 +28,24 @@ _NORMAL_VARIATION = 0.35
 
 
 class Matcher:
-    """Finds the stage that a row of sales is for. It may name a new item or location only where those are `open`."""
+    """Finds the stage that a row of sales is for."""
 
-    def __init__(self, company: Company, supply: Supply, *, open_items: bool, open_locations: bool) -> None:
-        self._company, self._open_items, self._open_locations = company, open_items, open_locations
+    def __init__(self, company: Company, supply: Supply) -> None:
+        self._company = company
         self._ends = supply.ends()
         self._has_locations = any(company.location_names)
 
     def __call__(self, source: Source) -> tuple[Site, float] | None:
         company, table, (item_text, location_text, unit) = self._company, source.table, source.key
         items, locations, place = company.item_names, company.location_names, table.sheet.place
-        item = items.add(item_text) if self._open_items else items.find(item_text)
+        item = items.find(item_text) if company.lists_items else items.add(item_text)
         if item is None:
             company.passed_over.add(place, "no other table has the item", item_text, source.entries)
             return None
         location = (
-            locations.add(location_text) if location_text and self._open_locations else locations.find(location_text)
+            locations.add(location_text)
+            if location_text and not company.lists_locations
+            else locations.find(location_text)
         )
         if location_text and location is None:
             company.passed_over.add(place, "no other table has the location", location_text, source.entries)

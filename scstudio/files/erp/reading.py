@@ -43,10 +43,7 @@ def read_company(sheets: Assignment, place: str, context: ImportContext) -> Stud
         supply.add(
             site for site in supply.base_sites.values() if site[0] in company.items or site[1] in company.locations
         )
-    closed = supply.inherited and bool(supply.base_sites) and not company.items and not company.stock
-    match = Matcher(
-        company, supply, open_items=not (tables.items or closed), open_locations=not (tables.locations or closed)
-    )
+    match = Matcher(company, supply)
     history, planned = sales.sales(match), forecasts.forecasts(match)
     receipts = days_to_receive(tables.receipts, company, context)
     if tables.problems:
@@ -82,7 +79,18 @@ class _Tables:
         self.items = [FactTable(table, context) for table in opened("items", roles.ITEMS)]
         self.locations = [FactTable(table, context) for table in opened("locations", roles.LOCATIONS)]
         self.lanes = opened("lanes", roles.LANES)
-        self.stock = [FactTable(table, context) for table in opened("stock", roles.STOCK)]
+        self.stock = [
+            FactTable(
+                TableReader(
+                    sheet,
+                    roles.NAMED_STOCK if roles.STOCK.is_named(sheet.name) else roles.STOCK,
+                    context,
+                    self.problems,
+                ),
+                context,
+            )
+            for sheet in sheets["stock"]
+        ]
         layouts = [bill_layout(sheet, context) or (sheet, PAIRS) for sheet in sheets["bom"]]
         self.bills = [TableReader(sheet, role, context, self.problems) for sheet, role in layouts]
         self.sales = [open_table(sheet, roles.SALES, context, self.problems) for sheet in sheets["sales"]]
@@ -101,13 +109,12 @@ class _Tables:
 
     def company(self) -> Company:
         company, context = Company(self._context), self._context
-        for item, location in sites_of(context.base).values() if context.base else ():
-            if not self.items:
-                company.item_names.add(item)
-            if location and not self.locations:
-                company.location_names.add(location)
-        company.item_names.end_table()
-        company.location_names.end_table()
+        if context.base is not None:
+            company.add_known(sites_of(context.base).values(), items=not self.items, locations=not self.locations)
+            # Sales alone make no new stages in a study that has its own.
+            company.lists_items = company.lists_locations = bool(context.base.links) and not (
+                self.items or self.stock or self.lanes
+            )
         for table in self.items:
             company.add_items(table.facts())
         for table in self.locations:
@@ -117,9 +124,9 @@ class _Tables:
         company.add_bills(self.bills)
         for table in self.stock:
             context.progress(None, f"Reading {table.table.sheet.place}")
-            company.add_stock(table.facts(), has_item_table=bool(self.items))
+            company.add_stock(table.facts())
         for table in reversed(self.beside_sales):
-            company.add_defaults(table.facts(), has_item_table=bool(self.items))
+            company.add_defaults(table.facts())
         company.settle_sources()
         company.settle_unlocated_stock(sales_have_locations=any("location" in each.columns for each in self.sales))
         return company

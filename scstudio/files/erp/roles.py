@@ -68,7 +68,7 @@ _FIELD_NAMES = {
     "on_hand": "quantity on hand, qty on hand, on hand quantity, on hand qty, stock on hand, qoh, soh, "
                "location on hand, unrestricted, unrestricted stock, unrestricted use, labst, physical inventory, "
                "inventory, current stock, stock qty, stock quantity, stock, bestand, qty available, available, "
-               "balance, quantity, qty",
+               "balance",
     "on_order": "quantity on order, qty on order, on order qty, on order quantity, location on order, "
                 "qty on purch order, open po, open po qty, open orders, ordered in total, incoming, incoming qty",
     "safety_stock": "safety stock quantity, safety stock qty, safety stock level, location safety stock level, "
@@ -122,6 +122,8 @@ STOCK = replace(
         **_BESIDE_ITEMS,
     },
 )
+# A plain Quantity could be anything, unless the sheet is named for stock.
+NAMED_STOCK = replace(STOCK, synonyms={**_FIELD_NAMES, "on_hand": f"{_FIELD_NAMES['on_hand']}, quantity, qty, units"})
 LOCATIONS = TableRole(
     "locations",
     "location, sites, plants, warehouses, stores, branches, organizations, t001w",

@@ -36,14 +36,18 @@ def undone_periods(
     return period
 
 
-def carry_back(demand: NDArray[np.float64], reach: int) -> list[int]:
-    """Take what is still negative off the periods just before it. Return the rows in which some had to be dropped."""
+def carry_back(demand: NDArray[np.float64], returned: NDArray[np.float64], reach: int) -> list[int]:
+    """Take what is still negative off the periods just before it. Return the rows in which some had to be dropped.
+
+    `returned` is the part of each period's `demand` that is negative entries, as a positive number.
+    """
     dropped = []
     for row, column in zip(*np.nonzero(demand < -1e-9), strict=True):
         owed, before = -demand[row, column], demand[row, max(0, column - reach) : column][::-1]
-        demand[row, column] = 0
-        if (before >= owed).any():  # part of one large order
-            before[np.argmax(before >= owed)] -= owed
+        demand[row, column], whole = 0, returned[row, column]
+        if (before >= whole).any():  # part of one large order
+            before[np.argmax(before >= whole)] -= whole
+            demand[row, column] = whole - owed
         elif before.sum() >= owed:
             before[:] = np.minimum(before, np.maximum(0, np.cumsum(before) - owed))
         else:

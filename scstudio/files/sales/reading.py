@@ -73,9 +73,10 @@ class HistoryReader:
         period = undone_periods(rows.series, rows.period, rows.quantity, rows.tag, reach)
         if moved := int(np.count_nonzero(period != rows.period)):
             notices.append(f"Cancellations and returns are netted against the earlier sales that they undo: {moved:,}.")
-        demand = _summed(rows._replace(period=period), shape)
+        rows = rows._replace(period=period)
+        demand, returned = _summed(rows, shape), -_summed(rows.only(rows.quantity < 0), shape)
         names = [" @ ".join(filter(None, key)) for key in keys]
-        if dropped := [names[row] for row in carry_back(demand, reach)]:
+        if dropped := [names[row] for row in carry_back(demand, returned, reach)]:
             notices.append(f"Returns exceed demand in some periods at {name_some(dropped)}. Those count as zero.")
         first = np.zeros(len(keys), np.int64)
         if self._context.options.get("launches", True):
