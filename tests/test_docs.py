@@ -6,7 +6,7 @@ import shlex
 import pytest
 
 from scstudio.core.validation import make_inputs
-from scstudio.files.opening import read_input
+from scstudio.files.opening import Reading, read_input
 from scstudio.host.loading import load_object
 from scstudio.host.registry import Registry
 from tests.support import ROOT, cli, doc_blocks, plugin_of, python
@@ -17,7 +17,7 @@ def test_the_scripting_example(tmp_path):
     assert done.code == 0 and done.out.startswith("Base $"), done.err
 
 
-@pytest.mark.parametrize("page", ["docs/scripting.md", "docs/importing.md", "docs/scenarios.md"])
+@pytest.mark.parametrize("page", ["docs/scripting.md", "docs/importing.md", "docs/erp.md", "docs/scenarios.md"])
 def test_the_commands(tmp_path, monkeypatch, qapp, page):
     monkeypatch.chdir(tmp_path)
     for line in "".join(doc_blocks(page, "sh")).splitlines():
@@ -40,11 +40,11 @@ def test_a_model_in_ten_minutes(tmp_path, index):
 @pytest.fixture
 def guide(tmp_path, monkeypatch):
     """The registry of the plugins in the author's guide."""
-    names = [f"scstudio_{name}" for name in ("cover", "capped", "route", "gauges")]
+    names = [f"scstudio_{name}" for name in ("cover", "capped", "route", "depots", "gauges")]
     for name, source in zip(names, doc_blocks("docs/plugins.md", "python"), strict=True):
         (tmp_path / f"{name}.py").write_text(source)
     monkeypatch.syspath_prepend(tmp_path)
-    return Registry(map(plugin_of, names[:3]))
+    return Registry(map(plugin_of, names[:4]))
 
 
 def test_the_guides_model_and_its_custom_view(guide, kodak, qtbot):
@@ -60,6 +60,17 @@ def test_the_guides_importer(guide, tmp_path):
     (tmp_path / "a.route").write_text("Mill: 9\n\nShop: 1,5\n")
     study = read_input(str(tmp_path / "a.route"), guide).study
     assert [stage.values["lead_time"] for stage in study.stages.values()] == [9, 1.5] and len(study.links) == 1
+
+
+def test_the_guides_importer_of_tables(guide, tmp_path):
+    (tmp_path / "a.csv").write_text(
+        "Our yards\nYard;Lead time (wks);Capacity per day\nKöln;1,5;10\n", encoding="utf-16"
+    )
+    study = read_input(str(tmp_path / "a.csv"), guide, Reading(format="depots")).study
+    assert study.settings == {"period": "week"} and study.stages["s1"][1:3] == (
+        "Köln",
+        {"lead_time": 1.5, "capacity": 70},
+    )
 
 
 @pytest.mark.parametrize(
