@@ -260,3 +260,9 @@ def test_the_template_can_be_filled_in(tmp_path):
         book["Sales"].append([week, "007", "Shop", units])
     book.save(tmp_path / "t.xlsx")
     assert values_of(scstudio.open_study(tmp_path / "t.xlsx"), "net_replenishment_time") == {"007 @ Shop": 14}
+
+
+def test_one_location_in_several_spellings_is_one_location(tmp_path):
+    rows = [f"{week},A,{place},7" for week, place in zip(WEEKS, ["Hub", "HUB", "Hub.", "Ｈｕｂ"], strict=True)]
+    study = company(tmp_path, items="Item,Cost|A,1", sales="|".join(["Date,Item,Location,Qty", *rows]))
+    assert study.stages == ["A @ Hub"] and study.stage("A @ Hub")["demand_std"] == 0

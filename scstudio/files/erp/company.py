@@ -56,23 +56,23 @@ class Company:
         """The names that the study being updated has, where the data has no list of its own."""
         for item, location in sites:
             if items:
-                self.item_names.add(item)
+                self.item_names.add_listed(item)
             if locations and location:
-                self.location_names.add(location)
+                self.location_names.add_listed(location)
         self.item_names.end_table()
         self.location_names.end_table()
 
     def add_items(self, facts: Iterable[Fact]) -> None:
         for fact in facts:
             self.lists_items = True
-            item = self.item_names.add(fact.item)
+            item = self.item_names.add_listed(fact.item)
             self._merge(self.items.setdefault(item, {}), fact._replace(item=item))
         self.item_names.end_table()
 
     def add_locations(self, facts: Iterable[Fact]) -> None:
         for fact in facts:
             self.lists_locations = True
-            location = self.location_names.add(fact.location, fact.values.get(LOCATION_TITLE, ""))
+            location = self.location_names.add_listed(fact.location, fact.values.get(LOCATION_TITLE, ""))
             self._merge(self.locations.setdefault(location, {}), fact._replace(location=location))
         self.location_names.end_table()
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 import re
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
@@ -28,8 +30,15 @@ class Names:
     def __iter__(self) -> Iterator[str]:
         return iter(self._known)
 
-    def add(self, text: str, alias: str = "") -> str:
-        """The name that this text stands for, which is new if no earlier table had it."""
+    def add(self, text: str) -> str:
+        """The name that this text stands for, which is new if no earlier row had it."""
+        name = self.add_listed(text)
+        if not name.isdigit():
+            self._loose[_loosely(name)].add(name)
+        return name
+
+    def add_listed(self, text: str, alias: str = "") -> str:
+        """A name from the table that lists them, where two spellings are two names."""
         name = self.find(text) or _code(text)
         if name not in self._known or alias:
             self._known[name] = None
@@ -79,6 +88,8 @@ def _code(text: str) -> str:
     return match[1] if text[:1] == "[" and (match := _CODE_AND_NAME.fullmatch(text)) else text
 
 
+@functools.lru_cache(maxsize=2**16)
 def _loosely(name: str) -> str:
-    """A spreadsheet drops leading zeros, and people vary the case."""
-    return name.lstrip("0") if name.isdigit() else " ".join(name.casefold().split())
+    """A spreadsheet drops leading zeros, and people vary the case, the spacing and the width of letters."""
+    folded = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+    return folded.lstrip("0") if folded.isdigit() else folded
