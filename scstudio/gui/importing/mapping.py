@@ -44,6 +44,8 @@ class MappingTable(QTableWidget):
             box.activated.connect(partial(self._choose, box, f"{preview.role}:{header}"))
             self.setCellWidget(0, column, box)
             self.boxes.append(box)
+            widest = max(map(self.fontMetrics().horizontalAdvance, (header[:60], box.currentText())))
+            self.setColumnWidth(column, max(_COLUMN_WIDTH, widest + 44))
             for row, cells in enumerate(preview.sample, 1):
                 item = QTableWidgetItem(cell_text(cells[column])[:200] if column < len(cells) else "")
                 item.setForeground(QColor(theme.text if preview.mapping[column] else theme.link))
