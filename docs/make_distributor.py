@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
-from scstudio.core.layout import place_new_stages
+from scstudio.core.geometry.layout import place_new_stages
 from scstudio.files.opening import read_input
 from scstudio.files.writing import write_output
 from scstudio.host.registry import installed

@@ -6,21 +6,21 @@ The names in `NUMERIC` are for solvers: each loads numpy when it is imported.
 import importlib
 from typing import TYPE_CHECKING
 
-from scstudio.core.catalog import FieldCatalog
-from scstudio.core.distributions import Distribution
-from scstudio.core.fields import Field
-from scstudio.core.formats import ExportContext, Exporter, ImportContext, Importer, Pictures
-from scstudio.core.model import CheckedBy, Comparison, Context, Example, Model, Settings, StageAction
+from scstudio.core.declarations.formats import ExportContext, Exporter, ImportContext, Importer, Pictures
+from scstudio.core.declarations.model import CheckedBy, Comparison, Context, Example, Model, Settings, StageAction
+from scstudio.core.declarations.policy import Policy, PolicyState
+from scstudio.core.fields.catalog import FieldCatalog
+from scstudio.core.fields.distributions import Distribution
+from scstudio.core.fields.field import Field
+from scstudio.core.fields.series import TimeSeries
+from scstudio.core.fields.shared import link_field, stage_field
+from scstudio.core.fields.units import Units
 from scstudio.core.network import Link, Network, Stage
-from scstudio.core.policy import Policy, PolicyState
+from scstudio.core.numerics.steps import is_whole, steps_down, steps_up
 from scstudio.core.problems import BadValueError, InputError, Problem, name_some, quote
 from scstudio.core.results import Decisions, Output, Result, Table
-from scstudio.core.series import TimeSeries
-from scstudio.core.shared_fields import link_field, stage_field
 from scstudio.core.sheets import Sheet
-from scstudio.core.steps import is_whole, steps_down, steps_up
-from scstudio.core.study import StudyData
-from scstudio.core.units import Units
+from scstudio.core.study.records import StudyData
 from scstudio.core.views import (
     BarChart,
     CustomView,
@@ -43,24 +43,24 @@ from scstudio.tables.reader import TableReader
 from scstudio.tables.study_period import settle_period
 from scstudio.tables.timeline import Timeline, read_timeline
 
-NUMERIC = dict.fromkeys(("Floats", "Ints", "confidence_margin", "normal_density", "normal_loss"), "numerics")
+NUMERIC = dict.fromkeys(("Floats", "Ints", "confidence_margin", "normal_density", "normal_loss"), "statistics")
 NUMERIC |= dict.fromkeys(("Sampler", "demand_sampler", "fit_sampler"), "sampling")
 
 if TYPE_CHECKING:
-    from scstudio.core.numerics import Floats as Floats
-    from scstudio.core.numerics import Ints as Ints
-    from scstudio.core.numerics import confidence_margin as confidence_margin
-    from scstudio.core.numerics import normal_density as normal_density
-    from scstudio.core.numerics import normal_loss as normal_loss
-    from scstudio.core.sampling import Sampler as Sampler
-    from scstudio.core.sampling import demand_sampler as demand_sampler
-    from scstudio.core.sampling import fit_sampler as fit_sampler
+    from scstudio.core.numerics.sampling import Sampler as Sampler
+    from scstudio.core.numerics.sampling import demand_sampler as demand_sampler
+    from scstudio.core.numerics.sampling import fit_sampler as fit_sampler
+    from scstudio.core.numerics.statistics import Floats as Floats
+    from scstudio.core.numerics.statistics import Ints as Ints
+    from scstudio.core.numerics.statistics import confidence_margin as confidence_margin
+    from scstudio.core.numerics.statistics import normal_density as normal_density
+    from scstudio.core.numerics.statistics import normal_loss as normal_loss
 else:
 
     def __getattr__(name):
         if name not in NUMERIC:
             raise AttributeError(f"module 'scstudio.api' has no attribute {name!r}")
-        return getattr(importlib.import_module(f"scstudio.core.{NUMERIC[name]}"), name)
+        return getattr(importlib.import_module(f"scstudio.core.numerics.{NUMERIC[name]}"), name)
 
 
 __all__ = [

@@ -8,15 +8,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
 
-from scstudio.core.conversion import convert_period
-from scstudio.core.fields import Scope
-from scstudio.core.graph import link_refusal
-from scstudio.core.model import Example, Model
+from scstudio.core.declarations.model import Example, Model
+from scstudio.core.fields.field import Scope
+from scstudio.core.fields.units import Units
 from scstudio.core.problems import InputError, Problem, SolverError, did_you_mean, quote
 from scstudio.core.results import Result
-from scstudio.core.sharing import StageValues, changes_to_stage
-from scstudio.core.study import BASE_SCENARIO, StudyData, Values
-from scstudio.core.units import Units
+from scstudio.core.study.conversion import convert_period
+from scstudio.core.study.graph import link_refusal
+from scstudio.core.study.records import BASE_SCENARIO, StudyData, Values
+from scstudio.core.study.sharing import StageValues, changes_to_stage
 from scstudio.core.validation import name_refusal
 from scstudio.files.opening import Reading, read_input, refreshing
 from scstudio.files.writing import write_output

@@ -6,9 +6,9 @@ import threading
 import time
 
 import scstudio
-from scstudio.core.catalog import storage_key
+from scstudio.core.fields.catalog import storage_key
+from scstudio.core.fields.shared import SHARED_FIELDS
 from scstudio.core.problems import BadValueError
-from scstudio.core.shared_fields import SHARED_FIELDS
 from scstudio.files.opening import read_input
 from scstudio.host.registry import installed
 from scstudio.runner.jobs import Job

@@ -9,9 +9,9 @@ import scstudio
 import scstudio.testing
 from scstudio import api
 from scstudio.cli.main import build_parser
-from scstudio.core.catalog import former_keys
-from scstudio.core.fields import SCOPES
-from scstudio.core.shared_fields import SHARED_FIELDS
+from scstudio.core.fields.catalog import former_keys
+from scstudio.core.fields.field import SCOPES
+from scstudio.core.fields.shared import SHARED_FIELDS
 from scstudio.host import hooks
 from scstudio.host.registry import installed
 from scstudio.runner.experiments.scripted import How

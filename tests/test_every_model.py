@@ -4,8 +4,8 @@ from collections import defaultdict
 
 import pytest
 
-from scstudio.core.catalog import storage_key
-from scstudio.core.fields import SCOPES
+from scstudio.core.fields.catalog import storage_key
+from scstudio.core.fields.field import SCOPES
 from scstudio.host.registry import installed
 from tests import extremes
 from tests.support import DEMAND, ROOT, make_study

@@ -9,9 +9,9 @@ from pathlib import Path
 from scstudio.cli.run import deliver, models_of, settings_of
 from scstudio.cli.text import ProgressPrinter, print_notices
 from scstudio.cli.transfer import reading_from
-from scstudio.core.fields import Field
+from scstudio.core.fields.field import Field
 from scstudio.core.problems import BadValueError, InputError, Problem
-from scstudio.core.study import StudyData
+from scstudio.core.study.records import StudyData
 from scstudio.files.opening import read_input
 from scstudio.files.writing import find_exporter
 from scstudio.host.registry import installed

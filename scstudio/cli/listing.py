@@ -7,11 +7,11 @@ import textwrap
 from collections.abc import Iterable
 
 from scstudio.cli.text import aligned, print_notices
-from scstudio.core.fields import Field
-from scstudio.core.model import Model
+from scstudio.core.declarations.model import Model
+from scstudio.core.fields.field import Field
+from scstudio.core.fields.shared import SHARED_FIELDS
+from scstudio.core.fields.units import Units
 from scstudio.core.results import Output
-from scstudio.core.shared_fields import SHARED_FIELDS
-from scstudio.core.units import Units
 from scstudio.files.opening import EXAMPLE_PREFIX
 from scstudio.host.registry import installed
 

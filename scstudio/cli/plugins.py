@@ -9,8 +9,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from scstudio.cli.text import aligned
+from scstudio.core.fields.units import count_of
 from scstudio.core.problems import InputError, Problem, name_some, printable
-from scstudio.core.units import count_of
 from scstudio.host import hooks
 from scstudio.host.plugins import RIGHTS_WARNING, Plugin, find_plugins, named
 from scstudio.host.registry import installed

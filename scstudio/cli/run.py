@@ -12,12 +12,12 @@ from typing import Any
 
 from scstudio.cli.text import ProgressPrinter, print_notices, result_text
 from scstudio.cli.transfer import reading_from
-from scstudio.core.catalog import storage_key
-from scstudio.core.model import Model
+from scstudio.core.declarations.model import Model
+from scstudio.core.fields.catalog import storage_key
+from scstudio.core.fields.shared import SHARED_FIELDS
 from scstudio.core.problems import InputError, Problem, did_you_mean, quote, without_echoes
 from scstudio.core.results import Result
-from scstudio.core.shared_fields import SHARED_FIELDS
-from scstudio.core.study import StudyData
+from scstudio.core.study.records import StudyData
 from scstudio.files.opening import Opened, read_input
 from scstudio.files.writing import find_exporter, write_output
 from scstudio.host.checking import check_study

@@ -8,10 +8,10 @@ import time
 from collections.abc import Collection, Iterable, Sequence
 from itertools import zip_longest
 
-from scstudio.core.model import Model
+from scstudio.core.declarations.model import Model
+from scstudio.core.fields.units import format_duration
 from scstudio.core.problems import printable
 from scstudio.core.results import Result
-from scstudio.core.units import format_duration
 from scstudio.core.views import TableView
 from scstudio.runner.jobs import Event, Progress
 

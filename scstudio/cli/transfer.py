@@ -7,7 +7,7 @@ from pathlib import Path
 
 from scstudio.cli.text import ProgressPrinter, aligned, print_notices, table_text
 from scstudio.core.problems import InputError, Problem, quote
-from scstudio.core.study import StudyData
+from scstudio.core.study.records import StudyData
 from scstudio.files.opening import Opened, Reading, read_input, refreshing
 from scstudio.files.writing import find_exporter, write_output
 from scstudio.host.registry import installed

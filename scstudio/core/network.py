@@ -6,16 +6,16 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from scstudio.core.distributions import parse_distribution
-from scstudio.core.fields import Field
-from scstudio.core.graph import depths
-from scstudio.core.labels import labels_in
-from scstudio.core.policy import Policy
+from scstudio.core.declarations.policy import Policy
+from scstudio.core.fields.distributions import parse_distribution
+from scstudio.core.fields.field import Field
+from scstudio.core.fields.labels import labels_in
+from scstudio.core.fields.series import parse_series
+from scstudio.core.fields.units import Units
 from scstudio.core.problems import Problem, quote
 from scstudio.core.results import Table
-from scstudio.core.series import parse_series
-from scstudio.core.study import LinkRecord, StageRecord, StudyData, Values
-from scstudio.core.units import Units
+from scstudio.core.study.graph import depths
+from scstudio.core.study.records import LinkRecord, StageRecord, StudyData, Values
 
 if TYPE_CHECKING:
     import numpy as np

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from scstudio.core.fields import Scope
-from scstudio.core.model import Model, Settings
+from scstudio.core.declarations.model import Model, Settings
+from scstudio.core.fields.field import Scope
+from scstudio.core.fields.shared import LABEL_FIELDS, RECORD_FIELDS, SHARED_FIELDS
+from scstudio.core.fields.units import format_number
 from scstudio.core.network import Link, Network, Stage
 from scstudio.core.problems import name_some
-from scstudio.core.shared_fields import LABEL_FIELDS, RECORD_FIELDS, SHARED_FIELDS
-from scstudio.core.units import format_number
 
 
 def input_notices(model: Model, network: Network, settings: Settings) -> Iterator[str]:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from scstudio.core.study import StudyData
+    from scstudio.core.study.records import StudyData
 
 _LONGEST_QUOTE = 80
 _MOST_ALIKE_LISTED = 3

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
-from scstudio.core.units import Units
+from scstudio.core.fields.units import Units
 from scstudio.core.views import BarChart, Chart, Headline, LineChart, TableView, View
 
 PLAIN_TYPES = {type(None), bool, int, float, str}

@@ -9,7 +9,7 @@ from datetime import date
 from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from scstudio.core.numbers import DecimalMark
+from scstudio.core.fields.numbers import DecimalMark
 from scstudio.core.problems import InputError, Problem
 
 if TYPE_CHECKING:

@@ -10,16 +10,16 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from scstudio.core.catalog import former_keys, storage_key
-from scstudio.core.fields import Field, Scope
-from scstudio.core.graph import loop_problems
-from scstudio.core.labels import is_label
-from scstudio.core.model import Model, Settings
+from scstudio.core.declarations.model import Model, Settings
+from scstudio.core.declarations.policy import Policy
+from scstudio.core.fields.catalog import former_keys, storage_key
+from scstudio.core.fields.field import Field, Scope
+from scstudio.core.fields.labels import is_label
+from scstudio.core.fields.shared import PERIODS_IN_A_YEAR, SHARED_FIELDS
 from scstudio.core.network import Network, Order, Readable
-from scstudio.core.policy import Policy
 from scstudio.core.problems import BadValueError, Problem, quote, without_echoes
-from scstudio.core.shared_fields import PERIODS_IN_A_YEAR, SHARED_FIELDS
-from scstudio.core.study import LinkRecord, StageRecord, StudyData, Values
+from scstudio.core.study.graph import loop_problems
+from scstudio.core.study.records import LinkRecord, StageRecord, StudyData, Values
 
 _LARGEST_DERIVED = 1e60
 

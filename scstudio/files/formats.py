@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from scstudio.api import DATE_OPTIONS, TABLE_OPTIONS, Exporter, Field, Importer, hookimpl
-from scstudio.core.formats import ROLE_OPTIONS
+from scstudio.core.declarations.formats import ROLE_OPTIONS
 
 SCSTUDIO_API = 1
 STUDY_SUFFIX = ".scstudy"

@@ -9,16 +9,16 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from scstudio.core.calendar import PERIODS
-from scstudio.core.catalog import fold_name
-from scstudio.core.conversion import SOURCE_PERIOD, convert_period
-from scstudio.core.fields import Field
-from scstudio.core.formats import Exporter, ImportContext, Importer
-from scstudio.core.merging import update_by_name
+from scstudio.core.declarations.formats import Exporter, ImportContext, Importer
+from scstudio.core.fields.calendar import PERIODS
+from scstudio.core.fields.catalog import fold_name
+from scstudio.core.fields.field import Field
 from scstudio.core.problems import BadValueError, InputError, Problem, did_you_mean, name_some, printable, quote
 from scstudio.core.results import Result
 from scstudio.core.sheets import OnProgress
-from scstudio.core.study import StudyData
+from scstudio.core.study.conversion import SOURCE_PERIOD, convert_period
+from scstudio.core.study.merging import update_by_name
+from scstudio.core.study.records import StudyData
 from scstudio.files import study_file
 from scstudio.files.formats import STUDY_SUFFIX
 from scstudio.files.grids.encodings import require_encoding

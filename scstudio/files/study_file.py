@@ -10,9 +10,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from scstudio.core.formats import ExportContext, ImportContext
+from scstudio.core.declarations.formats import ExportContext, ImportContext
 from scstudio.core.problems import InputError, Problem, quote
-from scstudio.core.study import (
+from scstudio.core.study.records import (
     BASE_SCENARIO,
     DataSource,
     Group,

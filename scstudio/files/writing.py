@@ -6,10 +6,10 @@ import platform
 from importlib import metadata
 from pathlib import Path
 
-from scstudio.core.formats import ExportContext, Exporter, Pictures
+from scstudio.core.declarations.formats import ExportContext, Exporter, Pictures
 from scstudio.core.problems import InputError, Problem, printable, quote
 from scstudio.core.results import Result
-from scstudio.core.study import StudyData
+from scstudio.core.study.records import StudyData
 from scstudio.files.opening import blamed_on, endings, explained, suffix_of
 from scstudio.host.help import assumptions
 from scstudio.host.loading import load_object

@@ -10,7 +10,7 @@ from functools import partial
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from scstudio.core.problems import Problem
-from scstudio.core.study import StudyData
+from scstudio.core.study.records import StudyData
 from scstudio.core.validation import same_inputs
 from scstudio.gui.document import Document
 from scstudio.gui.relay import Relay

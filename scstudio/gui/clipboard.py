@@ -5,10 +5,10 @@ from __future__ import annotations
 from PySide6.QtCore import QByteArray, QMimeData
 from PySide6.QtWidgets import QApplication
 
-from scstudio.core import fragments
-from scstudio.core.layout import ROW_PITCH
+from scstudio.core.geometry.layout import ROW_PITCH
 from scstudio.core.problems import InputError
-from scstudio.core.study import Position, StudyData
+from scstudio.core.study import fragments
+from scstudio.core.study.records import Position, StudyData
 from scstudio.files import study_file
 from scstudio.files.grids.delimited import to_clipboard_text
 from scstudio.gui.document import Document

@@ -10,13 +10,13 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from scstudio.core.catalog import storage_key
-from scstudio.core.layout import place_new_stages
-from scstudio.core.model import Model
-from scstudio.core.patch import Patch
-from scstudio.core.policy import Policy
+from scstudio.core.declarations.model import Model
+from scstudio.core.declarations.policy import Policy
+from scstudio.core.fields.catalog import storage_key
+from scstudio.core.geometry.layout import place_new_stages
 from scstudio.core.problems import InputError
-from scstudio.core.study import Group, StudyData
+from scstudio.core.study.patch import Patch
+from scstudio.core.study.records import Group, StudyData
 from scstudio.gui.widgets import without_mnemonic
 from scstudio.host.migration import migrate_values, missing_plugin_notices
 from scstudio.host.registry import Registry

@@ -6,13 +6,13 @@ import math
 from collections.abc import Iterable, Mapping
 from itertools import pairwise, product
 
-from scstudio.core.graph import link_refusal
-from scstudio.core.layout import CARD_WIDTH
-from scstudio.core.model import Model
+from scstudio.core.declarations.model import Model
+from scstudio.core.fields.units import count_of
+from scstudio.core.geometry.layout import CARD_WIDTH
 from scstudio.core.problems import quote
 from scstudio.core.results import Result
-from scstudio.core.study import Position
-from scstudio.core.units import count_of
+from scstudio.core.study.graph import link_refusal
+from scstudio.core.study.records import Position
 from scstudio.gui.document import Document
 from scstudio.host.decisions import add_scenario, apply_decisions
 

@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject
 
 from scstudio.core.problems import InputError
 from scstudio.core.results import Result
-from scstudio.core.study import StudyData
+from scstudio.core.study.records import StudyData
 from scstudio.files.atomic import write_atomically
 from scstudio.files.writing import write_output
 from scstudio.gui import dialogs

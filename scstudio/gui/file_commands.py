@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from scstudio.core.problems import InputError, quote
-from scstudio.core.study import StudyData
+from scstudio.core.study.records import StudyData
 from scstudio.files.formats import STUDY_SUFFIX
 from scstudio.files.opening import EXAMPLE_PREFIX, Reading, is_address
 from scstudio.files.writing import write_output

@@ -7,9 +7,9 @@ from typing import Any
 from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, QSize, Qt, Signal
 from PySide6.QtWidgets import QLineEdit, QListView, QWidget
 
-from scstudio.core.labels import labels_in
-from scstudio.core.shared_fields import KINDS, LABEL_FIELDS
-from scstudio.core.study import StageRecord
+from scstudio.core.fields.labels import labels_in
+from scstudio.core.fields.shared import KINDS, LABEL_FIELDS
+from scstudio.core.study.records import StageRecord
 from scstudio.gui.document import Document
 from scstudio.gui.selection_sync import SelectionSync
 from scstudio.gui.widgets import column, label, tooltip

@@ -6,7 +6,7 @@ from PySide6.QtCore import QPointF, QSize, Qt
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QPushButton, QWidget
 
-from scstudio.core.shared_fields import KINDS
+from scstudio.core.fields.shared import KINDS
 from scstudio.gui import editing
 from scstudio.gui.appearance import Appearance
 from scstudio.gui.canvas.view import Canvas

@@ -5,7 +5,7 @@ from __future__ import annotations
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox
 
-from scstudio.core.study import BASE_SCENARIO
+from scstudio.core.study.records import BASE_SCENARIO
 from scstudio.gui.appearance import Appearance
 from scstudio.gui.checker import Checker
 from scstudio.gui.document import Document

@@ -5,8 +5,8 @@ from __future__ import annotations
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QStackedWidget
 
+from scstudio.core.fields.units import count_of
 from scstudio.core.problems import InputError, Problem, name_some
-from scstudio.core.units import count_of
 from scstudio.gui.appearance import Appearance
 from scstudio.gui.checker import Checker
 from scstudio.gui.document import Document

@@ -14,7 +14,7 @@ from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from scstudio.core.problems import InputError, quote
-from scstudio.core.study import StudyData
+from scstudio.core.study.records import StudyData
 from scstudio.files.atomic import write_atomically
 from scstudio.files.formats import STUDY_SUFFIX
 from scstudio.files.opening import read_input

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from scstudio.core.model import Model
+from scstudio.core.declarations.model import Model
 from scstudio.core.problems import InputError, SolverError
 from scstudio.core.results import Result
-from scstudio.core.study import StudyData
+from scstudio.core.study.records import StudyData
 from scstudio.core.validation import same_inputs
 from scstudio.core.views import View
 from scstudio.gui.document import Document

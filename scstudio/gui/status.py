@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
-from scstudio.core.units import count_of
+from scstudio.core.fields.units import count_of
 from scstudio.gui.document import Document
 from scstudio.gui.runs import Runs
 from scstudio.gui.widgets import label

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import traceback
 
-from scstudio.core.model import Model
-from scstudio.core.policy import Policy
+from scstudio.core.declarations.model import Model
+from scstudio.core.declarations.policy import Policy
 from scstudio.core.problems import InputError, Problem, SolverError, without_echoes
-from scstudio.core.study import StudyData
+from scstudio.core.study.records import StudyData
 from scstudio.core.validation import Inputs, Memo, make_inputs
 from scstudio.host.loading import load_object
 from scstudio.host.registry import installed

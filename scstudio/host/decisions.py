@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from scstudio.core.catalog import FieldCatalog
+from scstudio.core.fields.catalog import FieldCatalog
 from scstudio.core.problems import InputError, Problem, quote
 from scstudio.core.results import Decisions
-from scstudio.core.sharing import changes_to_stage
-from scstudio.core.study import BASE_SCENARIO, Scenario, StudyData
+from scstudio.core.study.records import BASE_SCENARIO, Scenario, StudyData
+from scstudio.core.study.sharing import changes_to_stage
 
 
 def apply_decisions(study: StudyData, decisions: Decisions, catalog: FieldCatalog, scenario: str | None = None) -> None:

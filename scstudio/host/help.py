@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
-from scstudio.core.fields import SCOPES
-from scstudio.core.model import Model
+from scstudio.core.declarations.model import Model
+from scstudio.core.fields.field import SCOPES
 from scstudio.host.loading import read_resource
 
 

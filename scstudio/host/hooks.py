@@ -6,9 +6,9 @@ from collections.abc import Iterable
 
 import pluggy
 
-from scstudio.core.formats import Exporter, Importer
-from scstudio.core.model import Model
-from scstudio.core.policy import Policy
+from scstudio.core.declarations.formats import Exporter, Importer
+from scstudio.core.declarations.model import Model
+from scstudio.core.declarations.policy import Policy
 
 API_VERSION = 1
 ENTRY_POINT_GROUP = "scstudio.plugins"

@@ -5,12 +5,12 @@ from __future__ import annotations
 import dataclasses
 from functools import partial
 
-from scstudio.core.fields import Scope
-from scstudio.core.model import Model
-from scstudio.core.policy import Policy
+from scstudio.core.declarations.model import Model
+from scstudio.core.declarations.policy import Policy
+from scstudio.core.fields.field import Scope
 from scstudio.core.problems import InputError, Problem, quote
-from scstudio.core.sharing import share_former_values
-from scstudio.core.study import StudyData, Values
+from scstudio.core.study.records import StudyData, Values
+from scstudio.core.study.sharing import share_former_values
 from scstudio.host.loading import load_object
 from scstudio.host.registry import Registry
 

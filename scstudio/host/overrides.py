@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from scstudio.core.catalog import FieldCatalog
-from scstudio.core.fields import Scope
+from scstudio.core.fields.catalog import FieldCatalog
+from scstudio.core.fields.field import Scope
+from scstudio.core.fields.units import Units
 from scstudio.core.problems import quote
-from scstudio.core.study import BASE_SCENARIO, StudyData, Values, merged
-from scstudio.core.units import Units
+from scstudio.core.study.records import BASE_SCENARIO, StudyData, Values, merged
 
 _PRESENCE = "In the network"
 

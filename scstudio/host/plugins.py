@@ -9,9 +9,9 @@ from importlib import metadata
 from pathlib import Path
 from typing import Literal
 
-from scstudio.core.formats import Exporter, Importer
-from scstudio.core.model import Model
-from scstudio.core.policy import Policy
+from scstudio.core.declarations.formats import Exporter, Importer
+from scstudio.core.declarations.model import Model
+from scstudio.core.declarations.policy import Policy
 from scstudio.core.problems import InputError, Problem, did_you_mean, quote
 from scstudio.host import hooks, plugin_store
 

@@ -13,11 +13,11 @@ from typing import Any
 
 import pluggy
 
-from scstudio.core.catalog import FieldCatalog
-from scstudio.core.fields import Field
-from scstudio.core.formats import Exporter, Importer
-from scstudio.core.model import Example, Model
-from scstudio.core.policy import Policy
+from scstudio.core.declarations.formats import Exporter, Importer
+from scstudio.core.declarations.model import Example, Model
+from scstudio.core.declarations.policy import Policy
+from scstudio.core.fields.catalog import FieldCatalog
+from scstudio.core.fields.field import Field
 from scstudio.core.problems import InputError, Problem, did_you_mean, quote
 from scstudio.host import hooks, plugin_store
 from scstudio.host.plugins import Declaration, Plugin, find_plugins

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from scstudio.core.model import CheckedBy, Comparison
+from scstudio.core.declarations.model import CheckedBy, Comparison
+from scstudio.core.fields.units import count_of
 from scstudio.core.results import Output, Result, Table
-from scstudio.core.units import count_of
 from scstudio.core.views import Overlay, TableView
 
 CHECK_TABLE = "check"

@@ -8,9 +8,9 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen, QPolygonF
 
-from scstudio.core.layout import CARD_HEIGHT, CARD_WIDTH
+from scstudio.core.fields.units import count_of
+from scstudio.core.geometry.layout import CARD_HEIGHT, CARD_WIDTH
 from scstudio.core.problems import printable
-from scstudio.core.units import count_of
 from scstudio.render.drawing import Indexes
 from scstudio.render.icons import paint_icon
 from scstudio.render.marks import Mark

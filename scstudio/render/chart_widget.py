@@ -11,7 +11,7 @@ from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QImage, QMouseEvent, QPainter, QResizeEvent
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QLabel, QMenu, QSizePolicy, QSlider, QToolTip, QWidget
 
-from scstudio.core.units import format_number
+from scstudio.core.fields.units import format_number
 from scstudio.render.theme import Theme, faded, pixel_font
 
 os.environ["PYQTGRAPH_QT_LIB"] = "PySide6"

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, QRectF
 
-from scstudio.core.layout import CARD_HEIGHT, CARD_WIDTH
-from scstudio.core.shared_fields import KINDS
-from scstudio.core.study import Position, StudyData, Values
+from scstudio.core.fields.shared import KINDS
+from scstudio.core.geometry.layout import CARD_HEIGHT, CARD_WIDTH
+from scstudio.core.study.records import Position, StudyData, Values
 
 Points = NDArray[np.float64]
 Indexes = NDArray[np.intp]

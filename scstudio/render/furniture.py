@@ -5,7 +5,7 @@ from __future__ import annotations
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
 
-from scstudio.core.study import Group, Note
+from scstudio.core.study.records import Group, Note
 from scstudio.render.cards import elided
 from scstudio.render.drawing import Drawing
 from scstudio.render.scene import Scene

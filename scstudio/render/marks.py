@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from scstudio.core.results import Result
-from scstudio.core.study import Group
+from scstudio.core.study.records import Group
 from scstudio.core.views import Overlay
 
 

@@ -7,10 +7,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from scstudio.core.catalog import FieldCatalog
+from scstudio.core.fields.catalog import FieldCatalog
+from scstudio.core.fields.units import Units
 from scstudio.core.results import Result
-from scstudio.core.study import StudyData
-from scstudio.core.units import Units
+from scstudio.core.study.records import StudyData
 from scstudio.render.marks import Legend, Mark, Marks, ramp_level
 
 _MOST_CATEGORIES = 7

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from scstudio.core.layout import CARD_HEIGHT, CARD_WIDTH
+from scstudio.core.geometry.layout import CARD_HEIGHT, CARD_WIDTH
 from scstudio.render.cards import FULL_CARD_ZOOM, NAME_ZOOM, tile_size
 from scstudio.render.drawing import along_curves
 from scstudio.render.scene import Scene

@@ -7,10 +7,10 @@ import os
 import sys
 from typing import Any
 
-from scstudio.core.layout import place_new_stages
-from scstudio.core.model import Model
+from scstudio.core.declarations.model import Model
+from scstudio.core.geometry.layout import place_new_stages
 from scstudio.core.results import Result
-from scstudio.core.study import StudyData
+from scstudio.core.study.records import StudyData
 from scstudio.core.views import Chart, Overlay
 
 _NETWORK_WIDTH, _LEAST_HEIGHT, _MOST_HEIGHT = 1000, 260, 640

@@ -15,7 +15,7 @@ from functools import partial
 from typing import Any
 
 from scstudio.core.problems import InputError, Problem, SolverError, name_some, printable, quote
-from scstudio.core.study import StudyData
+from scstudio.core.study.records import StudyData
 from scstudio.host.registry import installed
 from scstudio.runner.jobs import failure_of
 from scstudio.runner.pools import SECONDS_BETWEEN_LOOKS, Outcomes

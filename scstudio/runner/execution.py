@@ -12,11 +12,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from scstudio.core.model import Model, Settings
+from scstudio.core.declarations.model import Model, Settings
 from scstudio.core.notices import input_notices
 from scstudio.core.problems import InputError, Problem, SolverError
 from scstudio.core.results import Decisions, Result
-from scstudio.core.study import StudyData
+from scstudio.core.study.records import StudyData
 from scstudio.core.validation import Memo, input_hash
 from scstudio.host.checking import check_study
 from scstudio.host.decisions import apply_decisions

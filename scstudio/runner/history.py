@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 from scstudio.core.problems import InputError, Problem
 from scstudio.core.results import Output, Result, Table
-from scstudio.core.study import StudyData
+from scstudio.core.study.records import StudyData
 from scstudio.core.validation import input_hash
 from scstudio.core.views import TableView
 from scstudio.host.folders import user_folder

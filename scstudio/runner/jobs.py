@@ -7,10 +7,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from scstudio.core.model import Model
+from scstudio.core.declarations.model import Model
 from scstudio.core.problems import InputError, Problem, SolverError
 from scstudio.core.results import Result
-from scstudio.core.study import StudyData, Values
+from scstudio.core.study.records import StudyData, Values
 from scstudio.host.decisions import apply_decisions
 from scstudio.host.overrides import orphan_notice
 from scstudio.host.registry import installed

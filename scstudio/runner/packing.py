@@ -7,9 +7,9 @@ import io
 import json
 from typing import Any, get_args
 
+from scstudio.core.fields.units import Units
 from scstudio.core.results import Decisions, Output, Result, Table
-from scstudio.core.study import LinkRecord, StageRecord, StudyData
-from scstudio.core.units import Units
+from scstudio.core.study.records import LinkRecord, StageRecord, StudyData
 from scstudio.core.views import View
 
 _VIEWS = {kind.__name__: kind for kind in get_args(View)}

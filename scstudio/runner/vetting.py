@@ -8,11 +8,11 @@ from dataclasses import asdict
 from numbers import Integral, Real
 from typing import Any, get_args
 
-from scstudio.core.catalog import FieldCatalog
-from scstudio.core.fields import Scope
+from scstudio.core.fields.catalog import FieldCatalog
+from scstudio.core.fields.field import Scope
 from scstudio.core.problems import InputError
 from scstudio.core.results import PLAIN_TYPES, Decisions, Output, Result, Table
-from scstudio.core.study import StudyData
+from scstudio.core.study.records import StudyData
 from scstudio.core.views import View
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 
-from scstudio.core.numbers import exact_text
+from scstudio.core.fields.numbers import exact_text
 from scstudio.core.sheets import Cell
 
 NOT_CALCULATED = "#NOT CALCULATED"

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from scstudio.core.catalog import fold_name
-from scstudio.core.formats import ImportContext
+from scstudio.core.declarations.formats import ImportContext
+from scstudio.core.fields.catalog import fold_name
 from scstudio.core.sheets import Sheet
 from scstudio.tables.cells import cell_text
 from scstudio.tables.headers import TableRole

@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from scstudio.core.catalog import FieldCatalog
-from scstudio.core.fields import Field, Scope
+from scstudio.core.fields.catalog import FieldCatalog
+from scstudio.core.fields.field import Field, Scope
 from scstudio.tables.time_units import TimeUnit, find_unit
 
 _UNIT_IN_HEADER = re.compile(

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from scstudio.core.calendar import PERIODS
-from scstudio.core.conversion import SOURCE_PERIOD
-from scstudio.core.fields import Field
-from scstudio.core.formats import ImportContext
+from scstudio.core.declarations.formats import ImportContext
+from scstudio.core.fields.calendar import PERIODS
+from scstudio.core.fields.field import Field
+from scstudio.core.study.conversion import SOURCE_PERIOD
 
 DAY_FIRST, MONTH_FIRST = "day-first", "month-first"
 

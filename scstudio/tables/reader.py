@@ -9,12 +9,12 @@ from datetime import date
 from fractions import Fraction
 from typing import Any
 
-from scstudio.core.conversion import converted, is_rounded
-from scstudio.core.fields import Field
-from scstudio.core.formats import ImportContext, TablePreview
-from scstudio.core.numbers import DecimalMark, infer_decimal_mark, parse_number
+from scstudio.core.declarations.formats import ImportContext, TablePreview
+from scstudio.core.fields.field import Field
+from scstudio.core.fields.numbers import DecimalMark, infer_decimal_mark, parse_number
 from scstudio.core.problems import BadValueError, Problem, did_you_mean, printable, quote
 from scstudio.core.sheets import Cell, CodedColumn, Sheet, overflow_problem
+from scstudio.core.study.conversion import converted, is_rounded
 from scstudio.tables.cells import NOT_CALCULATED, cell_text, is_spreadsheet_error, says_no_value
 from scstudio.tables.finding import ROWS_SEARCHED, find_header, guess_mapping
 from scstudio.tables.headers import HOLDING_RATE, TableRole, split_unit

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 
-from scstudio.core.calendar import DAYS_IN
-from scstudio.core.conversion import SOURCE_PERIOD
-from scstudio.core.formats import ImportContext
+from scstudio.core.declarations.formats import ImportContext
+from scstudio.core.fields.calendar import DAYS_IN
 from scstudio.core.problems import name_some
+from scstudio.core.study.conversion import SOURCE_PERIOD
 from scstudio.tables.reader import TableReader
 from scstudio.tables.time_units import TimeUnit
 

@@ -7,7 +7,7 @@ import re
 from fractions import Fraction
 from typing import NamedTuple
 
-from scstudio.core.calendar import DAYS_IN
+from scstudio.core.fields.calendar import DAYS_IN
 
 _WORDS = {
     "minute": "minute minutes mins minuten",

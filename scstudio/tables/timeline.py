@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import Any
 
-from scstudio.core.calendar import MONTHS_IN, period_number, periods_later
+from scstudio.core.fields.calendar import MONTHS_IN, period_number, periods_later
 from scstudio.core.problems import BadValueError, quote
 from scstudio.core.sheets import Cell
 from scstudio.tables.cells import cell_text

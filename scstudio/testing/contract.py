@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from importlib import metadata
 from pathlib import Path
 
-from scstudio.core.model import Model
+from scstudio.core.declarations.model import Model
 from scstudio.core.problems import InputError, SolverError
 from scstudio.core.results import Result
 from scstudio.core.views import CustomView

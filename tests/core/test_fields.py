@@ -3,9 +3,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from scstudio.api import BadValueError, Field, Units
-from scstudio.core.distributions import parse_distribution
-from scstudio.core.numbers import infer_decimal_mark, parse_number
-from scstudio.core.shared_fields import SHARED_FIELDS
+from scstudio.core.fields.distributions import parse_distribution
+from scstudio.core.fields.numbers import infer_decimal_mark, parse_number
+from scstudio.core.fields.shared import SHARED_FIELDS
 
 STAGE = SHARED_FIELDS["stage"]
 

@@ -2,8 +2,8 @@ import random
 
 import pytest
 
-from scstudio.core.layout import CARD_HEIGHT, layered_positions
-from scstudio.core.study import StudyData
+from scstudio.core.geometry.layout import CARD_HEIGHT, layered_positions
+from scstudio.core.study.records import StudyData
 from scstudio.core.validation import input_hash, make_inputs, same_inputs
 from scstudio.host.registry import installed
 from tests.support import DEMAND, make_study

@@ -6,7 +6,7 @@ from statistics import NormalDist
 import pytest
 
 import scstudio
-from scstudio.core.distributions import parse_distribution
+from scstudio.core.fields.distributions import parse_distribution
 from tests.support import refusal
 
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import scstudio
-from scstudio.core.study import StudyData
+from scstudio.core.study.records import StudyData
 from scstudio.files import study_file
 from tests.support import ROOT, python, refusal
 

@@ -1,4 +1,4 @@
-from scstudio.core.study import StudyData
+from scstudio.core.study.records import StudyData
 from scstudio.gui.plugins_dialog import PluginsDialog
 from tests.gui.driving import PATIENCE, answer_question, run
 from tests.support import model_source, write_wheel

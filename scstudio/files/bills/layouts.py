@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
-from scstudio.core.fields import Field
-from scstudio.core.formats import ImportContext
+from scstudio.core.declarations.formats import ImportContext
+from scstudio.core.fields.field import Field
 from scstudio.core.sheets import Cell, Sheet
 from scstudio.tables.cells import cell_text
 from scstudio.tables.finding import ROWS_SEARCHED, find_header, guess_mapping, meanings_of

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from scstudio.core.numbers import tidy
+from scstudio.core.fields.numbers import tidy
 from scstudio.core.problems import BadValueError, Problem, name_some, quote
 from scstudio.files.bills.structure import BillRow, bill_rows
 from scstudio.files.tables.vocabulary import is_phantom, marks_phantom

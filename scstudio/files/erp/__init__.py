@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from scstudio.core.formats import ImportContext
+from scstudio.core.declarations.formats import ImportContext
 from scstudio.core.sheets import Sheet
-from scstudio.core.study import DataSource, StudyData
+from scstudio.core.study.records import DataSource, StudyData
 from scstudio.files.erp.assignment import IGNORED, ROLES, Assignment, assign, is_company, role_by_name
 from scstudio.files.formats import DATABASE_SUFFIXES
 from scstudio.files.tables.sheet_choice import list_unused_sheets, sheets_with_second_file

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from scstudio.core.formats import ImportContext
+from scstudio.core.declarations.formats import ImportContext
 from scstudio.core.sheets import Sheet
 from scstudio.files.bills.layouts import PAIRS, bill_layout
 from scstudio.files.erp import roles

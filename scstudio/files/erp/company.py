@@ -7,8 +7,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from scstudio.core.formats import ImportContext
-from scstudio.core.labels import is_label
+from scstudio.core.declarations.formats import ImportContext
+from scstudio.core.fields.labels import is_label
 from scstudio.core.problems import BadValueError, Problem, quote
 from scstudio.files.bills.lines import BillLine, read_bills
 from scstudio.files.erp.facts import LOCATION_TITLE, Fact

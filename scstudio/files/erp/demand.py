@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from scstudio.core.formats import ImportContext
-from scstudio.core.numbers import tidy
+from scstudio.core.declarations.formats import ImportContext
+from scstudio.core.fields.numbers import tidy
 from scstudio.core.problems import BadValueError, Problem, quote
 from scstudio.core.sheets import Cell
 from scstudio.files.erp import roles

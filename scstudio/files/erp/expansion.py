@@ -7,13 +7,13 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from scstudio.core.calendar import DAYS_IN
-from scstudio.core.formats import ImportContext
-from scstudio.core.graph import loop_problems
-from scstudio.core.merging import update_by_name
-from scstudio.core.numbers import tidy
+from scstudio.core.declarations.formats import ImportContext
+from scstudio.core.fields.calendar import DAYS_IN
+from scstudio.core.fields.numbers import tidy
 from scstudio.core.problems import InputError, Problem, name_some
-from scstudio.core.study import StudyData
+from scstudio.core.study.graph import loop_problems
+from scstudio.core.study.merging import update_by_name
+from scstudio.core.study.records import StudyData
 from scstudio.files.erp.company import Company, Site
 from scstudio.files.erp.names import stage_name
 from scstudio.files.erp.receipts import FEWEST_RECEIPTS

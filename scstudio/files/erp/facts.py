@@ -7,9 +7,9 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from scstudio.core.formats import ImportContext
-from scstudio.core.labels import label_key
-from scstudio.core.numbers import parse_number
+from scstudio.core.declarations.formats import ImportContext
+from scstudio.core.fields.labels import label_key
+from scstudio.core.fields.numbers import parse_number
 from scstudio.core.problems import BadValueError, Problem, name_some, quote
 from scstudio.core.sheets import Cell
 from scstudio.files.tables.vocabulary import POLICY_OF, as_text, is_phantom, kind_of, marks_phantom

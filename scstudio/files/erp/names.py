@@ -8,8 +8,8 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
+from scstudio.core.fields.units import count_of
 from scstudio.core.problems import name_some, quote
-from scstudio.core.units import count_of
 
 # Odoo shows a product as `[CODE] Name`.
 _CODE_AND_NAME = re.compile(r"\[([^\]]+)\] .*", re.DOTALL)

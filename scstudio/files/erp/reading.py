@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from scstudio.core.calendar import ADJECTIVES
-from scstudio.core.formats import ImportContext
+from scstudio.core.declarations.formats import ImportContext
+from scstudio.core.fields.calendar import ADJECTIVES
+from scstudio.core.fields.units import count_of
 from scstudio.core.problems import InputError, Problem, name_some
-from scstudio.core.study import StudyData
-from scstudio.core.units import count_of
+from scstudio.core.study.records import StudyData
 from scstudio.files.bills.layouts import PAIRS, bill_layout
 from scstudio.files.erp import roles
 from scstudio.files.erp.assignment import Assignment

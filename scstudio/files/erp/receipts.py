@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from scstudio.core.formats import ImportContext
+from scstudio.core.declarations.formats import ImportContext
+from scstudio.core.fields.units import count_of
 from scstudio.core.problems import BadValueError
 from scstudio.core.sheets import CodedColumn
-from scstudio.core.units import count_of
 from scstudio.files.erp.company import Company, Site
 from scstudio.files.sales.columns import combined, refuse_cells, where
 from scstudio.tables.cells import cell_text, is_total, says_no_value

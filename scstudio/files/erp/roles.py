@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from scstudio.core.fields import Field
+from scstudio.core.fields.field import Field
 from scstudio.files.sales.layouts import ORDER_NUMBERS, Layouts
 from scstudio.tables.headers import HOLDING_RATE, HOLDING_RATE_NAMES, TIME_UNIT_NAMES, UNIT_COST, TableRole
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from scstudio.core.formats import ExportContext
+from scstudio.core.declarations.formats import ExportContext
 from scstudio.files.reports.book import writing_book
 
 _CODE = "Its code, written the same on every sheet."

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from pathlib import Path
 
-from scstudio.core.numbers import DecimalMark, exact_text
+from scstudio.core.fields.numbers import DecimalMark, exact_text
 from scstudio.core.problems import InputError, Problem
 from scstudio.core.sheets import Cell, Sheet
 from scstudio.files.grids.encodings import decode

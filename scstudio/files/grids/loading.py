@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from scstudio.core.catalog import fold_name
+from scstudio.core.fields.catalog import fold_name
 from scstudio.core.problems import InputError, Problem
 from scstudio.core.sheets import OnProgress, Sheet
 from scstudio.files.grids.delimited import read_delimited

@@ -13,7 +13,7 @@ import re
 import zipfile
 from typing import NamedTuple
 
-from scstudio.core.numbers import exact_percent_text
+from scstudio.core.fields.numbers import exact_percent_text
 from scstudio.core.problems import InputError, Problem
 from scstudio.files.limits import MOST_UNPACKED_BYTES, require_grid_fits, too_large
 

@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from scstudio.core.numbers import DecimalMark
+from scstudio.core.fields.numbers import DecimalMark
 from scstudio.core.problems import InputError, Problem, printable
 from scstudio.core.sheets import HEAD_ROWS, Cell, CodedColumn, OnProgress, Sheet, code_columns
 from scstudio.files.grids import delimited, encodings

@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 from datetime import datetime
 
-from scstudio.core.catalog import storage_key
-from scstudio.core.formats import ExportContext
+from scstudio.core.declarations.formats import ExportContext
+from scstudio.core.fields.catalog import storage_key
+from scstudio.core.fields.shared import PERIODS_IN_A_YEAR, SHARED_FIELDS
+from scstudio.core.fields.units import count_of, format_duration
 from scstudio.core.results import Output, Result
-from scstudio.core.shared_fields import PERIODS_IN_A_YEAR, SHARED_FIELDS
-from scstudio.core.units import count_of, format_duration
 from scstudio.core.views import Chart, TableView
 
 

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import networkx
 
-from scstudio.core.fields import Scope
-from scstudio.core.formats import ExportContext
+from scstudio.core.declarations.formats import ExportContext
+from scstudio.core.fields.field import Scope
 from scstudio.core.problems import printable
-from scstudio.core.study import Values
+from scstudio.core.study.records import Values
 from scstudio.files.atomic import write_atomically
 
 

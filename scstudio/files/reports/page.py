@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from pathlib import Path
 
-from scstudio.core.formats import ExportContext
+from scstudio.core.declarations.formats import ExportContext
 from scstudio.core.problems import InputError, Problem
 from scstudio.core.results import Result
 from scstudio.core.views import TableView

@@ -6,7 +6,7 @@ import json
 import re
 from pathlib import Path
 
-from scstudio.core.formats import ExportContext
+from scstudio.core.declarations.formats import ExportContext
 from scstudio.core.problems import name_some
 from scstudio.files.atomic import write_atomically
 from scstudio.files.grids.delimited import to_csv

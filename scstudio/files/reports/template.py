@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from scstudio.core.catalog import storage_key
-from scstudio.core.fields import Field, Scope
-from scstudio.core.formats import ExportContext
+from scstudio.core.declarations.formats import ExportContext
+from scstudio.core.fields.catalog import storage_key
+from scstudio.core.fields.field import Field, Scope
+from scstudio.core.fields.shared import SHARED_FIELDS
+from scstudio.core.fields.units import Units
 from scstudio.core.problems import InputError, Problem
-from scstudio.core.shared_fields import SHARED_FIELDS
-from scstudio.core.units import Units
 from scstudio.files.reports.book import writing_book
 
 _ANY_STUDY = Units(period="period", currency="money")

@@ -6,7 +6,7 @@ import io
 import struct
 from pathlib import Path
 
-from scstudio.core.formats import ExportContext
+from scstudio.core.declarations.formats import ExportContext
 from scstudio.files.reports.book import Book, number_format, writing_book
 from scstudio.files.reports.contents import Contents, contents_of, pictures_of
 from scstudio.files.tables.network_export import needed_tables

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from scstudio.core.fields import Field
+from scstudio.core.fields.field import Field
+from scstudio.core.fields.units import count_of
 from scstudio.core.problems import BadValueError, Problem, name_some, quote
 from scstudio.core.sheets import Cell, CodedColumn
-from scstudio.core.units import count_of
 from scstudio.files.sales.columns import Flags, combined, filled_down, refuse_cells, where
 from scstudio.files.sales.layouts import Layouts, period_columns
 from scstudio.files.sales.totals import is_written_once, total_rows

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import gammaln
 
-from scstudio.core.calendar import ADJECTIVES, DAYS_IN, length_ratio, period_number, periods_later
-from scstudio.core.series import TimeSeries
+from scstudio.core.fields.calendar import ADJECTIVES, DAYS_IN, length_ratio, period_number, periods_later
+from scstudio.core.fields.series import TimeSeries
 from scstudio.files.sales.entries import Key
 
 # A late start counts as a launch if chance would give it this seldom.

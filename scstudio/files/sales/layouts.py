@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from scstudio.core.formats import ImportContext
+from scstudio.core.declarations.formats import ImportContext
 from scstudio.core.problems import Problem
 from scstudio.core.sheets import Cell, Sheet
 from scstudio.tables.cells import cell_text

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from scstudio.core.calendar import ADJECTIVES, DAYS_IN
-from scstudio.core.formats import ImportContext
+from scstudio.core.declarations.formats import ImportContext
+from scstudio.core.fields.calendar import ADJECTIVES, DAYS_IN
 from scstudio.core.problems import InputError, Problem, name_some
 from scstudio.files.limits import MOST_HISTORY_CELLS
 from scstudio.files.sales.columns import first_rows

@@ -6,13 +6,13 @@ from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 
-from scstudio.core.formats import ImportContext
-from scstudio.core.graph import depths, reachable
+from scstudio.core.declarations.formats import ImportContext
+from scstudio.core.fields.units import count_of
 from scstudio.core.problems import InputError, Problem, did_you_mean, name_some, quote
 from scstudio.core.results import Output, Result, Table
 from scstudio.core.sheets import Sheet
-from scstudio.core.study import LinkRecord, StudyData
-from scstudio.core.units import count_of
+from scstudio.core.study.graph import depths, reachable
+from scstudio.core.study.records import LinkRecord, StudyData
 from scstudio.core.views import TableView
 from scstudio.files.bills.layouts import PAIRS, bill_layout
 from scstudio.files.bills.lines import read_bills

@@ -13,10 +13,10 @@ from typing import Any
 
 import sqlalchemy as sql
 
-from scstudio.core.formats import ImportContext
+from scstudio.core.declarations.formats import ImportContext
 from scstudio.core.problems import InputError, Problem, name_some, printable, quote
 from scstudio.core.sheets import Cell, Sheet
-from scstudio.core.study import DataSource, StudyData
+from scstudio.core.study.records import DataSource, StudyData
 from scstudio.files.grids.streamed import StreamedSheet
 from scstudio.files.grids.workbooks import plain_cell
 from scstudio.files.tables.network_reader import NetworkReader

@@ -7,10 +7,10 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from scstudio.core.formats import ImportContext
+from scstudio.core.declarations.formats import ImportContext
 from scstudio.core.problems import InputError, Problem, did_you_mean, name_some
 from scstudio.core.sheets import Sheet
-from scstudio.core.study import StudyData
+from scstudio.core.study.records import StudyData
 from scstudio.files.sales.layouts import ORDER_NUMBERS, Layouts, find_layout, open_table
 from scstudio.files.tables.sheet_choice import chosen_sheets, list_unused_sheets
 from scstudio.tables.finding import meanings_of

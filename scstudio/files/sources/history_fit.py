@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from scstudio.core.calendar import length_ratio
-from scstudio.core.conversion import regrouped
-from scstudio.core.formats import ImportContext
+from scstudio.core.declarations.formats import ImportContext
+from scstudio.core.fields.calendar import length_ratio
+from scstudio.core.fields.units import Units
 from scstudio.core.problems import name_some, quote
 from scstudio.core.results import Output, Result
 from scstudio.core.results import Table as ResultTable
-from scstudio.core.units import Units
+from scstudio.core.study.conversion import regrouped
 from scstudio.core.views import LineChart, TableView
 from scstudio.files.sales.history import History
 from scstudio.files.sources.demand_fit import PERCENTILES, fit_demand

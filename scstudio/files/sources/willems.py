@@ -7,12 +7,12 @@ from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
-from scstudio.core.distributions import Distribution
-from scstudio.core.fields import Field
-from scstudio.core.formats import ImportContext
+from scstudio.core.declarations.formats import ImportContext
+from scstudio.core.fields.distributions import Distribution
+from scstudio.core.fields.field import Field
 from scstudio.core.problems import InputError, Problem, name_some, quote
 from scstudio.core.sheets import Sheet
-from scstudio.core.study import StudyData
+from scstudio.core.study.records import StudyData
 from scstudio.files.tables.network_reader import NetworkReader
 from scstudio.tables.headers import LINKS, STAGES
 

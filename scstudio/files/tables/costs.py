@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping
 
-from scstudio.core.graph import depths
+from scstudio.core.fields.numbers import tidy
+from scstudio.core.fields.shared import PERIODS_IN_A_YEAR
 from scstudio.core.network import source_fractions
-from scstudio.core.numbers import tidy
 from scstudio.core.problems import name_some
-from scstudio.core.shared_fields import PERIODS_IN_A_YEAR
-from scstudio.core.study import LinkRecord, StudyData
+from scstudio.core.study.graph import depths
+from scstudio.core.study.records import LinkRecord, StudyData
 
 # An ERP rounds its costs, so inputs may exceed a whole value by this share without being wrong.
 _ROUNDING = 0.005

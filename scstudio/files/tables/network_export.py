@@ -7,9 +7,9 @@ import json
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from scstudio.core.fields import Field, Scope
-from scstudio.core.formats import ExportContext
-from scstudio.core.study import Values
+from scstudio.core.declarations.formats import ExportContext
+from scstudio.core.fields.field import Field, Scope
+from scstudio.core.study.records import Values
 from scstudio.files.atomic import replacing
 from scstudio.files.grids.delimited import to_csv
 from scstudio.files.tables.side_tables import ABOUT, SWITCHED_OFF, VERSION_OF

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from scstudio.core.formats import ImportContext
+from scstudio.core.declarations.formats import ImportContext
 from scstudio.core.problems import InputError, Problem, name_some, printable
 from scstudio.core.sheets import Sheet
-from scstudio.core.study import StudyData
+from scstudio.core.study.records import StudyData
 from scstudio.files.sources.history import history_sheets, read_history
 from scstudio.files.tables import side_tables
 from scstudio.files.tables.network_reader import NetworkReader

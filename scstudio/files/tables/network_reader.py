@@ -9,11 +9,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from scstudio.core.formats import ImportContext
-from scstudio.core.graph import loop_problems
+from scstudio.core.declarations.formats import ImportContext
 from scstudio.core.problems import InputError, Problem, did_you_mean, name_some, quote
 from scstudio.core.sheets import Cell, Sheet
-from scstudio.core.study import StudyData
+from scstudio.core.study.graph import loop_problems
+from scstudio.core.study.records import StudyData
 from scstudio.files.tables import side_tables
 from scstudio.files.tables.costs import settle_costs
 from scstudio.files.tables.supplier_lists import split_suppliers

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from scstudio.core.catalog import fold_name
-from scstudio.core.formats import ImportContext
+from scstudio.core.declarations.formats import ImportContext
+from scstudio.core.fields.catalog import fold_name
 from scstudio.core.problems import InputError, Problem, name_some, quote
 from scstudio.core.sheets import Sheet
 from scstudio.tables.finding import find_sheets

@@ -8,12 +8,12 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
-from scstudio.core.catalog import fold_name
-from scstudio.core.fields import Field, Scope
-from scstudio.core.formats import ImportContext
+from scstudio.core.declarations.formats import ImportContext
+from scstudio.core.fields.catalog import fold_name
+from scstudio.core.fields.field import Field, Scope
 from scstudio.core.problems import InputError, Problem, quote
 from scstudio.core.sheets import Cell, Sheet
-from scstudio.core.study import BASE_SCENARIO, Position, Scenario, StudyData
+from scstudio.core.study.records import BASE_SCENARIO, Position, Scenario, StudyData
 from scstudio.tables.headers import TableRole
 from scstudio.tables.reader import TableReader
 

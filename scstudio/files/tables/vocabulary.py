@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from scstudio.core.fields import Field
-from scstudio.core.shared_fields import KINDS
+from scstudio.core.fields.field import Field
+from scstudio.core.fields.shared import KINDS
 from scstudio.core.sheets import Cell
 from scstudio.tables.headers import fold_header
 from scstudio.tables.reader import TableReader

@@ -6,11 +6,11 @@ from PySide6.QtCore import QEvent, QObject, QPointF
 from PySide6.QtGui import QHelpEvent
 from PySide6.QtWidgets import QToolTip
 
-from scstudio.core.fields import Scope
+from scstudio.core.fields.field import Scope
+from scstudio.core.fields.shared import SHARED_FIELDS
+from scstudio.core.fields.units import count_of
 from scstudio.core.results import Result
-from scstudio.core.shared_fields import SHARED_FIELDS
-from scstudio.core.study import Values
-from scstudio.core.units import count_of
+from scstudio.core.study.records import Values
 from scstudio.core.views import Overlay
 from scstudio.gui.canvas.view import Canvas
 from scstudio.gui.checker import Checker

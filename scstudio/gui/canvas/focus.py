@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from scstudio.core.graph import reachable
-from scstudio.core.layout import layered_positions
+from scstudio.core.geometry.layout import layered_positions
 from scstudio.core.problems import name_some, quote
-from scstudio.core.study import Position, StudyData
+from scstudio.core.study.graph import reachable
+from scstudio.core.study.records import Position, StudyData
 from scstudio.render.drawing import Drawing, Focus
 
 

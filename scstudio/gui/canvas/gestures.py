@@ -8,9 +8,9 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from scstudio.core.graph import link_refusal
-from scstudio.core.layout import CARD_WIDTH
-from scstudio.core.study import Position
+from scstudio.core.geometry.layout import CARD_WIDTH
+from scstudio.core.study.graph import link_refusal
+from scstudio.core.study.records import Position
 from scstudio.gui import editing
 from scstudio.render.drawing import curve_points
 from scstudio.render.furniture import note_box

@@ -6,8 +6,8 @@ from PySide6.QtCore import QEvent, QObject, QPointF, QRectF, Qt
 from PySide6.QtGui import QKeyEvent, QTextCursor
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit
 
-from scstudio.core.layout import CARD_WIDTH
-from scstudio.core.study import Note, Position
+from scstudio.core.geometry.layout import CARD_WIDTH
+from scstudio.core.study.records import Note, Position
 from scstudio.core.validation import name_refusal
 from scstudio.gui.canvas.view import Canvas
 from scstudio.render.furniture import group_boxes, note_box

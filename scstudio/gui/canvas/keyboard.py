@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent
 
-from scstudio.core.alignment import GRID
+from scstudio.core.geometry.alignment import GRID
 from scstudio.gui import editing
 from scstudio.gui.canvas.view import Canvas
 

@@ -7,7 +7,7 @@ from PySide6.QtCore import QMarginsF, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap
 from PySide6.QtWidgets import QWidget
 
-from scstudio.core.layout import CARD_HEIGHT, CARD_WIDTH
+from scstudio.core.geometry.layout import CARD_HEIGHT, CARD_WIDTH
 from scstudio.gui.canvas.view import Canvas
 from scstudio.render.annotations import paint_plate
 from scstudio.render.theme import Theme, faded

@@ -8,9 +8,9 @@ from PySide6.QtCore import QMarginsF, QPoint, QPointF, QRectF, Qt, QTimer, Signa
 from PySide6.QtGui import QColor, QCursor, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from scstudio.core.alignment import snapped
-from scstudio.core.layout import CARD_HEIGHT, CARD_WIDTH, COLUMN_PITCH, ROW_PITCH
-from scstudio.core.study import Position
+from scstudio.core.geometry.alignment import snapped
+from scstudio.core.geometry.layout import CARD_HEIGHT, CARD_WIDTH, COLUMN_PITCH, ROW_PITCH
+from scstudio.core.study.records import Position
 from scstudio.gui.appearance import Appearance
 from scstudio.gui.canvas.gestures import Gesture
 from scstudio.gui.document import Document

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, QPoint, Qt
 from PySide6.QtWidgets import QMenu
 
-from scstudio.core.alignment import Alignment, aligned
-from scstudio.core.shared_fields import KINDS
+from scstudio.core.fields.shared import KINDS
+from scstudio.core.geometry.alignment import Alignment, aligned
 from scstudio.gui import clipboard, editing
 from scstudio.gui.canvas.focus import card_layout, group_focus, shifts_to
 from scstudio.gui.commands.registry import submenu

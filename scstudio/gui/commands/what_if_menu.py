@@ -11,7 +11,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QBoxLayout, QInputDialog, QMenu, QToolButton
 
 from scstudio.core.problems import BadValueError, InputError, Problem
-from scstudio.core.study import StudyData
+from scstudio.core.study.records import StudyData
 from scstudio.gui.commands.registry import submenu
 from scstudio.gui.scenarios import editing
 from scstudio.gui.widgets import with_role

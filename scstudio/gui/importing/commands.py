@@ -8,7 +8,7 @@ from functools import partial
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QWidget
 
-from scstudio.core.layout import place_new_stages
+from scstudio.core.geometry.layout import place_new_stages
 from scstudio.files.opening import Reading, is_address, refreshing
 from scstudio.gui.appearance import Appearance
 from scstudio.gui.document import Document

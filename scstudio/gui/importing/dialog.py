@@ -18,10 +18,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from scstudio.core.fields import Field
-from scstudio.core.formats import ROLE_OPTIONS
+from scstudio.core.declarations.formats import ROLE_OPTIONS
+from scstudio.core.fields.field import Field
+from scstudio.core.fields.units import count_of
 from scstudio.core.problems import InputError, Problem, grouped
-from scstudio.core.units import count_of
 from scstudio.files.opening import Opened, Reading, is_address
 from scstudio.gui import dialogs
 from scstudio.gui.appearance import Appearance

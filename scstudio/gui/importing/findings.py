@@ -5,7 +5,7 @@ from __future__ import annotations
 from PySide6.QtWidgets import QWidget
 
 from scstudio.core.results import Result
-from scstudio.core.study import StageRecord, StudyData
+from scstudio.core.study.records import StageRecord, StudyData
 from scstudio.core.views import Chart
 from scstudio.gui.appearance import Appearance
 from scstudio.gui.document import Document

@@ -8,7 +8,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QComboBox, QTableWidget, QTableWidgetItem
 
-from scstudio.core.formats import TablePreview
+from scstudio.core.declarations.formats import TablePreview
 from scstudio.render.theme import Theme
 from scstudio.tables.cells import cell_text
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QGridLayout, QWidget
 
-from scstudio.core.fields import Field
+from scstudio.core.fields.field import Field
 from scstudio.gui.inspector.editors import editor_choices, field_tooltip
 from scstudio.gui.inspector.form import Fold
 from scstudio.gui.widgets import clear, column, label

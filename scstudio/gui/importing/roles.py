@@ -9,8 +9,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QComboBox, QTableWidget, QTableWidgetItem
 
-from scstudio.core.fields import Field
-from scstudio.core.formats import ImportContext
+from scstudio.core.declarations.formats import ImportContext
+from scstudio.core.fields.field import Field
 from scstudio.render.theme import Theme
 from scstudio.tables.finding import AS_LABEL
 

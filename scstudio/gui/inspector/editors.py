@@ -9,11 +9,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QLineEdit, QToolButton, QWidget
 
-from scstudio.core.distributions import FAMILIES
-from scstudio.core.fields import Field
-from scstudio.core.labels import label_field, label_key
+from scstudio.core.fields.distributions import FAMILIES
+from scstudio.core.fields.field import Field
+from scstudio.core.fields.labels import label_field, label_key
+from scstudio.core.fields.units import Units
 from scstudio.core.problems import BadValueError
-from scstudio.core.units import Units
 from scstudio.gui.widgets import label, restyle, tooltip
 from scstudio.render.icons import icon
 

@@ -9,9 +9,9 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QToolButton, QWidget
 
-from scstudio.core.fields import Field, Scope
+from scstudio.core.fields.field import Field, Scope
 from scstudio.core.problems import Problem
-from scstudio.core.study import Values
+from scstudio.core.study.records import Values
 from scstudio.core.validation import name_refusal
 from scstudio.gui.document import Document
 from scstudio.gui.inspector.editors import MIXED, FieldEditor

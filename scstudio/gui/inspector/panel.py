@@ -8,11 +8,11 @@ from functools import partial
 from PySide6.QtGui import QFocusEvent
 from PySide6.QtWidgets import QWidget
 
-from scstudio.core.catalog import storage_key
-from scstudio.core.fields import Field, Scope
-from scstudio.core.labels import label_fields
-from scstudio.core.shared_fields import SHARED_FIELDS
-from scstudio.core.units import count_of
+from scstudio.core.fields.catalog import storage_key
+from scstudio.core.fields.field import Field, Scope
+from scstudio.core.fields.labels import label_fields
+from scstudio.core.fields.shared import SHARED_FIELDS
+from scstudio.core.fields.units import count_of
 from scstudio.gui.checker import Checker
 from scstudio.gui.document import Document
 from scstudio.gui.inspector.editors import FieldEditor

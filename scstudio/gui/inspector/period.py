@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from PySide6.QtWidgets import QWidget
 
-from scstudio.core.calendar import length_ratio
-from scstudio.core.conversion import convert_period
-from scstudio.core.units import Units
+from scstudio.core.fields.calendar import length_ratio
+from scstudio.core.fields.units import Units
+from scstudio.core.study.conversion import convert_period
 from scstudio.gui import dialogs
 from scstudio.gui.document import Document
 

@@ -6,7 +6,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QCheckBox, QPushButton, QWidget
 
-from scstudio.core.catalog import storage_key
+from scstudio.core.fields.catalog import storage_key
 from scstudio.gui.document import Document
 from scstudio.gui.runs import Runs
 from scstudio.gui.widgets import STRETCH, clear, column, label, row, tooltip, with_role, without_mnemonic

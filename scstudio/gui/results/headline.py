@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
+from scstudio.core.fields.units import format_duration, format_number
 from scstudio.core.results import Result
-from scstudio.core.units import format_duration, format_number
 from scstudio.gui.widgets import STRETCH, clear, column, label, make_panel, row, tooltip, with_role
 
 

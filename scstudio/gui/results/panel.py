@@ -5,8 +5,8 @@ from __future__ import annotations
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QPushButton, QStackedWidget
 
+from scstudio.core.fields.units import count_of
 from scstudio.core.problems import InputError, SolverError
-from scstudio.core.units import count_of
 from scstudio.gui import dialogs
 from scstudio.gui.appearance import Appearance
 from scstudio.gui.document import Document

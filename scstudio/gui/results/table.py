@@ -9,7 +9,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QApplication, QWidget
 
-from scstudio.core.numbers import exact_text
+from scstudio.core.fields.numbers import exact_text
 from scstudio.core.results import Result
 from scstudio.core.views import TableView
 from scstudio.files.grids.delimited import to_clipboard_text

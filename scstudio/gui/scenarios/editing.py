@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from scstudio.core.catalog import storage_key
-from scstudio.core.fields import Scope
-from scstudio.core.model import StageAction
+from scstudio.core.declarations.model import StageAction
+from scstudio.core.fields.catalog import storage_key
+from scstudio.core.fields.field import Scope
 from scstudio.core.problems import InputError
 from scstudio.gui.document import Document
 from scstudio.host import decisions, overrides

@@ -6,7 +6,7 @@ from PySide6.QtCore import QModelIndex, Qt, QTimer
 from PySide6.QtGui import QShowEvent, QStandardItem, QStandardItemModel
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QPushButton, QStackedWidget, QWidget
 
-from scstudio.core.study import BASE_SCENARIO
+from scstudio.core.study.records import BASE_SCENARIO
 from scstudio.gui.document import Document
 from scstudio.gui.grid import Grid
 from scstudio.gui.scenarios import editing

@@ -8,11 +8,11 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QColor
 
-from scstudio.core.catalog import storage_key
-from scstudio.core.fields import Field, Scope
-from scstudio.core.labels import label_fields
+from scstudio.core.fields.catalog import storage_key
+from scstudio.core.fields.field import Field, Scope
+from scstudio.core.fields.labels import label_fields
+from scstudio.core.fields.shared import SHARED_FIELDS
 from scstudio.core.problems import InputError, Problem
-from scstudio.core.shared_fields import SHARED_FIELDS
 from scstudio.gui.appearance import Appearance
 from scstudio.gui.checker import Checker
 from scstudio.gui.document import Document

@@ -5,9 +5,9 @@ from __future__ import annotations
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from scstudio.core.fields import Scope
+from scstudio.core.fields.field import Scope
+from scstudio.core.fields.units import count_of
 from scstudio.core.problems import Problem
-from scstudio.core.units import count_of
 from scstudio.gui.appearance import Appearance
 from scstudio.gui.checker import Checker
 from scstudio.gui.document import Document

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections import Counter
 from typing import Any, NamedTuple
 
-from scstudio.core.fields import Field, Scope
-from scstudio.core.graph import loop_problems
-from scstudio.core.layout import place_new_stages
-from scstudio.core.numbers import infer_decimal_mark
+from scstudio.core.fields.field import Field, Scope
+from scstudio.core.fields.numbers import infer_decimal_mark
+from scstudio.core.geometry.layout import place_new_stages
 from scstudio.core.problems import BadValueError, InputError, Problem, did_you_mean, quote
-from scstudio.core.study import StudyData
+from scstudio.core.study.graph import loop_problems
+from scstudio.core.study.records import StudyData
 from scstudio.gui.document import Document
 from scstudio.gui.inspector.form import NAME
 

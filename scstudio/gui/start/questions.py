@@ -8,7 +8,7 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QPushButton, QWidget
 
-from scstudio.core.model import Model
+from scstudio.core.declarations.model import Model
 from scstudio.gui.start.tile import TILE_WIDTH
 from scstudio.gui.widgets import clear, column, label, tooltip, with_role
 

@@ -6,8 +6,8 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QPushButton
 
-from scstudio.core.layout import place_new_stages
-from scstudio.core.model import Example, Model
+from scstudio.core.declarations.model import Example, Model
+from scstudio.core.geometry.layout import place_new_stages
 from scstudio.core.problems import InputError
 from scstudio.files.opening import EXAMPLE_PREFIX, read_input
 from scstudio.gui.widgets import STRETCH, column, label, with_role

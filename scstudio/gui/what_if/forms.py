@@ -19,12 +19,12 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from scstudio.core.fields import Field, Scope
-from scstudio.core.model import Model
+from scstudio.core.declarations.model import Model
+from scstudio.core.fields.field import Field, Scope
+from scstudio.core.fields.units import count_of
 from scstudio.core.problems import BadValueError, InputError
 from scstudio.core.results import Result
-from scstudio.core.study import StudyData
-from scstudio.core.units import count_of
+from scstudio.core.study.records import StudyData
 from scstudio.gui.document import Document
 from scstudio.gui.widgets import column, label
 from scstudio.runner.experiments.conducting import Design

@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, Signal
 
 from scstudio.core.problems import InputError, SolverError
 from scstudio.core.results import Result
-from scstudio.core.study import StudyData
+from scstudio.core.study.records import StudyData
 from scstudio.core.validation import same_inputs
 from scstudio.gui.document import Document
 from scstudio.gui.relay import Relay

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from scstudio.core.model import Model
+from scstudio.core.declarations.model import Model
 from scstudio.core.problems import InputError
 from scstudio.core.results import Output, Result, Table
-from scstudio.core.study import StudyData
+from scstudio.core.study.records import StudyData
 from scstudio.core.views import BarChart, TableView
 from scstudio.runner.experiments.conducting import Outcome, Point, metric_columns, metric_outputs, shown_names
 

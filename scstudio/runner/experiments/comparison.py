@@ -7,11 +7,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from scstudio.core.model import Model
+from scstudio.core.declarations.model import Model
+from scstudio.core.fields.units import Units
 from scstudio.core.problems import InputError, Problem, quote
 from scstudio.core.results import Output, Result, Table
-from scstudio.core.study import BASE_SCENARIO, StudyData, Values
-from scstudio.core.units import Units
+from scstudio.core.study.records import BASE_SCENARIO, StudyData, Values
 from scstudio.core.views import BarChart, Overlay, TableView
 from scstudio.host.overrides import differences, orphan_notice
 from scstudio.host.registry import installed
@@ -176,7 +176,7 @@ def _paired(reference: Result, other: Result, key: str, pairs: Sequence[tuple[in
     olds, news = reference.samples.get(key), other.samples.get(key)
     if olds is None or news is None or len(olds) != len(news):
         return None
-    from scstudio.core.numerics import confidence_margin
+    from scstudio.core.numerics.statistics import confidence_margin
 
     if pairs is not None:
         olds, news = olds[:, [old for old, _ in pairs]], news[:, [new for _, new in pairs]]

@@ -12,11 +12,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Protocol
 
-from scstudio.core.model import Model
+from scstudio.core.declarations.model import Model
+from scstudio.core.fields.units import count_of
 from scstudio.core.problems import InputError, SolverError
 from scstudio.core.results import Output, Result
-from scstudio.core.study import Scenario, StudyData
-from scstudio.core.units import count_of
+from scstudio.core.study.records import Scenario, StudyData
 from scstudio.core.validation import Memo, input_hash
 from scstudio.host.registry import installed
 from scstudio.runner.cluster import ClusterPool, needed_plugins

@@ -9,14 +9,14 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from scstudio.core.catalog import fold_name, storage_key
-from scstudio.core.fields import Field, Scope
-from scstudio.core.model import Model
-from scstudio.core.numbers import parse_number
+from scstudio.core.declarations.model import Model
+from scstudio.core.fields.catalog import fold_name, storage_key
+from scstudio.core.fields.field import Field, Scope
+from scstudio.core.fields.numbers import parse_number
+from scstudio.core.fields.shared import SHARED_FIELDS
+from scstudio.core.fields.units import count_of
 from scstudio.core.problems import BadValueError, InputError, Problem, did_you_mean, quote
-from scstudio.core.shared_fields import SHARED_FIELDS
-from scstudio.core.study import Scenario, StudyData, Values
-from scstudio.core.units import count_of
+from scstudio.core.study.records import Scenario, StudyData, Values
 from scstudio.host.registry import installed
 
 MOST_POINTS = 10_000

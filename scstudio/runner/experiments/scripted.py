@@ -7,9 +7,9 @@ import functools
 from collections.abc import Callable, Mapping
 from typing import TypedDict
 
-from scstudio.core.model import Model
+from scstudio.core.declarations.model import Model
 from scstudio.core.results import Result
-from scstudio.core.study import Values
+from scstudio.core.study.records import Values
 from scstudio.host.registry import installed
 from scstudio.runner.experiments.conducting import Design, Experiment
 from scstudio.runner.jobs import Event, Listener, Progress

@@ -7,10 +7,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from scstudio.core.model import Model
+from scstudio.core.declarations.model import Model
 from scstudio.core.problems import InputError, Problem
 from scstudio.core.results import Output, Result, Table
-from scstudio.core.study import Scenario, StudyData
+from scstudio.core.study.records import Scenario, StudyData
 from scstudio.core.views import Chart, HeatMap, LineChart, TableView
 from scstudio.runner.experiments.conducting import (
     Outcome,

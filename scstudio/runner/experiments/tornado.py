@@ -6,12 +6,12 @@ import math
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from scstudio.core.fields import Field, Scope
-from scstudio.core.model import Model
+from scstudio.core.declarations.model import Model
+from scstudio.core.fields.field import Field, Scope
+from scstudio.core.fields.units import format_number
 from scstudio.core.problems import InputError, Problem, did_you_mean, quote
 from scstudio.core.results import Output, Result, Table
-from scstudio.core.study import Scenario, StudyData
-from scstudio.core.units import format_number
+from scstudio.core.study.records import Scenario, StudyData
 from scstudio.core.views import BarChart, TableView
 from scstudio.runner.experiments.conducting import Outcome, Point
 from scstudio.runner.experiments.inputs import Input, numeric_fields

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from scstudio.api import fit_sampler
-from scstudio.core.distributions import parse_distribution
+from scstudio.core.fields.distributions import parse_distribution
 from scstudio_simulation.delays import fit_delay, table_moments
 from scstudio_simulation.timing import Delay
 from tests.plugins.simulation.networks import STEADY, by_stage, simulate

@@ -5,9 +5,9 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from scstudio.core.formats import ImportContext
+from scstudio.core.declarations.formats import ImportContext
 from scstudio.core.problems import InputError, Problem, did_you_mean, name_some, quote
-from scstudio.core.study import StudyData
+from scstudio.core.study.records import StudyData
 from scstudio.files.limits import read_limited
 from scstudio.files.safe_json import parse_json
 from scstudio.files.sources.stockpyl.building import build_study

@@ -10,10 +10,10 @@ import math
 from collections import Counter
 from statistics import NormalDist
 
-from scstudio.core.catalog import FieldCatalog
-from scstudio.core.fields import Scope
+from scstudio.core.fields.catalog import FieldCatalog
+from scstudio.core.fields.field import Scope
 from scstudio.core.problems import InputError, Problem
-from scstudio.core.study import StudyData
+from scstudio.core.study.records import StudyData
 from scstudio.files.sources.stockpyl.demand import demand_fields
 from scstudio.files.sources.stockpyl.disruptions import Outage, supply_outage
 from scstudio.files.sources.stockpyl.items import Entries, Input, Item, label, successors, suppliers_first

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from statistics import NormalDist
 from typing import Any
 
-from scstudio.core.distributions import Distribution
+from scstudio.core.fields.distributions import Distribution
 from scstudio.core.problems import quote
 from scstudio.files.sources.stockpyl.items import Attributes, Entries, Item
 from scstudio.files.sources.stockpyl.notices import Notices

@@ -8,8 +8,8 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from statistics import fmean
 
-from scstudio.core.graph import depths
-from scstudio.core.study import Position, StudyData
+from scstudio.core.study.graph import depths
+from scstudio.core.study.records import Position, StudyData
 
 # A position is the centre of a card.
 CARD_WIDTH, CARD_HEIGHT = 176.0, 52.0

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import defaultdict, deque
 from collections.abc import Mapping, Sequence
 
-from scstudio.core.graph import loop_problems
+from scstudio.core.fields.units import count_of
 from scstudio.core.problems import InputError, Problem, name_some
-from scstudio.core.study import StudyData
-from scstudio.core.units import count_of
+from scstudio.core.study.graph import loop_problems
+from scstudio.core.study.records import StudyData
 
 
 def update_by_name(

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from statistics import fmean
 from typing import Literal
 
-from scstudio.core.layout import COLUMN_PITCH, ROW_PITCH
-from scstudio.core.study import Position
+from scstudio.core.geometry.layout import COLUMN_PITCH, ROW_PITCH
+from scstudio.core.study.records import Position
 
 Alignment = Literal["column", "row", "spread-across", "spread-down"]
 # Both pitches of the automatic layout are multiples of it.

@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
-from scstudio.core.fields import SCOPES, Field, Scope
+from scstudio.core.fields.field import SCOPES, Field, Scope
+from scstudio.core.fields.shared import is_reserved
 from scstudio.core.results import Decisions, Output, Result
-from scstudio.core.shared_fields import is_reserved
 from scstudio.core.views import View
 
 if TYPE_CHECKING:

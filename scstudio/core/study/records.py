@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from scstudio.core.fields import Scope
-from scstudio.core.labels import is_label
+from scstudio.core.fields.field import Scope
+from scstudio.core.fields.labels import is_label
+from scstudio.core.fields.shared import SHARED_FIELDS
+from scstudio.core.fields.units import Units
 from scstudio.core.problems import InputError, Problem, did_you_mean, name_some, quote
-from scstudio.core.shared_fields import SHARED_FIELDS
-from scstudio.core.units import Units
 
 # Values by storage key. A mapping is replaced, never changed, so copies of a study can share it.
 Values = Mapping[str, Any]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from scstudio.core.fields import Field, Scope
+from scstudio.core.fields.field import Field, Scope
 
 KINDS = ("supplier", "plant", "transport", "warehouse", "retailer")
 PERIODS_IN_A_YEAR = {"hour": 8760, "day": 365, "week": 52, "month": 12, "quarter": 4, "year": 1}

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from scstudio.core.study import StudyData
+from scstudio.core.study.records import StudyData
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from collections.abc import MutableSequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from scstudio.core.catalog import storage_key
-from scstudio.core.fields import Field, Scope
-from scstudio.core.model import require_distinct_fields, require_id, require_texts
+from scstudio.core.declarations.model import require_distinct_fields, require_id, require_texts
+from scstudio.core.fields.catalog import storage_key
+from scstudio.core.fields.field import Field, Scope
 
 
 class PolicyState(Protocol):

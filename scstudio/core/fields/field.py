@@ -8,10 +8,10 @@ from dataclasses import KW_ONLY, dataclass
 from numbers import Real
 from typing import Any, Literal, get_args
 
-from scstudio.core.distributions import parse_distribution
-from scstudio.core.numbers import DecimalMark, exact_percent_text, exact_text, parse_number, percent_to_fraction
+from scstudio.core.fields.distributions import parse_distribution
+from scstudio.core.fields.numbers import DecimalMark, exact_percent_text, exact_text, parse_number, percent_to_fraction
+from scstudio.core.fields.series import TimeSeries, parse_series
 from scstudio.core.problems import BadValueError, did_you_mean, quote
-from scstudio.core.series import TimeSeries, parse_series
 
 FieldType = Literal["number", "integer", "text", "choice", "flag", "list", "distribution", "table", "series"]
 Scaling = Literal["", "none", "time", "rate", "deviation", "chance", "totals", "factors", "by-period"]

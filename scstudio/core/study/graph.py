@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from scstudio.core.problems import Problem, quote
-from scstudio.core.study import StudyData
+from scstudio.core.study.records import StudyData
 
 _MOST_NAMES_IN_A_LOOP = 20
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol
 
-from scstudio.core.catalog import FieldCatalog
-from scstudio.core.fields import Field
-from scstudio.core.model import Model, require_texts
+from scstudio.core.declarations.model import Model, require_texts
+from scstudio.core.fields.catalog import FieldCatalog
+from scstudio.core.fields.field import Field
 from scstudio.core.results import Result
 from scstudio.core.sheets import Cell, OnProgress, Sheet
-from scstudio.core.study import DataSource, StudyData
+from scstudio.core.study.records import DataSource, StudyData
 from scstudio.core.views import Chart
 
 # The section of an importer's options that each list the sheets of one role. The last lists those not to be used.

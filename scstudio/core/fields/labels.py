@@ -6,7 +6,7 @@ import functools
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from scstudio.core.fields import Field
+from scstudio.core.fields.field import Field
 
 LABEL_PREFIX = "label:"
 

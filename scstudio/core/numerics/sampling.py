@@ -9,9 +9,9 @@ import numpy as np
 from numba import njit
 from numpy.random import Generator
 
-from scstudio.core.distributions import Distribution
+from scstudio.core.fields.distributions import Distribution
 from scstudio.core.network import Stage
-from scstudio.core.numerics import Floats
+from scstudio.core.numerics.statistics import Floats
 
 # Compiled draws are the same numbers at half the cost, once they repay handing the generator over.
 _LONG_RUN = 3000

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import TYPE_CHECKING
 
-from scstudio.core.calendar import PERIODS
+from scstudio.core.fields.calendar import PERIODS
 from scstudio.core.problems import BadValueError
 
 if TYPE_CHECKING:

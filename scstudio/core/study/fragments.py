@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection
 from itertools import count
 
-from scstudio.core.study import Position, StudyData
+from scstudio.core.study.records import Position, StudyData
 
 
 def extract(study: StudyData, stage_ids: Collection[str], note_ids: Collection[str] = ()) -> StudyData:

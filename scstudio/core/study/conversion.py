@@ -11,12 +11,12 @@ from functools import partial
 from itertools import accumulate, pairwise
 from typing import Any
 
-from scstudio.core.calendar import length_ratio
-from scstudio.core.catalog import FieldCatalog
-from scstudio.core.distributions import parse_distribution
-from scstudio.core.fields import SCOPES, Field, Scope
+from scstudio.core.fields.calendar import length_ratio
+from scstudio.core.fields.catalog import FieldCatalog
+from scstudio.core.fields.distributions import parse_distribution
+from scstudio.core.fields.field import SCOPES, Field, Scope
 from scstudio.core.problems import BadValueError, name_some
-from scstudio.core.study import StudyData, Values
+from scstudio.core.study.records import StudyData, Values
 
 # The option of a data source that gives the period of its columns that state none.
 SOURCE_PERIOD = "file_period"

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from scstudio.core.catalog import FieldCatalog
-from scstudio.core.study import StudyData, Values, merged
+from scstudio.core.fields.catalog import FieldCatalog
+from scstudio.core.study.records import StudyData, Values, merged
 
 
 class StageValues(dict[str, Any]):

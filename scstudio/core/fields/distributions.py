@@ -7,7 +7,7 @@ import math
 import re
 from dataclasses import dataclass
 
-from scstudio.core.numbers import DecimalMark, exact_text, parse_number
+from scstudio.core.fields.numbers import DecimalMark, exact_text, parse_number
 from scstudio.core.problems import BadValueError, did_you_mean, quote
 
 # The numbers that may follow each family's name.

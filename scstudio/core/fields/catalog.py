@@ -9,10 +9,10 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import Any, Protocol
 
-from scstudio.core.fields import SCOPES, Field, Scope
-from scstudio.core.labels import is_label, label_field, label_fields
+from scstudio.core.fields.field import SCOPES, Field, Scope
+from scstudio.core.fields.labels import is_label, label_field, label_fields
+from scstudio.core.fields.shared import SHARED_FIELDS
 from scstudio.core.problems import BadValueError, InputError, Problem, did_you_mean, quote
-from scstudio.core.shared_fields import SHARED_FIELDS
 
 
 class FieldOwner(Protocol):

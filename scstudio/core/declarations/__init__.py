@@ -1,0 +1,1 @@
+"""What a plugin declares: models, policies and file formats."""

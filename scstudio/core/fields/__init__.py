@@ -1,0 +1,1 @@
+"""Inputs: how one is declared, parsed and shown, and the catalog of them all."""

@@ -1,0 +1,1 @@
+"""Where stages stand on the drawing."""

@@ -1,0 +1,1 @@
+"""A study as it is stored, and the operations on a whole one."""
