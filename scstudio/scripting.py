@@ -33,7 +33,7 @@ from scstudio.runner.experiments.scripted import How, conduct, models_for, progr
 from scstudio.runner.experiments.sweep import Sweep
 from scstudio.runner.experiments.tornado import Tornado
 from scstudio.runner.jobs import follow_up, make_job
-from scstudio.runner.worker import shared_worker
+from scstudio.runner.workers.process import shared_worker
 
 __all__ = ["InputError", "Problem", "Result", "SolverError", "Study", "batch", "examples", "models", "open_study"]
 

@@ -12,7 +12,7 @@ from scstudio.core.problems import BadValueError
 from scstudio.files.opening import read_input
 from scstudio.host.registry import installed
 from scstudio.runner.jobs import Job
-from scstudio.runner.worker import Worker
+from scstudio.runner.workers.process import Worker
 
 SIZES = [0, 1e-300, 1e-15, 1e-6, 0.5, 1, 2, 1e3, 1e6, 1e9, 1e15, -1, -1e15]
 # Where they are not what is being tried, these keep a run short.

@@ -15,15 +15,15 @@ from scstudio.core.study.records import StudyData
 from scstudio.files.opening import read_input
 from scstudio.files.writing import find_exporter
 from scstudio.host.registry import installed
+from scstudio.runner.cache.store import History, listing
 from scstudio.runner.experiments.batch import Batch
 from scstudio.runner.experiments.comparison import Comparison
-from scstudio.runner.experiments.conducting import Design, Experiment
+from scstudio.runner.experiments.executor import Design, Experiment
 from scstudio.runner.experiments.inputs import parse_axis
 from scstudio.runner.experiments.sweep import Sweep
 from scstudio.runner.experiments.tornado import Tornado
-from scstudio.runner.history import History, listing
 from scstudio.runner.jobs import make_job
-from scstudio.runner.pools import LocalPool
+from scstudio.runner.workers.pools import LocalPool
 
 
 def compare(arguments: argparse.Namespace) -> None:

@@ -23,9 +23,9 @@ from scstudio.files.writing import find_exporter, write_output
 from scstudio.host.checking import check_study
 from scstudio.host.registry import installed
 from scstudio.render.report_pictures import ReportPictures
-from scstudio.runner.history import History, job_key
+from scstudio.runner.cache.store import History, job_key
 from scstudio.runner.jobs import Job, follow_up, make_job
-from scstudio.runner.worker import Worker
+from scstudio.runner.workers.process import Worker
 
 
 def run_model(arguments: argparse.Namespace) -> None:

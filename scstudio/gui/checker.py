@@ -16,7 +16,7 @@ from scstudio.gui.document import Document
 from scstudio.gui.relay import Relay
 from scstudio.runner.execution import find_problems
 from scstudio.runner.jobs import Event, Failed, Finished
-from scstudio.runner.worker import Worker
+from scstudio.runner.workers.process import Worker
 
 _MILLISECONDS_OF_QUIET = 150
 _MILLISECONDS_ALLOWED = 30_000

@@ -15,9 +15,9 @@ from scstudio.core.views import View
 from scstudio.gui.document import Document
 from scstudio.gui.preferences import Preferences
 from scstudio.gui.relay import Relay
-from scstudio.runner.history import recall
+from scstudio.runner.cache.store import recall
 from scstudio.runner.jobs import Event, Failed, Finished, Interim, Job, Progress, follow_up, make_job
-from scstudio.runner.worker import Worker
+from scstudio.runner.workers.process import Worker
 
 # An answer that is about to be replaced should not flash as stale first.
 _MILLISECONDS_TO_CATCH_UP = 200

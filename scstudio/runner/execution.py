@@ -23,11 +23,11 @@ from scstudio.host.decisions import apply_decisions
 from scstudio.host.loading import load_object
 from scstudio.host.registry import installed
 from scstudio.host.verification import add_comparison
-from scstudio.runner.cluster import ClusterPool, needed_plugins
 from scstudio.runner.jobs import Interim, Job, Listener, Progress
-from scstudio.runner.pools import in_order
-from scstudio.runner.spreading import spread
-from scstudio.runner.vetting import vetted
+from scstudio.runner.validation import vetted
+from scstudio.runner.workers.cluster import ClusterPool, needed_plugins
+from scstudio.runner.workers.pools import in_order
+from scstudio.runner.workers.spreading import spread
 
 if TYPE_CHECKING:
     from numpy.random import Generator

@@ -12,10 +12,10 @@ from typing import Any, BinaryIO
 
 from scstudio.core.problems import SolverError
 from scstudio.host.registry import installed
-from scstudio.runner import spreading
+from scstudio.runner.cache.store import History, job_key
 from scstudio.runner.execution import execute, load_solver
-from scstudio.runner.history import History, job_key
 from scstudio.runner.jobs import Event, Failed, Finished, Job, Listener, failure_of
+from scstudio.runner.workers import spreading
 
 
 def main() -> None:

@@ -11,10 +11,10 @@ from measuring import finish, report, timed
 
 import scstudio
 from scstudio.host.registry import installed
-from scstudio.runner.experiments.conducting import Experiment, succeeded
+from scstudio.runner.experiments.executor import Experiment, succeeded
 from scstudio.runner.experiments.inputs import parse_axis
 from scstudio.runner.experiments.sweep import Sweep
-from scstudio.runner.pools import LocalPool
+from scstudio.runner.workers.pools import LocalPool
 
 
 def command(*words, workers=""):

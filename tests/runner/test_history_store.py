@@ -3,8 +3,8 @@ import pytest
 
 import scstudio
 from scstudio.core.results import Result
-from scstudio.runner.history import History
-from scstudio.runner.packing import pack_result, unpack_result
+from scstudio.runner.cache.packing import pack_result, unpack_result
+from scstudio.runner.cache.store import History
 from tests.support import cli, model_source, python, write_wheel
 
 pytestmark = pytest.mark.usefixtures("home")

@@ -9,7 +9,7 @@ import pytest
 from scstudio import SolverError
 from scstudio.host.registry import installed
 from scstudio.runner.jobs import Failed, Interim, Progress, make_job
-from scstudio.runner.worker import Worker
+from scstudio.runner.workers.process import Worker
 
 
 @pytest.fixture(scope="module")

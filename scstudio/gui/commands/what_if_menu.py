@@ -18,7 +18,7 @@ from scstudio.gui.widgets import with_role
 
 if TYPE_CHECKING:
     from scstudio.gui.main_window import MainWindow
-    from scstudio.runner.experiments.conducting import Design, Experiment
+    from scstudio.runner.experiments.executor import Design, Experiment
 
 _CLUSTER_ADVICE = (
     "The address of a Dask scheduler, such as tcp://host:8786, or nothing for this computer's cores.\n"
@@ -95,7 +95,7 @@ class WhatIfMenu(QObject):
         self._window.scenarios.rename()
 
     def _start(self, design: Callable[[StudyData], Design], then: str, *, whole: bool = False) -> None:
-        from scstudio.runner.experiments.conducting import Experiment
+        from scstudio.runner.experiments.executor import Experiment
 
         document, preferences = self._document, self._window.preferences
         model, scenario = document.model, document.scenario

@@ -27,11 +27,11 @@ from scstudio.core.results import Result
 from scstudio.core.study.records import StudyData
 from scstudio.gui.document import Document
 from scstudio.gui.widgets import column, label
-from scstudio.runner.experiments.conducting import Design
+from scstudio.runner.cache.store import History
+from scstudio.runner.experiments.executor import Design
 from scstudio.runner.experiments.inputs import Input, axis_of, numeric_fields
 from scstudio.runner.experiments.sweep import Sweep
 from scstudio.runner.experiments.tornado import Tornado
-from scstudio.runner.history import History
 
 Start = Callable[[Callable[[StudyData], Design], str], None]
 _MOST_PLACES = 500

@@ -15,10 +15,10 @@ from scstudio.core.validation import same_inputs
 from scstudio.gui.document import Document
 from scstudio.gui.relay import Relay
 from scstudio.runner.jobs import Event, Failed, Finished, Interim, Listener, Progress, failure_of
-from scstudio.runner.pools import LocalPool
+from scstudio.runner.workers.pools import LocalPool
 
 if TYPE_CHECKING:
-    from scstudio.runner.experiments.conducting import Experiment
+    from scstudio.runner.experiments.executor import Experiment
 
 
 class Session(QObject):

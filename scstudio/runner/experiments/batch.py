@@ -9,7 +9,7 @@ from scstudio.core.problems import InputError
 from scstudio.core.results import Output, Result, Table
 from scstudio.core.study.records import StudyData
 from scstudio.core.views import BarChart, TableView
-from scstudio.runner.experiments.conducting import Outcome, Point, metric_columns, metric_outputs, shown_names
+from scstudio.runner.experiments.executor import Outcome, Point, metric_columns, metric_outputs, shown_names
 
 
 class Batch:

@@ -15,7 +15,7 @@ from scstudio.core.study.records import BASE_SCENARIO, StudyData, Values
 from scstudio.core.views import BarChart, Overlay, TableView
 from scstudio.host.overrides import differences, orphan_notice
 from scstudio.host.registry import installed
-from scstudio.runner.experiments.conducting import Outcome, Point, metric_columns, metric_outputs
+from scstudio.runner.experiments.executor import Outcome, Point, metric_columns, metric_outputs
 
 _NOISE = 1e-9
 

@@ -11,9 +11,9 @@ from scstudio.core.declarations.model import Model
 from scstudio.core.results import Result
 from scstudio.core.study.records import Values
 from scstudio.host.registry import installed
-from scstudio.runner.experiments.conducting import Design, Experiment
+from scstudio.runner.experiments.executor import Design, Experiment
 from scstudio.runner.jobs import Event, Listener, Progress
-from scstudio.runner.pools import LocalPool
+from scstudio.runner.workers.pools import LocalPool
 
 OnProgress = Callable[[float | None, str], None]
 

@@ -12,7 +12,7 @@ from scstudio.core.problems import InputError, Problem
 from scstudio.core.results import Output, Result, Table
 from scstudio.core.study.records import Scenario, StudyData
 from scstudio.core.views import Chart, HeatMap, LineChart, TableView
-from scstudio.runner.experiments.conducting import (
+from scstudio.runner.experiments.executor import (
     Outcome,
     Point,
     metric_columns,

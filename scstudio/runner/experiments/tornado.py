@@ -13,7 +13,7 @@ from scstudio.core.problems import InputError, Problem, did_you_mean, quote
 from scstudio.core.results import Output, Result, Table
 from scstudio.core.study.records import Scenario, StudyData
 from scstudio.core.views import BarChart, TableView
-from scstudio.runner.experiments.conducting import Outcome, Point
+from scstudio.runner.experiments.executor import Outcome, Point
 from scstudio.runner.experiments.inputs import Input, numeric_fields
 
 # Past this many inputs, each field is changed at all stages together.

@@ -7,7 +7,7 @@ import pytest
 from scstudio.host.checking import check_study
 from scstudio.host.registry import installed
 from scstudio.runner.jobs import make_job
-from scstudio.runner.worker import Worker
+from scstudio.runner.workers.process import Worker
 from scstudio_simulation import replication
 from scstudio_simulation.blueprint import build_setup
 from scstudio_simulation.timing import Timing

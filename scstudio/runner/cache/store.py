@@ -22,8 +22,8 @@ from scstudio.core.validation import input_hash
 from scstudio.core.views import TableView
 from scstudio.host.folders import user_folder
 from scstudio.host.registry import Registry, installed
+from scstudio.runner.cache.packing import pack_inputs, pack_result, unpack_inputs, unpack_result
 from scstudio.runner.jobs import Job
-from scstudio.runner.packing import pack_inputs, pack_result, unpack_inputs, unpack_result
 
 SIZE_VARIABLE = "SCSTUDIO_HISTORY_MB"
 _USUAL_MEGABYTES = 256

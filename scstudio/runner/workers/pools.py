@@ -12,8 +12,8 @@ from typing import Any, Protocol
 
 from scstudio.core.problems import InputError, SolverError
 from scstudio.runner.jobs import Event, Failed, Finished
-from scstudio.runner.spreading import worker_count
-from scstudio.runner.worker import Worker
+from scstudio.runner.workers.process import Worker
+from scstudio.runner.workers.spreading import worker_count
 
 # An item's index, and its value or its `InputError` or `SolverError`.
 Outcomes = Generator[tuple[int, Any], None, None]

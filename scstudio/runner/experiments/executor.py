@@ -19,11 +19,11 @@ from scstudio.core.results import Output, Result
 from scstudio.core.study.records import Scenario, StudyData
 from scstudio.core.validation import Memo, input_hash
 from scstudio.host.registry import installed
-from scstudio.runner.cluster import ClusterPool, needed_plugins
+from scstudio.runner.cache.store import History, key_of
 from scstudio.runner.execution import execute
-from scstudio.runner.history import History, key_of
 from scstudio.runner.jobs import Interim, Job, Listener, Progress, follow_up
-from scstudio.runner.pools import Pool
+from scstudio.runner.workers.cluster import ClusterPool, needed_plugins
+from scstudio.runner.workers.pools import Pool
 
 _SECONDS_BETWEEN_VIEWS = 0.3
 _MOST_NOTICES = 3

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from typing import TypeVar
 
-from scstudio.runner.worker import Worker
+from scstudio.runner.workers.process import Worker
 
 _Item = TypeVar("_Item")
 _Outcome = TypeVar("_Outcome")

@@ -1,0 +1,1 @@
+"""The result cache: past runs, by the hash of their inputs."""
