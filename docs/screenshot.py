@@ -9,7 +9,7 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
-from scstudio.gui.main_window import MainWindow
+from scstudio.gui.shell.main_window import MainWindow
 from scstudio.host.folders import HOME_VARIABLE
 from scstudio.host.loading import prepare_for_solvers
 from scstudio.host.registry import installed

@@ -68,7 +68,7 @@ def window(qtbot, home):
     from PySide6.QtCore import QEvent
     from PySide6.QtWidgets import QApplication
 
-    from scstudio.gui.main_window import MainWindow
+    from scstudio.gui.shell.main_window import MainWindow
     from scstudio.host.registry import installed
 
     gc.disable()  # as in the program: a worker's thread must not collect widgets

@@ -28,7 +28,7 @@ def open_window(arguments: argparse.Namespace) -> int:
     if obstacle := _linux_obstacle() if sys.platform == "linux" else "":
         print(obstacle, file=sys.stderr)
         return 1
-    from scstudio.gui.application import run_application
+    from scstudio.gui.shell.application import run_application
 
     return run_application(source)
 

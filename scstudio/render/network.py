@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from PySide6.QtGui import QColor, QPainter
 
-from scstudio.render.annotations import paint_tags
+from scstudio.render.annotations import paint_groups, paint_notes
 from scstudio.render.cards import paint_cards
-from scstudio.render.furniture import paint_groups, paint_notes
 from scstudio.render.legend import paint_legend
 from scstudio.render.links import paint_links
 from scstudio.render.motion import paint_goods, paint_levels
+from scstudio.render.name_tags import paint_tags
 from scstudio.render.scene import Scene
 
 

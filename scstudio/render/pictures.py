@@ -6,8 +6,8 @@ from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSize, QSizeF
 from PySide6.QtGui import QImage, QPageSize, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
 
+from scstudio.render.annotations import whole_bounds
 from scstudio.render.drawing import Drawing
-from scstudio.render.furniture import whole_bounds
 from scstudio.render.legend import LEGEND_HEIGHT
 from scstudio.render.marks import Marks
 from scstudio.render.network import paint_network

@@ -106,7 +106,7 @@ class TableReader:
             if len(row) > width and any(map(cell_text, row[width:])):
                 self.problems.append(overflow_problem(len(row), width, self.place(number)))
             first = next(filter(None, map(cell_text, row)), "")
-            if first and not self._is_furniture(first, row):
+            if first and not self._is_decoration(first, row):
                 yield number, row if len(row) >= width else [*row, *[""] * (width - len(row))]
 
     def coded(self, columns: Sequence[int]) -> list[CodedColumn]:
@@ -234,7 +234,7 @@ class TableReader:
     def _texts(self, column: int) -> set[str]:
         return {cell.strip() for row in self.body if column < len(row) and isinstance(cell := row[column], str)}
 
-    def _is_furniture(self, first: str, row: list[Cell]) -> bool:
+    def _is_decoration(self, first: str, row: list[Cell]) -> bool:
         """A header that is repeated on each page, a ruled line, or the fence around a table copied from a chat."""
         if first[0] in "`-:=":
             return first.startswith("```") or all(re.fullmatch(r"(:?[-=]{3,}:?)?", cell_text(cell)) for cell in row)

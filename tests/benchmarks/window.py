@@ -13,7 +13,7 @@ STARTER = """
 import os, sys
 from PySide6.QtCore import QEvent, QObject, QTimer
 from scstudio.cli.main import main
-from scstudio.gui.main_window import MainWindow
+from scstudio.gui.shell.main_window import MainWindow
 
 class FirstPaint(QObject):
     def eventFilter(self, watched, event):
@@ -32,8 +32,8 @@ class Bench:
         from PySide6.QtWidgets import QApplication
 
         import scstudio.render.charts  # noqa: F401  as the program does once it is on screen
-        from scstudio.gui.application import collect_garbage_on_this_thread
-        from scstudio.gui.main_window import MainWindow
+        from scstudio.gui.shell.application import collect_garbage_on_this_thread
+        from scstudio.gui.shell.main_window import MainWindow
         from scstudio.host.registry import installed
 
         self.application = QApplication([])

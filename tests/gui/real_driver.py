@@ -9,7 +9,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QMessageBox
 
 from scstudio.cli.main import main
-from scstudio.gui.main_window import MainWindow
+from scstudio.gui.shell.main_window import MainWindow
 
 show, ask = MainWindow.show, QMessageBox.exec
 

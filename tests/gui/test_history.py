@@ -3,8 +3,8 @@ import random
 import pytest
 
 from scstudio.files import study_file
-from scstudio.gui import editing
-from scstudio.gui.sheets.writing import Row
+from scstudio.gui.panels.sheets.writing import Row
+from scstudio.gui.state import editing
 
 ACTIONS = (
     "add-supplier add-plant add-retailer link delete duplicate copy cut paste lay-out align-column align-spread-across "

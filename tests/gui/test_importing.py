@@ -4,7 +4,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QProgressDialog, QPushButton
 
-from scstudio.gui.importing import background
+from scstudio.gui.widgets import reading_progress
 from tests.gui.driving import LEFT, stage_id
 from tests.support import write_workbook
 
@@ -107,7 +107,7 @@ def test_an_export_is_summed_up_and_a_sheets_role_can_be_changed(qtbot, window, 
 
 
 def test_a_long_reading_shows_progress_and_can_be_cancelled(window, document, tmp_path, monkeypatch):
-    monkeypatch.setattr(background, "SECONDS_BEFORE_PROGRESS", 0)
+    monkeypatch.setattr(reading_progress, "SECONDS_BEFORE_PROGRESS", 0)
     rows = "".join(f"2025-01-{1 + n % 28:02},P{n % 5000},North,3\n" for n in range(200_000))
     (tmp_path / "sales.csv").write_text(f"Date,Item,Location,Qty\n{rows}")
     before, seen = document.study, []

@@ -6,14 +6,14 @@ import pytest
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from scstudio.files import study_file
-from scstudio.gui.errors import ErrorReporter
+from scstudio.gui.shell.errors import ErrorReporter
 from tests.gui.driving import answer_question, click_stage, type_in
 
 EDITOR = """
 import sys
 from PySide6.QtCore import QTimer
 from scstudio.cli.main import main
-from scstudio.gui.main_window import MainWindow
+from scstudio.gui.shell.main_window import MainWindow
 
 show = MainWindow.show
 

@@ -1,5 +1,5 @@
 from scstudio.core.study.records import StudyData
-from scstudio.gui.plugins_dialog import PluginsDialog
+from scstudio.gui.dialogs.plugins import PluginsDialog
 from tests.gui.driving import PATIENCE, answer_question, run
 from tests.support import model_source, write_wheel
 

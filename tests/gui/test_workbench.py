@@ -5,9 +5,9 @@ from PySide6.QtGui import QDropEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QComboBox, QHeaderView, QLineEdit, QPushButton
 
-from scstudio.gui.help_window import HelpWindow
-from scstudio.gui.main_window import MainWindow
-from scstudio.gui.preferences import Preferences
+from scstudio.gui.dialogs.help import HelpWindow
+from scstudio.gui.shell.main_window import MainWindow
+from scstudio.gui.state.preferences import Preferences
 from scstudio.render.theme import DARK
 from tests.gui.driving import LEFT, NO_KEYS, click_stage, open_kodak, press, wait_for_run
 

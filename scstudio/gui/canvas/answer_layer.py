@@ -13,9 +13,9 @@ from scstudio.core.results import Result
 from scstudio.core.study.records import Values
 from scstudio.core.views import Overlay
 from scstudio.gui.canvas.view import Canvas
-from scstudio.gui.checker import Checker
-from scstudio.gui.runs import Runs
-from scstudio.gui.widgets import table_tooltip
+from scstudio.gui.state.checker import Checker
+from scstudio.gui.state.runs import Runs
+from scstudio.gui.widgets.basic import table_tooltip
 from scstudio.render.marks import Marks, overlay_details, overlay_marks
 from scstudio.render.measures import Measure, color_marks, with_sizes
 

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QFrame, QMenu, QPushButton, QToolButton, QWidget
 
 from scstudio.gui.canvas.answer_layer import AnswerLayer
 from scstudio.gui.canvas.view import Canvas
-from scstudio.gui.widgets import STRETCH, label, row, with_role, without_mnemonic
+from scstudio.gui.widgets.basic import STRETCH, label, row, with_role, without_mnemonic
 
 
 class ZoomControls(QFrame):

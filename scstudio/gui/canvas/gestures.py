@@ -11,9 +11,9 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from scstudio.core.geometry.layout import CARD_WIDTH
 from scstudio.core.study.graph import link_refusal
 from scstudio.core.study.records import Position
-from scstudio.gui import editing
+from scstudio.gui.state import editing
+from scstudio.render.annotations import note_box
 from scstudio.render.drawing import curve_points
-from scstudio.render.furniture import note_box
 from scstudio.render.links import curve_path
 from scstudio.render.theme import faded
 

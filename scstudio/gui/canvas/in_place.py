@@ -10,7 +10,7 @@ from scstudio.core.geometry.layout import CARD_WIDTH
 from scstudio.core.study.records import Note, Position
 from scstudio.core.validation import name_refusal
 from scstudio.gui.canvas.view import Canvas
-from scstudio.render.furniture import group_boxes, note_box
+from scstudio.render.annotations import group_boxes, note_box
 
 
 class InPlaceEditor(QObject):

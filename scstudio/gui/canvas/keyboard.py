@@ -7,8 +7,8 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent
 
 from scstudio.core.geometry.alignment import GRID
-from scstudio.gui import editing
 from scstudio.gui.canvas.view import Canvas
+from scstudio.gui.state import editing
 
 _ARROWS: dict[int, tuple[int, int]] = {
     Qt.Key.Key_Left: (-1, 0),

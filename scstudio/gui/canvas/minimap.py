@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from scstudio.core.geometry.layout import CARD_HEIGHT, CARD_WIDTH
 from scstudio.gui.canvas.view import Canvas
-from scstudio.render.annotations import paint_plate
+from scstudio.render.name_tags import paint_plate
 from scstudio.render.theme import Theme, faded
 from scstudio.render.viewport import Viewport
 

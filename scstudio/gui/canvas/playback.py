@@ -6,10 +6,10 @@ from PySide6.QtCore import QElapsedTimer, Qt, QTimer
 from PySide6.QtWidgets import QComboBox, QPushButton, QSlider, QToolButton, QWidget
 
 from scstudio.core.views import Playback
-from scstudio.gui.appearance import Appearance
 from scstudio.gui.canvas.view import Canvas
-from scstudio.gui.runs import Runs
-from scstudio.gui.widgets import label, make_panel, row, with_role
+from scstudio.gui.state.appearance import Appearance
+from scstudio.gui.state.runs import Runs
+from scstudio.gui.widgets.basic import label, make_panel, row, with_role
 from scstudio.render.frames import Film
 from scstudio.render.icons import icon
 from scstudio.render.marks import Marks, with_groups

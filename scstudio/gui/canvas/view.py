@@ -11,14 +11,14 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from scstudio.core.geometry.alignment import snapped
 from scstudio.core.geometry.layout import CARD_HEIGHT, CARD_WIDTH, COLUMN_PITCH, ROW_PITCH
 from scstudio.core.study.records import Position
-from scstudio.gui.appearance import Appearance
 from scstudio.gui.canvas.gestures import Gesture
-from scstudio.gui.document import Document
-from scstudio.gui.widgets import label
+from scstudio.gui.state.appearance import Appearance
+from scstudio.gui.state.document import Document
+from scstudio.gui.widgets.basic import label
+from scstudio.render.annotations import group_boxes, note_box
 from scstudio.render.cards import NAME_ZOOM
 from scstudio.render.drawing import Drawing, Focus
 from scstudio.render.frames import Frame
-from scstudio.render.furniture import group_boxes, note_box
 from scstudio.render.legend import LEGEND_HEIGHT
 from scstudio.render.marks import Marks, with_groups
 from scstudio.render.network import paint_network

@@ -1,0 +1,46 @@
+"""Under a check's headline: the switches that the planning model offers, and the way back to the plan."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from PySide6.QtWidgets import QCheckBox, QPushButton, QWidget
+
+from scstudio.core.fields.catalog import storage_key
+from scstudio.gui.state.document import Document
+from scstudio.gui.state.runs import Runs
+from scstudio.gui.widgets.basic import STRETCH, clear, column, label, row, tooltip, with_role, without_mnemonic
+
+
+class CheckControls(QWidget):
+    def __init__(self, document: Document, runs: Runs) -> None:
+        super().__init__()
+        self._document, self._runs = document, runs
+        self._switches = row()
+        back = with_role(QPushButton("Back to the plan"), "link")
+        back.clicked.connect(runs.show_plan)
+        self._note = label("", "muted", wrap=True)
+        self.setLayout(column(row(self._switches, STRETCH, back), self._note, spacing=3))
+        self.hide()
+        runs.result_changed.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        answer = self._runs.answer
+        check = answer.plan.model.checked_by if answer and answer.plan else None
+        self.setVisible(check is not None)
+        clear(self._switches)
+        if not (answer and check):
+            return
+        self._note.setText(check.note)
+        for field in (field for field in answer.model.settings if field.name in check.switches):
+            key = storage_key(answer.model.id, field)
+            box = QCheckBox(without_mnemonic(field.label))
+            box.setToolTip(tooltip(field.help))
+            box.setChecked(bool(answer.inputs.settings.get(key, field.default)))
+            box.toggled.connect(partial(self._switch, key, field.label))
+            self._switches.addWidget(box)
+
+    def _switch(self, key: str, name: str, on: bool) -> None:
+        with self._document.edit(f"set {name.lower()}") as study:
+            study.set_settings({key: on}, self._document.scenario)
+        self._runs.check()

@@ -1,0 +1,135 @@
+"""A table that behaves like a spreadsheet: type, clear, fill down, copy and paste."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import QAbstractItemModel, QModelIndex, Qt
+from PySide6.QtWidgets import QApplication, QCompleter, QLineEdit, QStyledItemDelegate, QStyleOptionViewItem, QWidget
+
+from scstudio.core.problems import Problem
+from scstudio.files.grids.delimited import from_clipboard_text
+from scstudio.gui.panels.sheets.model import Index, SheetModel
+from scstudio.gui.panels.sheets.writing import KEY_FIELDS, Row
+from scstudio.gui.widgets.editors import editor_choices
+from scstudio.gui.widgets.grid import Grid
+from scstudio.tables.headers import keys_for_header
+
+_MOST_NAMES_OFFERED = 5000
+
+
+class _CellEditors(QStyledItemDelegate):
+    def __init__(self, rows: SheetModel, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._rows = rows
+        self.open: QLineEdit | None = None
+
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        key = self._rows.keys[index.column()]
+        choices = list(editor_choices(self._rows.fields[key]))
+        if key in KEY_FIELDS["link"]:
+            choices = [stage.name for stage in self._rows.document.study.stages.values()][:_MOST_NAMES_OFFERED]
+        line = self.open = QLineEdit(parent, maxLength=10_000_000)
+        line.setProperty("role", "cell")
+        if choices:
+            line.setCompleter(QCompleter(choices, line, caseSensitivity=Qt.CaseSensitivity.CaseInsensitive))
+        return line
+
+    def setEditorData(self, editor: QWidget, index: Index) -> None:
+        if isinstance(editor, QLineEdit) and not editor.isModified():  # a refresh must not wipe what is being typed
+            super().setEditorData(editor, index)
+
+    def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
+        if isinstance(editor, QLineEdit) and editor.text() != index.data(Qt.ItemDataRole.EditRole):
+            model.setData(index, editor.text())
+
+    def destroyEditor(self, editor: QWidget, index: Index) -> None:
+        self.open = None if editor is self.open else self.open
+        super().destroyEditor(editor, index)
+
+
+class SheetView(Grid):
+    def __init__(self, rows: SheetModel) -> None:
+        super().__init__()
+        self.rows = rows
+        self._editors = _CellEditors(rows, self)
+        self.setModel(rows)
+        self.setItemDelegate(self._editors)
+        self.setEditTriggers(
+            self.EditTrigger.DoubleClicked | self.EditTrigger.EditKeyPressed | self.EditTrigger.AnyKeyPressed
+        )
+        self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        self.setSortingEnabled(True)
+        self._measured: list[str] = []
+        self._writing = False
+        rows.modelReset.connect(self._fit_new_columns)
+        rows.document.about_to_read.connect(self._commit)
+
+    def cell_text(self, row: int, column: int) -> str:
+        return self.rows.text(row, column)
+
+    def clear_cells(self) -> None:
+        rows, columns = self.selected_block()
+        keys = [
+            self.rows.keys[column] for column in columns if self.rows.keys[column] not in KEY_FIELDS[self.rows.scope]
+        ]
+        self.rows.write([Row(self.rows.ids[row], dict.fromkeys(keys, "")) for row in rows], "clear cells")
+
+    def fill_down(self) -> None:
+        """From the top row of the selection, or from the row above a single one."""
+        rows, columns = self.selected_block()
+        rows = [rows[0] - 1, *rows] if len(rows) == 1 and rows[0] else rows
+        if rows:
+            cells = {self.rows.keys[column]: self.rows.text(rows[0], column) for column in columns}
+            self.rows.write([Row(self.rows.ids[row], cells) for row in rows[1:]], "fill down")
+
+    def paste(self) -> None:
+        block = from_clipboard_text(QApplication.clipboard().text())
+        if not block:
+            return
+        named = [keys_for_header(cell, self.rows.scope, self.rows.document.registry.catalog) for cell in block[0]]
+        if len(block) > 1 and len(named) > 1 and all(named):
+            self.rows.write(self._rows_by_header(named, block[1:]), "paste")
+            return
+        rows, columns = self.selected_block()
+        top, left = (rows[0], columns[0]) if rows else (len(self.rows.ids), 0)
+        if left + max(map(len, block)) > len(self.rows.keys):
+            self.rows.refused.emit([Problem("The block runs past the last column.", "Paste it further left.")])
+            return
+        if rows and [len(each) for each in block] == [1]:  # one value fills the selection
+            cells = {self.rows.keys[column]: block[0][0] for column in columns}
+            self.rows.write([Row(self.rows.ids[row], cells) for row in rows], "paste")
+            return
+        ids: list[str | None] = [*self.rows.ids[top:], *[None] * len(block)]
+        written = [
+            Row(ids[place], dict(zip(self.rows.keys[left:], cells, strict=False))) for place, cells in enumerate(block)
+        ]
+        self.rows.write(written, "paste")
+
+    def _rows_by_header(self, named: list[list[str]], body: list[list[str]]) -> list[Row]:
+        """With a header row, columns go by name. So do rows, if it has the names; those not found are added."""
+        rows = [
+            {key: text for keys, text in zip(named, cells, strict=False) for key in keys}
+            for cells in body
+            if any(cells)
+        ]
+        identity = list(KEY_FIELDS[self.rows.scope])
+        if all([key] in named for key in identity):
+            known = {
+                tuple(self.rows.value(each, key) for key in identity): each
+                for each in reversed(list(self.rows.records))
+            }
+            return [
+                Row(known.pop(tuple(cells.get(key, "").strip() for key in identity), None), cells) for cells in rows
+            ]
+        ids: list[str | None] = [*self.rows.ids[(self.selected_block()[0] or [0])[0] :], *[None] * len(rows)]
+        return [Row(item_id, cells) for item_id, cells in zip(ids, rows, strict=False)]
+
+    def _commit(self) -> None:
+        if (editor := self._editors.open) and editor.isModified() and not self._writing:
+            self._writing = True
+            self.commitData(editor)
+            self._writing = False
+
+    def _fit_new_columns(self) -> None:
+        if self._measured != self.rows.keys or self.rows.rowCount(QModelIndex()) < 30:
+            self._measured = self.rows.keys
+            self.fit_columns(least=70)

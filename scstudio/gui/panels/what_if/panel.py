@@ -1,0 +1,60 @@
+"""Shows an experiment as it fills in, or a past result."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QProgressBar, QStackedWidget, QWidget
+
+from scstudio.core.problems import InputError
+from scstudio.gui.panels.what_if.session import Session
+from scstudio.gui.state.appearance import Appearance
+from scstudio.gui.state.document import Document
+from scstudio.gui.widgets.basic import STRETCH, EmptyState, column, label, make_panel, row
+from scstudio.gui.widgets.results.sheet import ResultSheet
+
+
+class WhatIfPanel(QWidget):
+    def __init__(self, document: Document, session: Session, appearance: Appearance) -> None:
+        super().__init__()
+        self._document, self._session = document, session
+        self.empty, self._pages = EmptyState(), QStackedWidget()
+        self.sheet = ResultSheet(document, appearance, QWidget())
+        self.sheet.splitter.setSizes([280, 480, 680])
+        self._pages.addWidget(self.empty)
+        self._pages.addWidget(self.sheet)
+        self._activity, self._progress = label("", "muted"), QProgressBar(textVisible=False)
+        self._progress.setFixedWidth(140)
+        self._progress.setAccessibleName("Progress of the runs")
+        self._activity.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.buttons = row(STRETCH, self._activity, self._progress)
+        self.buttons.setContentsMargins(8, 6, 8, 0)
+        make_panel(self).setLayout(layout := column(self.buttons, spacing=2))
+        layout.addWidget(self._pages, 1)
+        self.setFocusProxy(self.sheet)
+        session.result_changed.connect(self._show_result)
+        session.state_changed.connect(self._show_state)
+        self._show_state()
+
+    def _show_result(self) -> None:
+        if result := self._session.result:
+            model = self._document.registry.models.get(result.model)
+            self.sheet.show_result(result, model.views if model else ())
+
+    def _show_state(self) -> None:
+        session = self._session
+        self._activity.setText(session.progress.message if session.running else "")
+        self._progress.setVisible(session.running)
+        self._progress.setValue(round(100 * (session.progress.fraction or 0)))
+        self.sheet.headline.show_warning(
+            "The study has changed since. Run it again." * session.stale, dim=session.stale
+        )
+        if isinstance(session.error, InputError):
+            self.empty.say("It could not be run", "\n".join(map(str, session.error.problems[:3])))
+        elif session.error:
+            self.empty.say("It failed. Your study is unharmed.", session.error.message)
+        elif session.running:
+            self.empty.say("Working…", session.progress.message)
+        else:
+            advice = "Compare scenarios, sweep one or two inputs, or let a tornado show which inputs matter most."
+            self.empty.say("What if?", advice)
+        self._pages.setCurrentWidget(self.sheet if session.result and not session.error else self.empty)

@@ -1,0 +1,110 @@
+"""Conducts one experiment at a time on a background thread, and holds what is to be shown of it."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, Signal
+
+from scstudio.core.problems import InputError, SolverError
+from scstudio.core.results import Result
+from scstudio.core.study.records import StudyData
+from scstudio.core.validation import same_inputs
+from scstudio.gui.state.document import Document
+from scstudio.gui.state.relay import Relay
+from scstudio.runner.jobs import Event, Failed, Finished, Interim, Listener, Progress, failure_of
+from scstudio.runner.workers.pools import LocalPool
+
+if TYPE_CHECKING:
+    from scstudio.runner.experiments.executor import Experiment
+
+
+class Session(QObject):
+    state_changed = Signal()
+    result_changed = Signal()
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self._document, self._pool, self._relay = document, LocalPool(), Relay(self)
+        self._experiment: Experiment | None = None
+        self._plan: Callable[[], Experiment] | None = None
+        self._began_with = document.study
+        self.result: Result | None = None
+        self.study = StudyData()
+        self.error: InputError | SolverError | None = None
+        self.progress, self.stale = Progress(None, ""), False
+        document.changed.connect(self._judge_staleness)
+        document.opened.connect(lambda: self.show(None, StudyData()))
+        document.registry_changed.connect(self.close)
+
+    @property
+    def running(self) -> bool:
+        return self._experiment is not None
+
+    @property
+    def can_repeat(self) -> bool:
+        return self._plan is not None and not self.running
+
+    def start(self, plan: Callable[[], Experiment]) -> None:
+        """`plan` makes the experiment from the study as it is then, so that it can be repeated."""
+        self._document.about_to_read.emit()
+        self.show(None, StudyData())
+        self._plan, self._began_with = plan, self._document.study
+        try:
+            self._experiment = experiment = plan()
+        except InputError as error:
+            self.error = error
+        else:
+            self.study, self.progress = experiment.design.study, Progress(None, "Starting")
+            listener = self._relay.listener(self._receive)
+            threading.Thread(target=_conduct, args=(experiment, self._pool, listener), daemon=True).start()
+        self.state_changed.emit()
+
+    def repeat(self) -> None:
+        if self._plan:
+            self.start(self._plan)
+
+    def show(self, result: Result | None, study: StudyData) -> None:
+        """A past result, or nothing."""
+        self.stop()
+        self._relay.cancel()
+        self._experiment = self._plan = self.error = None
+        self.result, self.study, self.stale = result, study, False
+        self.result_changed.emit()
+        self.state_changed.emit()
+
+    def stop(self) -> None:
+        if self._experiment:
+            self._experiment.stop.set()
+
+    def close(self) -> None:
+        self.stop()
+        self._pool.close()
+        self._pool = LocalPool()
+
+    def _receive(self, event: Event) -> None:
+        if isinstance(event, Progress):
+            self.progress = event
+        elif isinstance(event, Failed):
+            self._experiment, self.error = None, event.error
+        else:
+            self.result = event.result if isinstance(event, Interim) else event.value
+            self._experiment = self._experiment if isinstance(event, Interim) else None
+            self.result_changed.emit()
+        self.state_changed.emit()
+
+    def _judge_staleness(self) -> None:
+        now, then = self._document.study, self._began_with
+        stale = self._plan is not None and not (same_inputs(now, then) and now.scenarios == then.scenarios)
+        if stale != self.stale:
+            self.stale = stale
+            self.state_changed.emit()
+
+
+def _conduct(experiment: Experiment, pool: LocalPool, listener: Listener) -> None:
+    try:
+        listener(Finished(experiment.conduct(pool, listener)))
+    except Exception as error:
+        listener(Failed(failure_of(error)))

@@ -1,0 +1,111 @@
+"""The Edit menu. Its commands act on the table or chart that has the focus, or else on the drawing's selection."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QMenu, QTableView
+
+from scstudio.gui.panels.sheets.view import SheetView
+from scstudio.gui.shell import clipboard
+from scstudio.gui.shell.commands.registry import Key
+from scstudio.gui.state import editing
+
+if TYPE_CHECKING:
+    from scstudio.gui.shell.main_window import MainWindow
+
+
+class EditMenu(QObject):
+    def __init__(self, window: MainWindow, menu: QMenu) -> None:
+        super().__init__(menu)
+        self._window, self._document = window, window.document
+        add, history = partial(window.commands.add, menu), window.document.history
+        self._undo = add(
+            "undo", "&Undo", partial(self._step, history.undo), [Key.Undo], icon_name="undo", when=history.canUndo
+        )
+        self._redo = add(
+            "redo",
+            "&Redo",
+            partial(self._step, history.redo),
+            [Key.Redo, "Ctrl+Y"],
+            icon_name="redo",
+            when=history.canRedo,
+        )
+        menu.addSeparator()
+        add("cut", "Cu&t", self._cut, [Key.Cut])
+        add("copy", "&Copy", self._copy, [Key.Copy])
+        add("paste", "&Paste", self._paste, [Key.Paste])
+        add("duplicate", "Dupl&icate", self._duplicate, ["Ctrl+D"])
+        add("fill-down", "Fi&ll down (Ctrl+D in a table)", lambda: self._sheet.fill_down() if self._sheet else None)
+        add("delete", "&Delete", self._delete, ["Del", "Backspace"])
+        add("rename", "Re&name", self._rename, ["F2"])
+        menu.addSeparator()
+        add("select-all", "Select &all", self._select_all, [Key.SelectAll])
+        add("find", "&Find a stage", self._find, [Key.Find])
+        history.indexChanged.connect(self._name_the_steps)
+
+    @property
+    def _sheet(self) -> SheetView | None:
+        focused = self._window.focusWidget()
+        return focused if isinstance(focused, SheetView) else None
+
+    def _name_the_steps(self) -> None:
+        self._undo.setText(f"&Undo {self._document.history.undoText()}".strip())
+        self._redo.setText(f"&Redo {self._document.history.redoText()}".strip())
+
+    def _step(self, move: Callable[[], None]) -> None:
+        self._document.about_to_read.emit()
+        move()
+
+    def _copy(self) -> None:
+        focused = self._window.focusWidget()
+        getattr(focused, "copy", partial(clipboard.copy_selection, self._document))()
+
+    def _cut(self) -> None:
+        self._copy()
+        self._delete()
+
+    def _paste(self) -> None:
+        if self._sheet:
+            self._sheet.paste()
+        else:
+            clipboard.paste(self._document, self._window.canvas.pointed_position())
+
+    def _duplicate(self) -> None:
+        if self._sheet:
+            self._sheet.fill_down()
+        else:
+            clipboard.duplicate_selection(self._document)
+
+    def _delete(self) -> None:
+        sheet = self._sheet
+        if sheet and len(sheet.selected_block()[1]) < sheet.rows.columnCount():
+            sheet.clear_cells()
+        elif sheet or not isinstance(self._window.focusWidget(), QTableView):  # a result's rows are not for deleting
+            editing.delete_selection(self._document)
+
+    def _rename(self) -> None:
+        document, in_place = self._document, self._window.in_place
+        if self._sheet:
+            self._sheet.edit(self._sheet.currentIndex())
+        elif len(document.selected_notes) == 1 and not document.selected_stages:
+            in_place.write(document.study.notes[min(document.selected_notes)])
+        elif group := document.selected_group:
+            in_place.rename(group.id)
+        elif len(document.selected_stages) == 1:
+            self._window.canvas.reveal_selection()
+            in_place.rename(min(document.selected_stages))
+
+    def _select_all(self) -> None:
+        if isinstance(focused := self._window.focusWidget(), QTableView):
+            focused.selectAll()
+        else:
+            drawing = self._window.canvas.drawing
+            self._document.select(drawing.stages_of(drawing.stage_ids), notes=drawing.notes)
+
+    def _find(self) -> None:
+        self._window.outline.search.setFocus()
+        self._window.outline.search.selectAll()

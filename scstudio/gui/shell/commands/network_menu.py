@@ -1,0 +1,152 @@
+"""The Network menu, and the canvas's context menu."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, QPoint, Qt
+from PySide6.QtWidgets import QMenu
+
+from scstudio.core.fields.shared import KINDS
+from scstudio.core.geometry.alignment import Alignment, aligned
+from scstudio.gui.canvas.focus import card_layout, group_focus, shifts_to
+from scstudio.gui.shell import clipboard
+from scstudio.gui.shell.commands.registry import submenu
+from scstudio.gui.state import editing
+from scstudio.gui.state.scenario_editing import take_action
+from scstudio.gui.widgets.basic import without_mnemonic
+
+if TYPE_CHECKING:
+    from scstudio.gui.shell.main_window import MainWindow
+
+_ALIGNMENTS: dict[Alignment, str] = {
+    "column": "In a &column",
+    "row": "In a &row",
+    "spread-across": "Evenly &across",
+    "spread-down": "Evenly &down",
+}
+_FOR_STAGES = (
+    "switch revert - rename duplicate cut copy delete - link align - focus zoom-to - group ungroup collapse open-group"
+)
+_FOR_NOTHING = "select-all lay-out fit show-all - color size export-picture"
+
+
+class NetworkMenu(QObject):
+    def __init__(self, window: MainWindow, menu: QMenu) -> None:
+        super().__init__(menu)
+        self._window, self._document, self._canvas = window, window.document, window.canvas
+        add, document = partial(window.commands.add, menu), window.document
+
+        def several() -> bool:
+            return len(document.selected_stages) > 1
+
+        for number, (kind, tile) in enumerate(window.stage_palette.tiles.items(), 1):
+            add(f"add-{kind}", f"Add {kind}", tile.click, [f"Ctrl+{number}"])
+        add(
+            "add-note",
+            "Add a &note",
+            lambda: window.in_place.new_note(self._canvas.free_position()),
+            ["Ctrl+6"],
+            when=lambda: not self._canvas.drawing.focus,
+        )
+        add(
+            "link",
+            "Lin&k the selection, left to right",
+            partial(editing.link_selection, document),
+            ["Ctrl+K"],
+            when=several,
+        )
+        menu.addSeparator()
+        add("lay-out", "&Lay out by echelon", self._lay_out, ["Ctrl+L"], icon_name="layout")
+        align = submenu(menu, "&Align")
+        window.commands.actions["align"] = align.menuAction()
+        for how, text in _ALIGNMENTS.items():
+            window.commands.add(align, f"align-{how}", text, partial(self._align, how), when=several)
+        menu.addSeparator()
+        add("group", "&Group", self._group, ["Ctrl+G"], when=several)
+        add(
+            "ungroup",
+            "&Ungroup",
+            partial(editing.ungroup_selection, document),
+            ["Ctrl+Shift+G"],
+            when=lambda: document.touched_groups,
+        )
+        add(
+            "collapse",
+            "&Collapse or expand the group",
+            partial(editing.toggle_groups, document),
+            ["Ctrl+T"],
+            when=lambda: document.touched_groups,
+        )
+        add(
+            "open-group",
+            "&Open the group by itself",
+            self._open_group,
+            ["Ctrl+Return"],
+            when=lambda: len(document.touched_groups) == 1,
+        )
+        self._canvas.menu_requested.connect(self._pop_up)
+        self._canvas.double_clicked.connect(self._open_item)
+
+    def _lay_out(self) -> None:
+        editing.shift(self._document, shifts_to(self._canvas.drawing, card_layout(self._canvas.drawing)), "lay out")
+        self._canvas.fit()
+
+    def _align(self, how: Alignment) -> None:
+        drawing = self._canvas.drawing
+        cards = {
+            drawing.stage_ids[drawing.index[key]] for key in self._document.selected_stages if key in drawing.index
+        }
+        if cards:
+            positions = {key: drawing.centre(key).toTuple() for key in sorted(cards)}
+            editing.shift(self._document, shifts_to(drawing, aligned(positions, how)), "align")
+
+    def _group(self) -> None:
+        group_id = editing.group_selection(self._document)
+        if not self._canvas.drawing.focus:
+            self._window.in_place.rename(group_id)
+
+    def _open_group(self) -> None:
+        self._canvas.set_focus(group_focus(self._document.study, self._document.touched_groups[0].id))
+
+    def _open_item(self, item_id: str) -> None:
+        study = self._document.study
+        if item_id in self._canvas.drawing.folded:
+            self._canvas.set_focus(group_focus(study, item_id))
+        elif item_id in study.notes:
+            self._window.in_place.write(study.notes[item_id])
+        elif item_id:
+            self._window.in_place.rename(item_id)
+
+    def _pop_up(self, point: QPoint) -> None:
+        document, canvas = self._document, self._canvas
+        menu = QMenu(canvas)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        names = (
+            _FOR_STAGES
+            if document.selected_stages
+            else "rename cut copy delete"
+            if document.selected_notes
+            else "switch revert - delete"
+        )
+        for action in document.model.stage_actions if document.model and document.selected_stages else ():
+            menu.addAction(without_mnemonic(action.label), partial(take_action, document, action))
+        menu.addSeparator()
+        if not (document.selected_stages or document.selected_links or document.selected_notes):
+            position, kinds = canvas.position_at(point.toPointF()), submenu(menu, "Add here")
+            for kind in KINDS:
+                kinds.addAction(kind.capitalize(), partial(editing.add_stage, document, kind, position))
+            kinds.addAction("Note", partial(self._window.in_place.new_note, position)).setEnabled(
+                not canvas.drawing.focus
+            )
+            menu.addAction("Paste here", partial(clipboard.paste, document, position))
+            names = "- " + _FOR_NOTHING
+        for name in names.split():
+            if name == "-":
+                menu.addSeparator()
+            elif self._window.commands.actions[name].isEnabled() and (
+                name != "align" or len(document.selected_stages) > 1
+            ):
+                menu.addAction(self._window.commands.actions[name])
+        menu.popup(canvas.mapToGlobal(point))

@@ -1,0 +1,171 @@
+"""The commands for scenarios and experiments, in the menus and as buttons on their panels."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QBoxLayout, QInputDialog, QMenu, QToolButton
+
+from scstudio.core.problems import BadValueError, InputError, Problem
+from scstudio.core.study.records import StudyData
+from scstudio.gui.shell.commands.registry import submenu
+from scstudio.gui.state import scenario_editing
+from scstudio.gui.widgets.basic import with_role
+
+if TYPE_CHECKING:
+    from scstudio.gui.shell.main_window import MainWindow
+    from scstudio.runner.experiments.executor import Design, Experiment
+
+_CLUSTER_ADVICE = (
+    "The address of a Dask scheduler, such as tcp://host:8786, or nothing for this computer's cores.\n"
+    "Use only a cluster that you trust: it sees your studies, and its answers can run code here."
+)
+
+
+class WhatIfMenu(QObject):
+    """The experiments' code is imported on first use, since few starts need it."""
+
+    def __init__(self, window: MainWindow, menu: QMenu) -> None:
+        super().__init__(menu)
+        self._window, self._document, self._session = window, window.document, window.session
+        self._add_scenario_commands(submenu(menu, "Sce&narios"))
+        add, document, session = partial(window.commands.add, menu), window.document, window.session
+
+        def can_run() -> bool:
+            return bool(document.model and document.study.stages)
+
+        def can_compare() -> bool:
+            return can_run() and bool(document.study.scenarios)
+
+        add("compare", "C&ompare scenarios", self._compare, ["F8"], when=can_compare)
+        add(
+            "compare-checked",
+            "Compare by sim&ulation",
+            partial(self._compare, checked=True),
+            ["Shift+F8"],
+            when=lambda: can_compare() and document.checking_model,
+        )
+        add("sweep", "S&weep…", self._sweep, ["F9"], when=can_run)
+        add("tornado", "&Tornado…", self._tornado, ["Shift+F9"], when=can_run)
+        add("repeat", "Run it a&gain", session.repeat, when=lambda: session.can_repeat)
+        add("history", "Past runs…", self._history)
+        add("export-what-if", "E&xport the what-if…", self._export, when=lambda: session.result and not session.running)
+        add("cluster", "Cluster…", self._choose_cluster)
+        self._offer(window.scenarios.buttons, "add-scenario copy-scenario delete-scenario compare compare-checked")
+        self._offer(window.what_if.buttons, "compare compare-checked sweep tornado history repeat export-what-if")
+        for signal in (session.state_changed, document.changed, document.model_changed):
+            signal.connect(window.commands.refresh)
+        for signal in (session.state_changed, document.changed, window.tabs.currentChanged):
+            signal.connect(self._draw_changes)
+
+    def _add_scenario_commands(self, menu: QMenu) -> None:
+        add, document = partial(self._window.commands.add, menu), self._document
+
+        def chosen() -> bool:
+            return bool(document.scenario)
+
+        def selected() -> bool:
+            return chosen() and bool(document.selected_stages or document.selected_links)
+
+        add("add-scenario", "&New scenario", self._add_scenario, ["Ctrl+Shift+N"])
+        add("copy-scenario", "&Duplicate", partial(self._add_scenario, copy=True), when=chosen)
+        add("rename-scenario", "&Rename", self._rename_scenario, when=chosen)
+        add("delete-scenario", "De&lete", partial(scenario_editing.delete, document), when=chosen)
+        menu.addSeparator()
+        add(
+            "switch",
+            "Switch &off or on in this scenario",
+            partial(scenario_editing.switch_selection, document),
+            when=selected,
+        )
+        add("revert", "Revert to the &base", partial(scenario_editing.revert_selection, document), when=selected)
+
+    def _offer(self, layout: QBoxLayout, names: str) -> None:
+        for place, name in enumerate(names.split()):
+            button = with_role(QToolButton(), "outlined")
+            button.setDefaultAction(action := self._window.commands.actions[name])
+            action.setIconText(action.text().replace("&", ""))
+            layout.insertWidget(place, button)
+
+    def _add_scenario(self, *, copy: bool = False) -> None:
+        scenario_editing.add(self._document, copy=copy)
+        self._rename_scenario()
+
+    def _rename_scenario(self) -> None:
+        self._window.tabs.setCurrentWidget(self._window.scenarios)
+        self._window.scenarios.rename()
+
+    def _start(self, design: Callable[[StudyData], Design], then: str, *, whole: bool = False) -> None:
+        from scstudio.runner.experiments.executor import Experiment
+
+        document, preferences = self._document, self._window.preferences
+        model, scenario = document.model, document.scenario
+        assert model
+
+        def plan() -> Experiment:
+            study = document.study if whole else document.study.under(scenario)
+            title = " · ".join(filter(None, [study.title or document.name, None if whole else scenario]))
+            try:
+                return Experiment(design(replace(study, title=title)), model.id, then, preferences.get("cluster", ""))
+            except BadValueError as error:
+                raise InputError(Problem(error.message, error.mend)) from None
+
+        self._window.show_what_if()
+        self._session.start(plan)
+
+    def _compare(self, *, checked: bool = False) -> None:
+        from scstudio.runner.experiments.comparison import Comparison
+
+        checking = self._document.checking_model if checked else None
+        self._start(lambda study: Comparison(study, self._ticked()), checking.id if checking else "", whole=True)
+
+    def _ticked(self) -> list[str]:
+        if len(names := self._window.scenarios.ticked) < 2:
+            raise BadValueError("Fewer than two scenarios are ticked.", "Tick those to compare, under Scenarios.")
+        return names
+
+    def _sweep(self) -> None:
+        from scstudio.gui.panels.what_if.forms import SweepForm
+
+        self._document.about_to_read.emit()
+        SweepForm(self._window, self._document, self._start).open()
+
+    def _tornado(self) -> None:
+        from scstudio.gui.panels.what_if.forms import TornadoForm
+
+        self._document.about_to_read.emit()
+        plan = self._window.runs.plan
+        TornadoForm(self._window, self._document, self._start, plan.result if plan else None).open()
+
+    def _history(self) -> None:
+        from scstudio.gui.panels.what_if.forms import HistoryDialog
+
+        self._window.show_what_if()
+        HistoryDialog(self._window, self._session.show).open()
+
+    def _export(self) -> None:
+        if self._session.result:
+            self._window.exports.result(self._session.result, self._session.study)
+
+    def _choose_cluster(self) -> None:
+        preferences = self._window.preferences
+        address, chosen = QInputDialog.getText(
+            self._window, "Cluster", _CLUSTER_ADVICE, text=preferences.get("cluster", "")
+        )
+        if chosen:
+            preferences.set("cluster", address.strip())
+
+    def _draw_changes(self) -> None:
+        """While a comparison is in view, the drawing shows the chosen scenario's differences."""
+        window, result = self._window, self._session.result
+        in_view = window.tabs.currentWidget() is window.what_if and self._session.can_repeat and not self._session.stale
+        if result and in_view and result.experiment == "comparison" and "stages" in result.tables:
+            from scstudio.runner.experiments.comparison import of_scenario
+
+            window.answer_layer.show_instead(of_scenario(result, self._document.scenario or ""))
+        else:
+            window.answer_layer.show_instead(None)

@@ -1,0 +1,115 @@
+"""The Export menu: reports, the network, and pictures."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject
+
+from scstudio.core.problems import InputError
+from scstudio.core.results import Result
+from scstudio.core.study.records import StudyData
+from scstudio.files.atomic import write_atomically
+from scstudio.files.writing import write_output
+from scstudio.gui.canvas.view import Canvas
+from scstudio.gui.panels.results.panel import ResultsPanel
+from scstudio.gui.shell.file_commands import FileCommands
+from scstudio.gui.state.runs import Runs
+from scstudio.gui.widgets import messages
+from scstudio.gui.widgets.results.view_tabs import ViewTabs
+from scstudio.host.decisions import apply_decisions
+from scstudio.render.pictures import network_picture, png_data
+from scstudio.render.report_pictures import ReportPictures
+from scstudio.render.theme import LIGHT
+
+_PICTURES = {".png": "PNG picture", ".svg": "SVG drawing", ".pdf": "PDF document"}
+
+
+class Exports(QObject):
+    def __init__(self, canvas: Canvas, results: ResultsPanel, files: FileCommands, runs: Runs) -> None:
+        super().__init__(files)
+        self._canvas, self._results, self._files = canvas, results, files
+        self._runs = runs
+        self.offer_charts_of(results.charts)
+
+    def offer_charts_of(self, tabs: ViewTabs) -> None:
+        tabs.save_requested.connect(lambda: self.chart(tabs))
+
+    def drawing(self) -> None:
+        """On a light ground, since it is most likely bound for a page or a slide."""
+        scene = self._canvas.scene()
+        self._save(
+            "Export the drawing",
+            _PICTURES,
+            lambda suffix: network_picture(scene.drawing, scene.marks, LIGHT, suffix),
+        )
+
+    def chart(self, tabs: ViewTabs | None = None) -> None:
+        chart = (tabs or self._results.charts).current_view
+        if chart is None:
+            self._canvas.document.announced.emit("There is no chart to save.")
+            return
+        # Taken now: a live run may replace the chart while the dialog is open.
+        data = png_data(chart.image() if hasattr(chart, "image") else chart.grab().toImage())
+        self._save("Save the chart", {".png": _PICTURES[".png"]}, lambda suffix: data)
+
+    def report(self) -> None:
+        if not (answer := self._runs.answer):
+            return
+        if self._runs.stale or answer.partial:
+            messages.tell(self._canvas, "The answer is out of date, or unfinished.", "Run the model, then export it.")
+            return
+        study = self._canvas.document.shown.copy()
+        study.title = " · ".join(
+            filter(None, [study.title or self._canvas.document.name, self._canvas.document.scenario])
+        )
+        study.scenarios = {}
+        if answer.plan:
+            apply_decisions(study, answer.plan.result.decisions, self._canvas.document.registry.catalog)
+        self.result(answer.result, study)
+
+    def result(self, result: Result, study: StudyData) -> None:
+        model = self._canvas.document.registry.models.get(result.model)
+        self._export("Export a report", study, result, pictures=ReportPictures(study, result, model))
+
+    def network(self) -> None:
+        self._canvas.document.about_to_read.emit()
+        self._export("Export the network", self._canvas.document.as_saved())
+
+    def template(self) -> None:
+        if model := self._canvas.document.model:
+            self._export("Save a template", StudyData(model=model.id), format="template")
+
+    def company_template(self) -> None:
+        self._export("Save a template", StudyData(), format="erp-template")
+
+    def _export(self, title: str, study: StudyData, result: Result | None = None, **how: Any) -> None:
+        exporters = [
+            each
+            for each in self._canvas.document.registry.exporters.values()
+            if each.needs_result == (result is not None)
+        ]
+        formats: dict[str, str] = {}
+        for exporter in (each for each in exporters if how.get("format") in (None, each.id) and each.id != "study"):
+            formats |= {suffix: exporter.title for suffix in exporter.suffixes if suffix not in formats}
+        if not (path := self._files.ask_where(title, formats)):
+            return
+        try:
+            notices = write_output(path, study, self._canvas.document.registry, result, **how)
+        except InputError as error:
+            messages.tell_problems(self._canvas, "Nothing was written.", error)
+        else:
+            self._canvas.document.announced.emit(" ".join([f"Saved {path.name}.", *notices]))
+
+    def _save(self, title: str, formats: Mapping[str, str], make: Callable[[str], bytes]) -> None:
+        path: Path | None = self._files.ask_where(title, formats)
+        if path is None:
+            return
+        try:
+            write_atomically(path, make(path.suffix.lower()))
+        except OSError as error:
+            messages.tell(self._canvas, f"{path.name} could not be written: {error.strerror}.", "Choose another place.")
+        else:
+            self._canvas.document.announced.emit(f"Saved {path.name}")

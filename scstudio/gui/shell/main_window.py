@@ -1,0 +1,213 @@
+"""Puts the window's parts together."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QStackedWidget, QTabWidget
+
+from scstudio.core.problems import InputError
+from scstudio.gui.canvas.answer_layer import AnswerLayer
+from scstudio.gui.canvas.in_place import InPlaceEditor
+from scstudio.gui.canvas.keyboard import Keyboard
+from scstudio.gui.canvas.minimap import Minimap
+from scstudio.gui.canvas.palette import Palette
+from scstudio.gui.canvas.playback import PlaybackBar
+from scstudio.gui.canvas.pointer import Pointer
+from scstudio.gui.canvas.view import Canvas
+from scstudio.gui.panels.inspector.panel import Inspector
+from scstudio.gui.panels.outline import Outline
+from scstudio.gui.panels.problems import ProblemsPanel
+from scstudio.gui.panels.results.panel import ResultsPanel
+from scstudio.gui.panels.scenarios.panel import ScenariosPanel
+from scstudio.gui.panels.sheets.panel import SheetPanel
+from scstudio.gui.panels.start.page import StartPage
+from scstudio.gui.panels.what_if.panel import WhatIfPanel
+from scstudio.gui.panels.what_if.session import Session
+from scstudio.gui.shell.arrangement import Arrangement
+from scstudio.gui.shell.commands.menus import build_commands
+from scstudio.gui.shell.commands.registry import Commands
+from scstudio.gui.shell.exports import Exports
+from scstudio.gui.shell.file_commands import FileCommands
+from scstudio.gui.shell.imports import Imports
+from scstudio.gui.shell.pickers import ModelPicker, ScenarioPicker
+from scstudio.gui.shell.status import StatusBar
+from scstudio.gui.state.appearance import Appearance
+from scstudio.gui.state.checker import Checker
+from scstudio.gui.state.document import Document
+from scstudio.gui.state.live import LiveMode
+from scstudio.gui.state.preferences import Preferences
+from scstudio.gui.state.recovery import Recovery
+from scstudio.gui.state.runs import Runs
+from scstudio.gui.widgets.basic import Banner, column, panel, row, splitter, with_role
+from scstudio.host.plugin_store import in_safe_mode
+from scstudio.host.registry import Registry
+
+_WHAT_IF_SHARE = 0.45
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, registry: Registry) -> None:
+        super().__init__()
+        self.preferences = Preferences()
+        self.appearance = appearance = Appearance(self)
+        self.document = document = Document(registry, self)
+        self.runs, self.checker, self.recovery = Runs(document, self.preferences), Checker(document), Recovery(document)
+        self.live = LiveMode(document, self.runs)
+        self.files = FileCommands(document, self.preferences, self)
+
+        self.canvas = canvas = Canvas(document, appearance)
+        Pointer(canvas)
+        Keyboard(canvas)
+        self.in_place, self.minimap = InPlaceEditor(canvas), Minimap(canvas)
+        self.answer_layer = AnswerLayer(canvas, self.runs, self.checker)
+        self.playback = PlaybackBar(canvas, self.runs, appearance)
+        self.stage_palette, self.outline = Palette(canvas, appearance), Outline(document)
+        self.inspector = Inspector(document, self.checker)
+        self.results = ResultsPanel(document, self.runs, appearance)
+        self.stage_sheet, self.link_sheet = (
+            SheetPanel(each, document, self.checker, appearance) for each in ("stage", "link")
+        )
+        self.problems = ProblemsPanel(document, self.checker, self.runs, appearance)
+        self.session = Session(document)
+        self.scenarios, self.what_if = ScenariosPanel(document), WhatIfPanel(document, self.session, appearance)
+        self.model_picker, self.scenario_picker = (
+            ModelPicker(document, self.checker, appearance),
+            ScenarioPicker(document),
+        )
+        self.start_page = StartPage(document, self.files, self.preferences, appearance)
+        self.exports = Exports(canvas, self.results, self.files, self.runs)
+        self.imports = Imports(document, self.preferences, appearance, self)
+        self._arrange()
+        self.commands = Commands(self)
+        build_commands(self)
+        self.start_page.offer(self.commands.actions["new"], "Draw a new network", "new")
+        self.start_page.offer(self.commands.actions["open"], "Open a study…", "open")
+        self.start_page.offer(self.commands.actions["import"], "Import data…", "import")
+        self._way_back = self.start_page.offer(self.commands.actions["start"], "Back to the open study", "undo")
+        self._connect()
+        self.setAcceptDrops(True)
+        self.show_start_page(False)
+        self._retitle()
+        QTimer.singleShot(0, self, self.runs.warm_up)
+
+    def show_start_page(self, shown: bool) -> None:
+        self._pages.setCurrentIndex(int(shown))
+        self.toolbar.setVisible(not shown)
+        self.statusBar().setVisible(not shown)
+        self._way_back.setVisible(bool(self.document.study.stages))
+        for menu in self.menuBar().actions()[1:-2]:  # they act on the study, which is then out of sight
+            menu.setEnabled(not shown)
+        (self.start_page if shown else self.canvas).setFocus()
+
+    def show_what_if(self) -> None:
+        """With room for its charts."""
+        self.tabs.setCurrentWidget(self.what_if)
+        total = sum(self._whole.sizes())
+        if self.tabs.height() < (wanted := int(total * _WHAT_IF_SHARE)):
+            self._whole.setSizes([total - wanted, wanted])
+            self.canvas.fit()
+
+    def toggle_start_page(self) -> None:
+        self.show_start_page(not self.start_page.isVisible())
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        path = next(url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile())
+        event.acceptProposedAction()
+        # Later, or a question about unsaved work would hold up the program that the file came from.
+        QTimer.singleShot(0, self, lambda: self.files.open_source(path))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.files.may_discard():
+            event.ignore()
+            return
+        self.live.switch(False)
+        for part in (self.runs, self.session, self.checker, self.recovery):
+            part.close()
+        self._arrangement.remember()
+        self.document.history.blockSignals(True)  # it clears itself as it is destroyed, after its listeners
+        event.accept()
+
+    def _arrange(self) -> None:
+        self.toolbar = self.addToolBar("Main")
+        self.tabs = QTabWidget()
+        self.tabs.tabBar().setAccessibleName("Panels")
+        tabs = {
+            "Results": self.results,
+            "Stages": self.stage_sheet,
+            "Links": self.link_sheet,
+            "Problems (0)": self.problems,
+            "Scenarios": self.scenarios,
+            "What if": self.what_if,
+        }
+        for title, widget in tabs.items():
+            self.tabs.addTab(widget, title)
+        self.disk_banner = Banner("Reload", self.files.reload)
+        self.canvas_bar = row(margin=2)
+        middle = panel(
+            column(self.disk_banner, with_role(panel(self.canvas_bar), "strip"), self.canvas, self.playback, spacing=0)
+        )
+        side = panel(column(self.stage_palette, self.outline, margin=10))
+        top = splitter(Qt.Orientation.Horizontal, (side, 184, 0), (middle, 900, 1), (self.inspector, 310, 0))
+        self._whole = whole = splitter(Qt.Orientation.Vertical, (top, 550, 3), (self.tabs, 260, 1))
+        self._pages = QStackedWidget()
+        self._pages.addWidget(whole)
+        self._pages.addWidget(self.start_page)
+        self.setCentralWidget(self._pages)
+        self.setStatusBar(StatusBar(self.document, self.runs))
+        self._arrangement = Arrangement(
+            self, self.preferences, {"top": top, "whole": whole, "results": self.results.splitter}
+        )
+
+    def _connect(self) -> None:
+        self.exports.offer_charts_of(self.what_if.sheet.charts)
+        self.start_page.model_wanted.connect(self._start_with)
+        self.files.example_opened.connect(self.runs.run)
+        self.outline.zoom_requested.connect(self.canvas.zoom_to_selection)
+        self.files.import_needed.connect(self.imports.ask)
+        self.imports.done.connect(self._show_imported)
+        self.files.disk.changed.connect(self._warn_of_disk)
+        self.problems.field_requested.connect(self.inspector.focus_field)
+        self.problems.count_changed.connect(self._count_problems)
+        self.results.problems_requested.connect(lambda: self.tabs.setCurrentWidget(self.problems))
+        self.runs.requested.connect(lambda: self.tabs.setCurrentWidget(self.results))
+        self.runs.ended.connect(self._show_refusal)
+        self.document.opened.connect(self._show_opened)
+        for signal in (self.document.opened, self.document.history.cleanChanged, self.files.saved):
+            signal.connect(self._retitle)
+
+    def _start_with(self, model_id: str) -> None:
+        self.document.choose_model(model_id)
+        self.show_start_page(False)
+
+    def _retitle(self) -> None:
+        program = "Supply Chain Studio" + " (safe mode)" * in_safe_mode()
+        self.setWindowTitle(f"{self.document.name.replace('[*]', '[*][*]')}[*] – {program}")
+        self.setWindowModified(not self.document.history.isClean())
+
+    def _warn_of_disk(self, changed: bool) -> None:
+        self.disk_banner.say("Another program has changed this study's file." if changed else "")
+
+    def _count_problems(self, count: int) -> None:
+        self.tabs.setTabText(self.tabs.indexOf(self.problems), f"Problems ({count:,})")
+
+    def _show_opened(self) -> None:
+        self.show_start_page(False)
+        self.tabs.setCurrentWidget(self.problems if self.document.notices else self.results)
+
+    def _show_imported(self, replaced: bool) -> None:
+        self.show_start_page(False)
+        self._retitle()
+        if replaced:
+            self.session.show(None, self.document.study)
+            self.tabs.setCurrentWidget(self.results)
+            self.canvas.set_focus(None)
+            self.canvas.fit()
+
+    def _show_refusal(self) -> None:
+        if isinstance(self.runs.error, InputError) and self.runs.was_asked_for:
+            self.tabs.setCurrentWidget(self.problems)

@@ -1,0 +1,144 @@
+"""Keeps a copy of unsaved work, and offers it after a crash."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import uuid
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
+from PySide6.QtWidgets import QWidget
+
+from scstudio.core.problems import InputError, quote
+from scstudio.core.study.records import StudyData
+from scstudio.files.atomic import write_atomically
+from scstudio.files.formats import STUDY_SUFFIX
+from scstudio.files.opening import read_input
+from scstudio.files.writing import write_output
+from scstudio.gui.state.document import Document
+from scstudio.gui.widgets import messages
+from scstudio.host.folders import user_folder
+
+_MILLISECONDS_AFTER_AN_EDIT = 200
+# A large study takes a while to write, so it is written less often.
+_RECORDS_A_MILLISECOND = 25
+
+
+@dataclass
+class Abandoned:
+    """A recovery file whose program has gone. Holding `lock` keeps another window from offering it too."""
+
+    file: Path
+    name: str
+    original: Path | None
+    lock: QLockFile
+
+    def discard(self) -> None:
+        _remove(self.file)
+        self.lock.unlock()
+
+
+class Recovery(QObject):
+    _failed = Signal(str)
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self._document = document
+        self._folder = user_folder("data") / "recovery"
+        self.file = self._folder / f"{uuid.uuid4().hex}{STUDY_SUFFIX}"
+        self._lock = _lock_for(self.file)
+        self._writer = ThreadPoolExecutor(1)
+        self._timer = QTimer(self, singleShot=True)
+        self._timer.timeout.connect(self._update)
+        self._failed.connect(document.announced)
+        document.history.indexChanged.connect(self._schedule)
+        document.history.cleanChanged.connect(self._schedule)
+
+    def close(self) -> None:
+        """After the user has saved the work, or let it go."""
+        self._timer.stop()
+        self._timer.blockSignals(True)
+        self._writer.shutdown()
+        _remove(self.file)
+        self._lock.unlock()
+
+    def abandoned(self) -> list[Abandoned]:
+        """The newest first."""
+        found = []
+        for file in self._folder.glob(f"[!.]*{STUDY_SUFFIX}"):
+            if file != self.file and (lock := _lock_for(file)).tryLock(0):
+                name, original = "Untitled", None
+                with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
+                    about = json.loads(file.with_suffix(".json").read_bytes())
+                    name, original = str(about["name"]), Path(about["path"]) if about["path"] else None
+                found.append(Abandoned(file, name, original, lock))
+        return sorted(found, key=lambda each: each.file.stat().st_mtime, reverse=True)
+
+    def offer(self, window: QWidget) -> bool:
+        """Whether work was recovered. Cancel keeps the file for next time."""
+        for each in self.abandoned():
+            when = datetime.fromtimestamp(each.file.stat().st_mtime).strftime("%d %B at %H:%M")
+            text = f"The program ended with unsaved changes to {quote(each.name)}."
+            answer = messages.ask(window, text, f"A copy was kept on {when}.", ["Recover", "Discard"], cancel="Not now")
+            if answer == "Discard":
+                each.discard()
+            elif answer == "Recover" and self.recover(each, window):
+                return True
+        return False
+
+    def recover(self, abandoned: Abandoned, window: QWidget) -> bool:
+        document = self._document
+        try:
+            opened = read_input(str(abandoned.file), document.registry)
+        except InputError as error:
+            messages.tell_problems(window, f"The copy in {abandoned.file} could not be opened.", error)
+            return False
+        document.open(opened.study, abandoned.name, abandoned.original, opened.notices)
+        document.history.resetClean()
+        if self._write(document.study, document.name, document.path):  # the old copy goes only once there is a new one
+            abandoned.discard()
+        return True
+
+    def _schedule(self) -> None:
+        if not self._timer.isActive():
+            study = self._document.study
+            self._timer.start(
+                max(_MILLISECONDS_AFTER_AN_EDIT, (len(study.stages) + len(study.links)) // _RECORDS_A_MILLISECOND)
+            )
+
+    def _update(self) -> None:
+        document = self._document
+        if document.history.isClean():
+            self._writer.submit(_remove, self.file)
+        else:
+            self._writer.submit(self._write, document.as_saved(), document.name, document.path)
+
+    def _write(self, study: StudyData, name: str, path: Path | None) -> bool:
+        try:
+            self._folder.mkdir(parents=True, exist_ok=True)
+            if not self._lock.isLocked():
+                self._lock.tryLock(0)
+            write_atomically(
+                self.file.with_suffix(".json"), json.dumps({"name": name, "path": str(path or "")}).encode()
+            )
+            write_output(self.file, study, self._document.registry)
+        except (OSError, InputError) as error:
+            self._failed.emit(f"No recovery copy could be kept, so save often. {error}")
+            return False
+        return True
+
+
+def _lock_for(file: Path) -> QLockFile:
+    lock = QLockFile(str(file.with_suffix(".lock")))
+    lock.setStaleLockTime(0)  # it is stale when its process has gone, and never by age
+    return lock
+
+
+def _remove(file: Path) -> None:
+    for each in (file, file.with_suffix(".json")):
+        with contextlib.suppress(OSError):
+            each.unlink()

@@ -1,0 +1,91 @@
+"""A result's main figures, how far to trust them, and its notices."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QWidget
+
+from scstudio.core.fields.units import format_duration, format_number
+from scstudio.core.results import Result
+from scstudio.gui.widgets.basic import STRETCH, clear, column, label, make_panel, row, tooltip, with_role
+
+
+class HeadlinePanel(QWidget):
+    def __init__(self, controls: QWidget) -> None:
+        super().__init__()
+        self.caption, self.figure, self.unit = label("", "muted"), label("", "figure"), label("", "muted")
+        self.change = label("", "value", wrap=True)
+        self.status, self.banner = label(wrap=True), label("", "banner", wrap=True)
+        self.summary = label(wrap=True)
+        self.figure.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.unit.setAlignment(Qt.AlignmentFlag.AlignBottom)
+        self.unit.setContentsMargins(0, 0, 0, 5)
+        self._others, self._notices = column(spacing=4), column(spacing=6)
+        top = column(self.caption, row(self.figure, self.unit, STRETCH), self.change, self.status, spacing=0)
+        make_panel(self).setLayout(
+            column(self.banner, top, controls, self.summary, self._others, self._notices, STRETCH, margin=12, spacing=9)
+        )
+
+    def show_result(self, result: Result, metrics: Sequence[str], shown_elsewhere: str = "") -> None:
+        main = result.output(metrics[0]) if metrics else None
+        figure, words = result.units.amount(result.metrics[main.name], main.unit) if main else ("", "")
+        self.caption.setText(main.label if main else "")
+        self.figure.setText(figure)
+        for each in (self.caption, self.figure, self.unit):
+            each.setVisible(main is not None)
+        self.figure.setToolTip(tooltip(main.help if main else ""))
+        self.unit.setText(
+            f"{result.units.plus_minus(result.metrics.get(main.margin), main.unit)} {words}".strip() if main else ""
+        )
+        with_role(self.status, "caution" if result.caution else "good")
+        self.status.setText(
+            " · ".join(
+                filter(
+                    None,
+                    [result.status, format_duration(result.seconds).replace(" ", "\xa0") if result.seconds else ""],
+                )
+            )
+        )
+        self.summary.setText(result.summary)
+        self.summary.setVisible(bool(result.summary))
+        clear(self._others)
+        for name in metrics[1:]:
+            output = result.output(name)
+            caption = label(output.label, "muted", wrap=True)
+            caption.setToolTip(tooltip(output.help))
+            line = row(caption, label(result.metric_text(name), "value"))
+            line.setStretch(0, 1)
+            self._others.addLayout(line)
+        clear(self._notices)
+        for notice in (notice for notice in result.notices if notice != shown_elsewhere):
+            self._notices.addWidget(label(notice, "banner", wrap=True))
+
+    def show_change(self, result: Result, earlier: Result | None, names: Sequence[str]) -> None:
+        """How the main figure differs from the last run's."""
+        text = ""
+        for name in (name for name in names if earlier and name in earlier.metrics):
+            assert earlier
+            before, unit = earlier.metrics[name], result.output(name).unit
+            change = result.metrics[name] - before
+            size = (
+                f"{format_number(abs(change) * 100, 2)} points"
+                if unit == "%"
+                else result.units.amount(abs(change), unit)[0]
+            )
+            share = f" ({change / abs(before):+.1%})".replace("-", "−") if before and unit != "%" else ""
+            moved = abs(change) > 1e-9 * abs(before)
+            text = (
+                f"{'▲' if change > 0 else '▼'} {size}{share} since the last run"
+                if moved
+                else "No change since the last run"
+            )
+        self.change.setText(text)
+        self.change.setVisible(bool(text))
+
+    def show_warning(self, text: str, *, dim: bool) -> None:
+        self.banner.setText(text)
+        self.banner.setVisible(bool(text))
+        for each in (self.figure, self.status, self.change):
+            each.setEnabled(not dim)
