@@ -127,7 +127,8 @@ class FieldCatalog:
         by_label: dict[str, list[str]] = defaultdict(list)
         by_name: dict[str, list[str]] = defaultdict(list)
         for key, field in fields.items():
-            by_label[fold_name(field.label)].append(key)
+            for label in {fold_name(each) for each in (field.label, *field.former_labels)}:
+                by_label[label].append(key)
             for name in {fold_name(key), fold_name(field.name)}:
                 by_name[name].append(key)
         return by_label | by_name

@@ -33,6 +33,7 @@ class Field:
     `blank` says what leaving it blank means where there is no plain `default`. The host fills the `choices` of a field
     whose `choices_from` is "policies" or "models" with the ids of those that are installed. A shared field that is
     `formerly_own` was once the declaring plugin's own, and so its key `PLUGIN.name` is still understood.
+    `former_labels` are still read as headers. `choice_labels` are what the window shows for the `choices`, in order.
 
     `scaling` says how a value changes with the study's period. Left blank, the unit decides: `{periods}` is a "time",
     and a unit that ends in `a {period}` is a "rate". A "deviation" goes by the square root, and a "chance" a period
@@ -61,12 +62,16 @@ class Field:
     shared: bool = False
     formerly_own: bool = False
     scaling: Scaling = ""
+    former_labels: tuple[str, ...] = ()
+    choice_labels: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if not re.fullmatch(r"[a-z][a-z0-9_]*", self.name):
             raise ValueError(f"A field's name is lower-case letters, digits and underscores, not {self.name!r}.")
         if self.type not in get_args(FieldType):
             raise ValueError(f"Field {self.name!r} has the unknown type {self.type!r}.")
+        if self.choice_labels and len(self.choice_labels) != len(self.choices):
+            raise ValueError(f"Field {self.name!r} needs a label for each of its choices, or none.")
         if self.scaling not in get_args(Scaling):
             raise ValueError(f"Field {self.name!r} has the unknown scaling {self.scaling!r}.")
         if self.default is not None and not self.choices_from:
@@ -133,6 +138,12 @@ class Field:
             return ("; " if nested else " ").join(map(self.to_text, value))
         return str(value)
 
+    def to_label(self, value: Any) -> str:
+        """The value as the window shows it. `parse` reads that back too."""
+        if self.choice_labels and value in self.choices:
+            return self.choice_labels[self.choices.index(value)]
+        return self.to_text(value)
+
     def range_text(self) -> str:
         """`above 0% and below 100%`, or nothing."""
         bounds = [("at least", self.minimum), ("above", self.above), ("at most", self.maximum), ("below", self.below)]
@@ -190,7 +201,7 @@ class Field:
             return text
         typed = _fold(text)
         for choice in self.choices:
-            if _fold(choice) in (typed, typed.removesuffix("s")):
+            if _fold(choice) in (typed, typed.removesuffix("s")) or _fold(self.to_label(choice)) == typed:
                 return choice
         raise BadValueError(
             f"{quote(text)} is not one of the choices.",
