@@ -14,6 +14,7 @@ from concurrent.futures import Future
 from functools import partial
 from typing import Any
 
+from scstudio.core.fields.catalog import storage_key
 from scstudio.core.problems import InputError, Problem, SolverError, name_some, printable, quote
 from scstudio.core.study.records import StudyData
 from scstudio.host.registry import installed
@@ -32,7 +33,9 @@ def needed_plugins(model_ids: Collection[str], studies: Collection[StudyData]) -
     """The versions of these models, and of the policies and models that the studies choose, by id."""
     registry, used = installed(), set(filter(None, model_ids))
     for model in map(registry.model, list(used)):
-        keys = [f"{model.id}.{each.name}" for each in (*model.stage_fields, *model.settings) if each.choices_from]
+        choosers = [each for each in (*model.stage_fields, *model.settings) if each.choices_from]
+        # A shared choice may also be kept apart for this model, under its own key.
+        keys = [storage_key(model.id, each) for each in choosers] + [f"{model.id}.{each.name}" for each in choosers]
         for study in studies if keys else ():
             tables = [study.settings, *(stage.values for stage in study.stages.values())]
             used |= {str(values[key]) for values in tables for key in keys if key in values}
