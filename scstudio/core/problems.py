@@ -7,10 +7,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from scstudio.core.study.records import StudyData
+from typing import Any
 
 _LONGEST_QUOTE = 80
 _MOST_ALIKE_LISTED = 3
@@ -36,9 +33,9 @@ class Problem:
 
 
 class InputError(Exception):
-    """The input was refused. `problems` holds every reason; `partial` is what could be read, if anything."""
+    """The input was refused. `problems` holds every reason; `partial` is the study as far as it was read, or None."""
 
-    def __init__(self, problems: Problem | Iterable[Problem], partial: StudyData | None = None) -> None:
+    def __init__(self, problems: Problem | Iterable[Problem], partial: Any = None) -> None:
         self.problems = (problems,) if isinstance(problems, Problem) else tuple(problems)
         self.partial = partial
         super().__init__(self.problems)

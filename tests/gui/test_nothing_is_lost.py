@@ -6,6 +6,7 @@ import pytest
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from scstudio.files import study_file
+from scstudio.gui.dialogs.recovery import offer_recovery
 from scstudio.gui.shell.errors import ErrorReporter
 from tests.gui.driving import answer_question, click_stage, type_in
 
@@ -47,7 +48,7 @@ def test_work_is_recovered_after_a_real_process_is_killed_in_mid_edit(window, ho
         program.kill()
     assert while_it_ran == []
     answer_question("Recover")
-    assert window.recovery.offer(window)
+    assert offer_recovery(window.recovery, window)
     document = window.document
     assert "Added 9" in [stage.name for stage in document.study.stages.values()] and len(document.study.scenarios) == 3
     assert document.path == path and window.isWindowModified() and path.read_bytes() == original

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
@@ -11,14 +9,12 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from scstudio.core.geometry.layout import CARD_WIDTH
 from scstudio.core.study.graph import link_refusal
 from scstudio.core.study.records import Position
+from scstudio.gui.canvas.view import Canvas
 from scstudio.gui.state import editing
 from scstudio.render.annotations import note_box
 from scstudio.render.drawing import curve_points
 from scstudio.render.links import curve_path
 from scstudio.render.theme import faded
-
-if TYPE_CHECKING:
-    from scstudio.gui.canvas.view import Canvas
 
 _DRAG_THRESHOLD = 4
 _NEXT_KIND = {

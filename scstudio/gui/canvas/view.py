@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Protocol
 
 from PySide6.QtCore import QMarginsF, QPoint, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QCursor, QPainter, QPaintEvent, QPen, QResizeEvent
@@ -11,7 +12,6 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from scstudio.core.geometry.alignment import snapped
 from scstudio.core.geometry.layout import CARD_HEIGHT, CARD_WIDTH, COLUMN_PITCH, ROW_PITCH
 from scstudio.core.study.records import Position
-from scstudio.gui.canvas.gestures import Gesture
 from scstudio.gui.state.appearance import Appearance
 from scstudio.gui.state.document import Document
 from scstudio.gui.widgets.basic import label
@@ -37,6 +37,15 @@ _EMPTY_ADVICE = (
 )
 
 
+class Drag(Protocol):
+    """A gesture of the pointer that is under way."""
+
+    def move(self, point: QPointF) -> None: ...
+    def finish(self) -> None: ...
+    def cancel(self) -> None: ...
+    def paint(self, painter: QPainter) -> None: ...
+
+
 class Canvas(QWidget):
     viewport_changed = Signal()
     redrawn = Signal()
@@ -54,7 +63,7 @@ class Canvas(QWidget):
         self.played: tuple[Frame, Marks] | None = None  # takes the answer's place during a playback
         self.faulty: frozenset[str] = frozenset()
         self.hovered: str | None = None
-        self.gesture: Gesture | None = None
+        self.gesture: Drag | None = None
         self.ghost: QPointF | None = None  # where a stage that is being dragged in would land
         self._keep_fitted = False
         self._snapping = True

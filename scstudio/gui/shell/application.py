@@ -10,6 +10,7 @@ import sys
 from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtWidgets import QApplication
 
+from scstudio.gui.dialogs.recovery import offer_recovery
 from scstudio.gui.shell.errors import ErrorReporter
 from scstudio.gui.shell.main_window import MainWindow
 from scstudio.gui.shell.safe_start import StartWatch
@@ -50,7 +51,7 @@ def _begin(window: MainWindow, source: str | None, watch: StartWatch) -> None:
     importlib.import_module("scstudio.render.charts")
     gc.freeze()
     watch.finish()
-    if not window.recovery.offer(window) and source and not window.files.open_source(source):
+    if not offer_recovery(window.recovery, window) and source and not window.files.open_source(source):
         window.show_start_page(True)
 
 

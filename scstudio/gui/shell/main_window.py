@@ -75,7 +75,7 @@ class MainWindow(QMainWindow):
             ModelPicker(document, self.checker, appearance),
             ScenarioPicker(document),
         )
-        self.start_page = StartPage(document, self.files, self.preferences, appearance)
+        self.start_page = StartPage(document, self.preferences, appearance)
         self.exports = Exports(canvas, self.results, self.files, self.runs)
         self.imports = Imports(document, self.preferences, appearance, self)
         self._arrange()
@@ -166,6 +166,7 @@ class MainWindow(QMainWindow):
     def _connect(self) -> None:
         self.exports.offer_charts_of(self.what_if.sheet.charts)
         self.start_page.model_wanted.connect(self._start_with)
+        self.start_page.source_wanted.connect(self.files.open_source)
         self.files.example_opened.connect(self.runs.run)
         self.outline.zoom_requested.connect(self.canvas.zoom_to_selection)
         self.files.import_needed.connect(self.imports.ask)

@@ -17,7 +17,6 @@ from scstudio.core.geometry.layout import place_new_stages
 from scstudio.core.problems import InputError
 from scstudio.core.study.patch import Patch
 from scstudio.core.study.records import Group, StudyData
-from scstudio.gui.widgets.basic import without_mnemonic
 from scstudio.host.migration import migrate_values, missing_plugin_notices
 from scstudio.host.registry import Registry
 
@@ -169,7 +168,7 @@ class Document(QObject):
 
 class _Step(QUndoCommand):
     def __init__(self, document: Document, label: str, forward: Patch, backward: Patch) -> None:
-        super().__init__(without_mnemonic(label))
+        super().__init__(label)
         self._document, self._forward, self._backward = document, forward, backward
 
     def redo(self) -> None:

@@ -1,4 +1,4 @@
-"""Keeps a copy of unsaved work, and offers it after a crash."""
+"""Keeps a copy of unsaved work, and brings it back after a crash."""
 
 from __future__ import annotations
 
@@ -7,20 +7,17 @@ import json
 import uuid
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from datetime import datetime
 from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
-from PySide6.QtWidgets import QWidget
 
-from scstudio.core.problems import InputError, quote
+from scstudio.core.problems import InputError
 from scstudio.core.study.records import StudyData
 from scstudio.files.atomic import write_atomically
 from scstudio.files.formats import STUDY_SUFFIX
 from scstudio.files.opening import read_input
 from scstudio.files.writing import write_output
 from scstudio.gui.state.document import Document
-from scstudio.gui.widgets import messages
 from scstudio.host.folders import user_folder
 
 _MILLISECONDS_AFTER_AN_EDIT = 200
@@ -78,30 +75,14 @@ class Recovery(QObject):
                 found.append(Abandoned(file, name, original, lock))
         return sorted(found, key=lambda each: each.file.stat().st_mtime, reverse=True)
 
-    def offer(self, window: QWidget) -> bool:
-        """Whether work was recovered. Cancel keeps the file for next time."""
-        for each in self.abandoned():
-            when = datetime.fromtimestamp(each.file.stat().st_mtime).strftime("%d %B at %H:%M")
-            text = f"The program ended with unsaved changes to {quote(each.name)}."
-            answer = messages.ask(window, text, f"A copy was kept on {when}.", ["Recover", "Discard"], cancel="Not now")
-            if answer == "Discard":
-                each.discard()
-            elif answer == "Recover" and self.recover(each, window):
-                return True
-        return False
-
-    def recover(self, abandoned: Abandoned, window: QWidget) -> bool:
+    def recover(self, abandoned: Abandoned) -> None:
+        """Open the copy as unsaved work. Raises `InputError` if it cannot be read."""
         document = self._document
-        try:
-            opened = read_input(str(abandoned.file), document.registry)
-        except InputError as error:
-            messages.tell_problems(window, f"The copy in {abandoned.file} could not be opened.", error)
-            return False
+        opened = read_input(str(abandoned.file), document.registry)
         document.open(opened.study, abandoned.name, abandoned.original, opened.notices)
         document.history.resetClean()
         if self._write(document.study, document.name, document.path):  # the old copy goes only once there is a new one
             abandoned.discard()
-        return True
 
     def _schedule(self) -> None:
         if not self._timer.isActive():

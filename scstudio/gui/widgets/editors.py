@@ -19,6 +19,7 @@ from scstudio.render.icons import icon
 
 # Stands for the value where the selected stages do not agree.
 MIXED: Any = object()
+NAME = Field("name", "Name", "text", help="No two stages may share one. Renaming breaks nothing.")
 
 
 class _LineEdit(QLineEdit):

@@ -8,9 +8,9 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QGridLayout, QWidget
 
 from scstudio.core.fields.field import Field
-from scstudio.gui.panels.inspector.form import Fold
 from scstudio.gui.widgets.basic import clear, column, label
 from scstudio.gui.widgets.editors import editor_choices, field_tooltip
+from scstudio.gui.widgets.fold import Fold
 
 _ACROSS = 3
 

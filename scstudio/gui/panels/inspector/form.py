@@ -6,8 +6,7 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QToolButton, QWidget
+from PySide6.QtWidgets import QGridLayout, QWidget
 
 from scstudio.core.fields.field import Field, Scope
 from scstudio.core.problems import Problem
@@ -16,11 +15,8 @@ from scstudio.core.validation import name_refusal
 from scstudio.gui.panels.inspector.period import change_period
 from scstudio.gui.state.document import Document
 from scstudio.gui.state.scenario_editing import revert
-from scstudio.gui.widgets.basic import column, label, row, with_role
-from scstudio.gui.widgets.editors import MIXED, FieldEditor
-from scstudio.render.icons import icon
-
-NAME = Field("name", "Name", "text", help="No two stages may share one. Renaming breaks nothing.")
+from scstudio.gui.widgets.basic import label, row
+from scstudio.gui.widgets.editors import MIXED, NAME, FieldEditor
 
 
 class Form(QWidget):
@@ -117,23 +113,3 @@ class Form(QWidget):
             else:
                 study.set_values({}, {each: {key: value} for each in document.selected_links}, document.scenario)
         self.load(keep_typing=True)
-
-
-class Fold(QWidget):
-    """A heading that shows or hides what is under it."""
-
-    def __init__(self, title: str, content: QWidget, *, opened: bool) -> None:
-        super().__init__()
-        self._content = content
-        self.button = with_role(QToolButton(), "fold")
-        self.button.setText(title)
-        self.button.setCheckable(True)
-        self.button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self.setLayout(column(self.button, content, spacing=4))
-        self.button.toggled.connect(self._show)
-        self.button.setChecked(opened)
-        self._show(opened)
-
-    def _show(self, opened: bool) -> None:
-        self._content.setVisible(opened)
-        self.button.setIcon(icon("chevron-down" if opened else "chevron-right"))

@@ -13,11 +13,12 @@ from scstudio.core.fields.field import Field, Scope
 from scstudio.core.fields.labels import label_fields
 from scstudio.core.fields.shared import SHARED_FIELDS
 from scstudio.core.fields.units import count_of
-from scstudio.gui.panels.inspector.form import NAME, Fold, Form
+from scstudio.gui.panels.inspector.form import Form
 from scstudio.gui.state.checker import Checker
 from scstudio.gui.state.document import Document
 from scstudio.gui.widgets.basic import STRETCH, clear, column, label, make_panel, panel, scrolling
-from scstudio.gui.widgets.editors import FieldEditor
+from scstudio.gui.widgets.editors import NAME, FieldEditor
+from scstudio.gui.widgets.fold import Fold
 
 
 class Inspector(QWidget):

@@ -11,8 +11,8 @@ from scstudio.core.geometry.layout import place_new_stages
 from scstudio.core.problems import BadValueError, InputError, Problem, did_you_mean, quote
 from scstudio.core.study.graph import loop_problems
 from scstudio.core.study.records import StudyData
-from scstudio.gui.panels.inspector.form import NAME
 from scstudio.gui.state.document import Document
+from scstudio.gui.widgets.editors import NAME
 
 KEY_FIELDS: dict[Scope, dict[str, Field]] = {
     "stage": {"name": NAME},

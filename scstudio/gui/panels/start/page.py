@@ -11,7 +11,6 @@ from PySide6.QtWidgets import QGridLayout, QPushButton, QWidget
 from scstudio.files.opening import EXAMPLE_PREFIX
 from scstudio.gui.panels.start.questions import Questions
 from scstudio.gui.panels.start.tile import TILE_WIDTH, ExampleTile
-from scstudio.gui.shell.file_commands import FileCommands
 from scstudio.gui.state.appearance import Appearance
 from scstudio.gui.state.document import Document
 from scstudio.gui.state.preferences import Preferences
@@ -35,12 +34,11 @@ _SIDE_WIDTH, _MARGIN, _GAP = 280, 28, 16
 class StartPage(QWidget):
     model_wanted = Signal(str)
     help_wanted = Signal(str)
+    source_wanted = Signal(str)
 
-    def __init__(
-        self, document: Document, files: FileCommands, preferences: Preferences, appearance: Appearance
-    ) -> None:
+    def __init__(self, document: Document, preferences: Preferences, appearance: Appearance) -> None:
         super().__init__()
-        self._files, self._preferences, self._appearance = files, preferences, appearance
+        self._preferences, self._appearance = preferences, appearance
         self._document = document
         self.tiles: dict[str, ExampleTile] = {}
         self._buttons, self._recent, self._grid = column(), column(spacing=2), QGridLayout()
@@ -129,7 +127,7 @@ class StartPage(QWidget):
                 place += shown
 
     def _open(self, source: str, checked: bool = False) -> None:
-        self._files.open_source(source)
+        self.source_wanted.emit(source)
 
     def _picture_next(self) -> None:
         theme = self._appearance.theme

@@ -13,6 +13,7 @@ from scstudio.gui.panels.sheets.view import SheetView
 from scstudio.gui.shell import clipboard
 from scstudio.gui.shell.commands.registry import Key
 from scstudio.gui.state import editing
+from scstudio.gui.widgets.basic import without_mnemonic
 
 if TYPE_CHECKING:
     from scstudio.gui.shell.main_window import MainWindow
@@ -53,8 +54,8 @@ class EditMenu(QObject):
         return focused if isinstance(focused, SheetView) else None
 
     def _name_the_steps(self) -> None:
-        self._undo.setText(f"&Undo {self._document.history.undoText()}".strip())
-        self._redo.setText(f"&Redo {self._document.history.redoText()}".strip())
+        self._undo.setText(f"&Undo {without_mnemonic(self._document.history.undoText())}".strip())
+        self._redo.setText(f"&Redo {without_mnemonic(self._document.history.redoText())}".strip())
 
     def _step(self, move: Callable[[], None]) -> None:
         self._document.about_to_read.emit()
