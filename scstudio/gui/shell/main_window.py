@@ -35,7 +35,6 @@ from scstudio.gui.shell.status import StatusBar
 from scstudio.gui.state.appearance import Appearance
 from scstudio.gui.state.checker import Checker
 from scstudio.gui.state.document import Document
-from scstudio.gui.state.live import LiveMode
 from scstudio.gui.state.preferences import Preferences
 from scstudio.gui.state.recovery import Recovery
 from scstudio.gui.state.runs import Runs
@@ -53,7 +52,6 @@ class MainWindow(QMainWindow):
         self.appearance = appearance = Appearance(self)
         self.document = document = Document(registry, self)
         self.runs, self.checker, self.recovery = Runs(document, self.preferences), Checker(document), Recovery(document)
-        self.live = LiveMode(document, self.runs)
         self.files = FileCommands(document, self.preferences, self)
 
         self.canvas = canvas = Canvas(document, appearance)
@@ -125,7 +123,7 @@ class MainWindow(QMainWindow):
         if not self.files.may_discard():
             event.ignore()
             return
-        self.live.switch(False)
+        self.runs.switch_live(False)
         for part in (self.runs, self.session, self.checker, self.recovery):
             part.close()
         self._arrangement.remember()

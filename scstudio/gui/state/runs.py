@@ -1,41 +1,26 @@
-"""Runs the chosen model, and the model that checks it, in the worker. Holds their answers."""
+"""Runs the chosen model, and the model that checks it, in the worker, as `RunState` directs. Holds their answers."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from scstudio.core.declarations.model import Model
 from scstudio.core.problems import InputError, SolverError
 from scstudio.core.results import Result
-from scstudio.core.study.records import StudyData
 from scstudio.core.validation import same_inputs
-from scstudio.core.views import View
 from scstudio.gui.state.document import Document
 from scstudio.gui.state.preferences import Preferences
 from scstudio.gui.state.relay import Relay
+from scstudio.gui.state.run_state import Answer, Goal, LiveStep, Origin, Phase, RunState
 from scstudio.runner.cache.store import recall
 from scstudio.runner.jobs import Event, Failed, Finished, Interim, Job, Progress, follow_up, make_job
 from scstudio.runner.workers.process import Worker
 
 # An answer that is about to be replaced should not flash as stale first.
 _MILLISECONDS_TO_CATCH_UP = 200
-
-
-@dataclass(frozen=True)
-class Answer:
-    """`inputs` is the study as it was shown when the run began. A check's answer has the `plan` that it checked."""
-
-    model: Model
-    inputs: StudyData
-    result: Result
-    plan: Answer | None = None
-    partial: bool = False
-
-    @property
-    def views(self) -> list[View]:
-        return self.result.views_with(self.model.views)
+# Killing a worker costs about this much in loading the model again, so a superseded run gets as long to end by itself.
+_MILLISECONDS_OF_GRACE = 1200
 
 
 class Runs(QObject):
@@ -49,24 +34,32 @@ class Runs(QObject):
         self._document, self._preferences = document, preferences
         self._worker = Worker()
         self._relay, self._loading_relay = Relay(self), Relay(self)
-        self._awaited: Answer | None = None
-        self._check_next = False
+        self._state = RunState()
         self._loaded: set[str] = set()
         self.answer: Answer | None = None
         self.previous: Answer | None = None  # the last whole answer of the same model, to other inputs
         self.stale = False
-        self.follows_edits = self.was_asked_for = self.was_superseded = False
+        self._soon = QTimer(self, singleShot=True, interval=0)
+        self._soon.timeout.connect(self._follow_edits)
+        self._grace = QTimer(self, singleShot=True, interval=_MILLISECONDS_OF_GRACE)
+        self._grace.timeout.connect(self._give_up_waiting)
         self._catching_up = QTimer(self, singleShot=True, interval=_MILLISECONDS_TO_CATCH_UP)
         self._catching_up.timeout.connect(self.state_changed)
         self.progress = Progress(None, "")
         self.error: InputError | SolverError | None = None
         document.changed.connect(self._judge_staleness)
+        document.changed.connect(self._soon.start)
+        self.ended.connect(self._soon.start)
         document.model_changed.connect(self._reset)
         document.registry_changed.connect(self._replace_worker)
 
     @property
     def running(self) -> bool:
-        return self._awaited is not None
+        return self._state.running
+
+    @property
+    def was_asked_for(self) -> bool:
+        return self._state.origin is Origin.USER
 
     @property
     def result(self) -> Result | None:
@@ -80,36 +73,19 @@ class Runs(QObject):
 
     @property
     def looks_stale(self) -> bool:
-        return self.stale and not (self._catching_up.isActive() and self.follows_edits)
-
-    @property
-    def is_loading(self) -> bool:
-        return self._awaited is not None and self._awaited.model.id not in self._loaded
+        return self.stale and not (self._catching_up.isActive() and self._state.live)
 
     def run(self) -> None:
-        self._start(check=False, asked_for=True)
+        self._start(Goal.PLAN, Origin.USER)
 
     def check(self) -> None:
         """Run the checking model on the plan, making the plan first if need be."""
-        self._start(check=True, asked_for=True)
+        self._start(Goal.CHECK, Origin.USER)
 
-    def follow_edit(self) -> None:
-        """Bring what is shown up to date, be that a plan or its check."""
-        self._start(
-            check=bool(self.answer and self.answer.plan) or (self.was_superseded and self._check_next), asked_for=False
-        )
-
-    def supersede_if_stale(self) -> bool:
-        """If the inputs have changed since the run began, its answer will be dropped."""
-        if self._awaited:
-            self.was_superseded = not same_inputs(self._awaited.inputs, self._document.shown)
-        return self.was_superseded
-
-    def forget_error(self) -> None:
-        """For when an undo has made the answer good again."""
-        if isinstance(self.error, InputError) and not self.was_asked_for:
-            self.error = None
-            self.state_changed.emit()
+    def switch_live(self, on: bool) -> None:
+        """In Live mode the answer follows each edit."""
+        self._state.switch_live(on)
+        self._soon.start()
 
     def show_plan(self) -> None:
         if self.answer and self.answer.plan:
@@ -123,7 +99,8 @@ class Runs(QObject):
             return
         self._relay.cancel()
         self._worker.stop()
-        self._awaited, self._loaded = None, set()
+        self._state.end()
+        self._loaded = set()
         self.warm_up()
         self.state_changed.emit()
         if not quietly:
@@ -139,33 +116,48 @@ class Runs(QObject):
         self._loading_relay.cancel()
         self._worker.stop()
 
-    def _start(self, *, check: bool, asked_for: bool) -> None:
+    def _follow_edits(self) -> None:
+        step = self._state.live_step(self._document.shown, up_to_date=self.answer is not None and not self.stale)
+        if step is not LiveStep.WAIT_FOR_THE_END:
+            self._grace.stop()
+        elif not self._grace.isActive():
+            self._grace.start()
+        if step is LiveStep.RUN:
+            self._start(self._state.goal_after_edit(self.answer), Origin.EDIT)
+        elif step is LiveStep.SETTLE and isinstance(self.error, InputError) and not self.was_asked_for:
+            self.error = None  # an undo has made the answer good again
+            self.state_changed.emit()
+
+    def _give_up_waiting(self) -> None:
+        if self._state.phase is Phase.SUPERSEDED and self._state.awaited:
+            if self._state.awaited.model.id in self._loaded:
+                self.stop(quietly=True)
+            else:  # a new worker would have to load the model all over again
+                self._grace.start()
+
+    def _start(self, goal: Goal, origin: Origin) -> None:
         document = self._document
-        if asked_for:
+        if origin is Origin.USER:
             document.about_to_read.emit()
             self.requested.emit()
-        if document.model is None:
-            return
-        if self._awaited and not self._awaited.plan and not self.supersede_if_stale():  # it is under way already
-            self._check_next, self.was_asked_for = check, self.was_asked_for or asked_for
+        if document.model is None or self._state.join(goal, origin, document.shown):
             return
         self.stop(quietly=True)
-        self.was_asked_for, self.was_superseded = asked_for, False
-        if check and (plan := self.plan):
+        self._state.request(goal, origin)
+        if goal is Goal.CHECK and (plan := self.plan):
             self._submit_check(plan)
-            return
-        self._check_next = check
-        job = make_job(document.study, document.model, document.scenario)
-        self._submit(job, Answer(document.model, document.shown, Result()))
+        else:
+            job = make_job(document.study, document.model, document.scenario)
+            self._submit(job, Answer(document.model, document.shown, Result()))
 
     def _submit_check(self, plan: Answer) -> None:
-        self._check_next = False
         if checking := self._document.checking_model:
             job = follow_up(Job(plan.model.id, plan.inputs), plan.result, checking)
             self._submit(job, Answer(checking, plan.inputs, Result(), plan))
 
     def _submit(self, job: Job, awaited: Answer) -> None:
-        self._awaited, self.error = awaited, None
+        self._state.start(awaited)
+        self.error = None
         loading = "Loading the model. The first time, it is compiled."
         self.progress = Progress(None, "" if job.model_id in self._loaded else loading)
         document = self._document
@@ -188,39 +180,42 @@ class Runs(QObject):
         self.error = self.answer = self.previous = None
         self.warm_up()
         self._show(None)
+        self.switch_live(self._state.live)  # what the last model tried does not count
 
     def _hear_worker(self, event: Event) -> None:
-        assert self._awaited
-        self._loaded.add(self._awaited.model.id)
+        assert self._state.awaited
+        self._loaded.add(self._state.awaited.model.id)
         self._receive(event)
 
     def _receive(self, event: Event) -> None:
-        assert self._awaited
-        if self.was_superseded and not isinstance(event, Progress):
-            if not isinstance(event, Interim):
-                self._awaited = None
-                self.state_changed.emit()
-                self.ended.emit()
-        elif isinstance(event, Progress):
+        awaited, wanted = self._state.awaited, self._state.phase is Phase.RUNNING
+        assert awaited
+        if isinstance(event, Progress):
             self.progress = event
             self.state_changed.emit()
         elif isinstance(event, Interim):
-            self._show(replace(self._awaited, result=event.result, partial=True))
-        elif isinstance(event, Failed):
-            self._awaited, self.error = None, event.error
-            if isinstance(event.error, SolverError):
-                self.warm_up()  # its process may be gone
+            if wanted:
+                self._show(replace(awaited, result=event.result, partial=True))
+        else:
+            self._state.end()
+            if wanted and isinstance(event, Finished):
+                self._finish(replace(awaited, result=event.value))
+                return
+            if wanted and isinstance(event, Failed):
+                self.error = event.error
+                if isinstance(event.error, SolverError):
+                    self.warm_up()  # its process may be gone
             self.state_changed.emit()
             self.ended.emit()
-        else:
-            answer, self._awaited = replace(self._awaited, result=event.value), None
-            checks = self._check_next and bool(answer.result.decisions)
-            if not (checks and self.answer and self.answer.plan):  # between two checks, the plan need not flash by
-                self._show(answer)
-            if checks:
-                self._submit_check(answer)
-            else:
-                self.ended.emit()
+
+    def _finish(self, answer: Answer) -> None:
+        if not self._state.needs_check(answer):
+            self._show(answer)
+            self.ended.emit()
+            return
+        if not (self.answer and self.answer.plan):  # between two checks, the plan need not flash by
+            self._show(answer)
+        self._submit_check(answer)
 
     def _show(self, answer: Answer | None) -> None:
         old, self.answer = self.answer, answer
@@ -236,7 +231,7 @@ class Runs(QObject):
         return self.answer is not None and not same_inputs(self.answer.inputs, self._document.shown)
 
     def _judge_staleness(self) -> None:
-        stale, refused = self._is_stale(), isinstance(self.error, InputError) and not self.follows_edits
+        stale, refused = self._is_stale(), isinstance(self.error, InputError) and not self._state.live
         if stale and not self.stale:
             self._catching_up.start()
         if stale != self.stale or refused:

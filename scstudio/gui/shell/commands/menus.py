@@ -122,7 +122,7 @@ def _run(window: MainWindow, menu: QMenu) -> None:
     add("run", "&Run", runs.run, ["F5", "Ctrl+R"], icon_name="play", when=lambda: document.model)
     add("stop", "&Stop", stop, ["Shift+F5"], icon_name="stop", when=lambda: runs.running or window.session.running)
     live = window.commands.add_switch(
-        menu, "live", "&Live", window.live.switch, ["Ctrl+F5"], on=window.preferences.get("live", True)
+        menu, "live", "&Live", runs.switch_live, ["Ctrl+F5"], on=window.preferences.get("live", True)
     )
     live.setToolTip("Run again after each edit (Ctrl+F5)")
     live.toggled.connect(partial(window.preferences.set, "live"))
