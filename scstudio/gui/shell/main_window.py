@@ -23,7 +23,6 @@ from scstudio.gui.panels.scenarios.panel import ScenariosPanel
 from scstudio.gui.panels.sheets.panel import SheetPanel
 from scstudio.gui.panels.start.page import StartPage
 from scstudio.gui.panels.what_if.panel import WhatIfPanel
-from scstudio.gui.panels.what_if.session import Session
 from scstudio.gui.shell.arrangement import Arrangement
 from scstudio.gui.shell.commands.menus import build_commands
 from scstudio.gui.shell.commands.registry import Commands
@@ -38,6 +37,7 @@ from scstudio.gui.state.document import Document
 from scstudio.gui.state.preferences import Preferences
 from scstudio.gui.state.recovery import Recovery
 from scstudio.gui.state.runs import Runs
+from scstudio.gui.state.what_if_session import Session
 from scstudio.gui.widgets.basic import Banner, column, panel, row, splitter, with_role
 from scstudio.host.plugin_store import in_safe_mode
 from scstudio.host.registry import Registry

@@ -6,9 +6,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QProgressBar, QStackedWidget, QWidget
 
 from scstudio.core.problems import InputError
-from scstudio.gui.panels.what_if.session import Session
 from scstudio.gui.state.appearance import Appearance
 from scstudio.gui.state.document import Document
+from scstudio.gui.state.what_if_session import Session
 from scstudio.gui.widgets.basic import STRETCH, EmptyState, column, label, make_panel, row
 from scstudio.gui.widgets.results.sheet import ResultSheet
 
