@@ -24,8 +24,14 @@ from scstudio.gui.panels.sheets.panel import SheetPanel
 from scstudio.gui.panels.start.page import StartPage
 from scstudio.gui.panels.what_if.panel import WhatIfPanel
 from scstudio.gui.shell.arrangement import Arrangement
-from scstudio.gui.shell.commands.menus import build_commands
+from scstudio.gui.shell.commands import file_menu, run_menu
+from scstudio.gui.shell.commands.edit_menu import EditMenu
+from scstudio.gui.shell.commands.help_menu import HelpMenu, add_plugins_menu
+from scstudio.gui.shell.commands.network_menu import NetworkMenu
 from scstudio.gui.shell.commands.registry import Commands
+from scstudio.gui.shell.commands.toolbar import add_canvas_controls, fill_toolbar
+from scstudio.gui.shell.commands.view_menu import ViewMenu
+from scstudio.gui.shell.commands.what_if_menu import WhatIfMenu
 from scstudio.gui.shell.exports import Exports
 from scstudio.gui.shell.file_commands import FileCommands
 from scstudio.gui.shell.imports import Imports
@@ -77,12 +83,9 @@ class MainWindow(QMainWindow):
         self.exports = Exports(canvas, self.results, self.files, self.runs)
         self.imports = Imports(document, self.preferences, appearance, self)
         self._arrange()
-        self.commands = Commands(self)
-        build_commands(self)
-        self.start_page.offer(self.commands.actions["new"], "Draw a new network", "new")
-        self.start_page.offer(self.commands.actions["open"], "Open a study…", "open")
-        self.start_page.offer(self.commands.actions["import"], "Import data…", "import")
-        self._way_back = self.start_page.offer(self.commands.actions["start"], "Back to the open study", "undo")
+        self.commands = Commands(self.menuBar())
+        self._add_menus()
+        self._add_buttons()
         self._connect()
         self.setAcceptDrops(True)
         self.show_start_page(False)
@@ -94,8 +97,8 @@ class MainWindow(QMainWindow):
         self.toolbar.setVisible(not shown)
         self.statusBar().setVisible(not shown)
         self._way_back.setVisible(bool(self.document.study.stages))
-        for menu in self.menuBar().actions()[1:-2]:  # they act on the study, which is then out of sight
-            menu.setEnabled(not shown)
+        for name in ("edit", "view", "network", "run"):  # they act on the study, which is then out of sight
+            self.commands.menus[name].menuAction().setEnabled(not shown)
         (self.start_page if shown else self.canvas).setFocus()
 
     def show_what_if(self) -> None:
@@ -161,7 +164,58 @@ class MainWindow(QMainWindow):
             self, self.preferences, {"top": top, "whole": whole, "results": self.results.splitter}
         )
 
+    def _add_menus(self) -> None:
+        commands, document, preferences, runs = self.commands, self.document, self.preferences, self.runs
+        menu = commands.add_menu("file", "&File")
+        commands.add(menu, "start", "Start &page", self.toggle_start_page, ["Ctrl+Shift+H"], icon_name="home")
+        file_menu.add_opening(commands, document, self.files, self.imports)
+        file_menu.add_lists(commands, document, self.files, preferences)
+        file_menu.add_saving(commands, document, self.files, self.exports, runs)
+        commands.add(menu, "quit", "&Quit", self.close, ["Ctrl+Q"])
+
+        EditMenu(commands, self.canvas, self.in_place, self.outline)
+        view = ViewMenu(commands, self.canvas, preferences)
+        view.add_measures(self.answer_layer, runs)
+        view.add_switches(self.minimap)
+        view.add_themes(self.appearance)
+        view.add_places(self.inspector, self.tabs)
+        NetworkMenu(commands, self.canvas, self.in_place, self.stage_palette)
+
+        menu = commands.add_menu("run", "&Run")
+        run_menu.add_running(commands, document, runs, self.session, preferences)
+        commands.add(menu, "play", "&Play or pause the run", self.playback.toggle, ["F7"])
+        menu.addSeparator()
+        what_if = WhatIfMenu(commands, document, self.session, runs, preferences)
+        what_if.fill(menu, self.scenarios, self.what_if, self.exports)
+        what_if.scenarios_wanted.connect(lambda: self.tabs.setCurrentWidget(self.scenarios))
+        what_if.what_if_wanted.connect(self.show_what_if)
+        run_menu.add_pickers(commands, self.model_picker, self.scenario_picker)
+
+        add_plugins_menu(commands, document, self.appearance, self)
+        self.start_page.help_wanted.connect(HelpMenu(commands, document, self.appearance, self).show_model_help)
+
+    def _add_buttons(self) -> None:
+        commands, document = self.commands, self.document
+        fill_toolbar(self.toolbar, commands, self.model_picker, self.scenario_picker)
+        add_canvas_controls(self.canvas_bar, commands, self.canvas, self.answer_layer)
+        self.start_page.offer(commands.actions["new"], "Draw a new network", "new")
+        self.start_page.offer(commands.actions["open"], "Open a study…", "open")
+        self.start_page.offer(commands.actions["import"], "Import data…", "import")
+        self._way_back = self.start_page.offer(commands.actions["start"], "Back to the open study", "undo")
+        for signal in (
+            document.selection_changed,
+            document.history.indexChanged,
+            self.runs.state_changed,
+            self.canvas.redrawn,
+        ):
+            signal.connect(commands.refresh)
+        self.appearance.changed.connect(lambda: commands.tint(self.appearance.theme))
+        commands.refresh()
+        commands.tint(self.appearance.theme)
+
     def _connect(self) -> None:
+        for changed in (self.session.state_changed, self.document.changed, self.tabs.currentChanged):
+            changed.connect(self._draw_comparison)
         self.exports.offer_charts_of(self.what_if.sheet.charts)
         self.start_page.model_wanted.connect(self._start_with)
         self.start_page.source_wanted.connect(self.files.open_source)
@@ -179,12 +233,17 @@ class MainWindow(QMainWindow):
         for signal in (self.document.opened, self.document.history.cleanChanged, self.files.saved):
             signal.connect(self._retitle)
 
+    def _draw_comparison(self) -> None:
+        """While a comparison is in view, the drawing shows the chosen scenario's differences."""
+        in_view = self.tabs.currentWidget() is self.what_if
+        self.answer_layer.show_instead(self.session.differences() if in_view else None)
+
     def _start_with(self, model_id: str) -> None:
         self.document.choose_model(model_id)
         self.show_start_page(False)
 
     def _retitle(self) -> None:
-        program = "Supply Chain Studio" + " (safe mode)" * in_safe_mode()
+        program = "Supply Chain Studio (safe mode)" if in_safe_mode() else "Supply Chain Studio"
         self.setWindowTitle(f"{self.document.name.replace('[*]', '[*][*]')}[*] – {program}")
         self.setWindowModified(not self.document.history.isClean())
 

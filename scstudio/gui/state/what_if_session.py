@@ -47,6 +47,17 @@ class Session(QObject):
     def can_repeat(self) -> bool:
         return self._plan is not None and not self.running
 
+    def differences(self) -> Result | None:
+        """The chosen scenario's part of a comparison that is up to date."""
+        result = self.result
+        if not (result and self.can_repeat) or self.stale:
+            return None
+        if result.experiment != "comparison" or "stages" not in result.tables:
+            return None
+        from scstudio.runner.experiments.comparison import of_scenario  # few starts need it
+
+        return of_scenario(result, self._document.scenario or "")
+
     def start(self, plan: Callable[[], Experiment]) -> None:
         """`plan` makes the experiment from the study as it is then, so that it can be repeated."""
         self._document.about_to_read.emit()

@@ -4,26 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QMenu, QTableView
+from PySide6.QtWidgets import QTableView
 
+from scstudio.gui.canvas.in_place import InPlaceEditor
+from scstudio.gui.canvas.view import Canvas
+from scstudio.gui.panels.outline import Outline
 from scstudio.gui.panels.sheets.view import SheetView
 from scstudio.gui.shell import clipboard
-from scstudio.gui.shell.commands.registry import Key
+from scstudio.gui.shell.commands.registry import Commands, Key
 from scstudio.gui.state import editing
 from scstudio.gui.widgets.basic import without_mnemonic
 
-if TYPE_CHECKING:
-    from scstudio.gui.shell.main_window import MainWindow
-
 
 class EditMenu(QObject):
-    def __init__(self, window: MainWindow, menu: QMenu) -> None:
-        super().__init__(menu)
-        self._window, self._document = window, window.document
-        add, history = partial(window.commands.add, menu), window.document.history
+    def __init__(self, commands: Commands, canvas: Canvas, in_place: InPlaceEditor, outline: Outline) -> None:
+        super().__init__(menu := commands.add_menu("edit", "&Edit"))
+        self._document, self._canvas, self._in_place, self._outline = canvas.document, canvas, in_place, outline
+        add, history = partial(commands.add, menu), canvas.document.history
         self._undo = add(
             "undo", "&Undo", partial(self._step, history.undo), [Key.Undo], icon_name="undo", when=history.canUndo
         )
@@ -50,7 +49,7 @@ class EditMenu(QObject):
 
     @property
     def _sheet(self) -> SheetView | None:
-        focused = self._window.focusWidget()
+        focused = self._canvas.window().focusWidget()
         return focused if isinstance(focused, SheetView) else None
 
     def _name_the_steps(self) -> None:
@@ -62,7 +61,7 @@ class EditMenu(QObject):
         move()
 
     def _copy(self) -> None:
-        focused = self._window.focusWidget()
+        focused = self._canvas.window().focusWidget()
         getattr(focused, "copy", partial(clipboard.copy_selection, self._document))()
 
     def _cut(self) -> None:
@@ -73,7 +72,7 @@ class EditMenu(QObject):
         if self._sheet:
             self._sheet.paste()
         else:
-            clipboard.paste(self._document, self._window.canvas.pointed_position())
+            clipboard.paste(self._document, self._canvas.pointed_position())
 
     def _duplicate(self) -> None:
         if self._sheet:
@@ -85,11 +84,13 @@ class EditMenu(QObject):
         sheet = self._sheet
         if sheet and len(sheet.selected_block()[1]) < sheet.rows.columnCount():
             sheet.clear_cells()
-        elif sheet or not isinstance(self._window.focusWidget(), QTableView):  # a result's rows are not for deleting
+        elif sheet or not isinstance(
+            self._canvas.window().focusWidget(), QTableView
+        ):  # a result's rows are not for deleting
             editing.delete_selection(self._document)
 
     def _rename(self) -> None:
-        document, in_place = self._document, self._window.in_place
+        document, in_place = self._document, self._in_place
         if self._sheet:
             self._sheet.edit(self._sheet.currentIndex())
         elif len(document.selected_notes) == 1 and not document.selected_stages:
@@ -97,16 +98,16 @@ class EditMenu(QObject):
         elif group := document.selected_group:
             in_place.rename(group.id)
         elif len(document.selected_stages) == 1:
-            self._window.canvas.reveal_selection()
+            self._canvas.reveal_selection()
             in_place.rename(min(document.selected_stages))
 
     def _select_all(self) -> None:
-        if isinstance(focused := self._window.focusWidget(), QTableView):
+        if isinstance(focused := self._canvas.window().focusWidget(), QTableView):
             focused.selectAll()
         else:
-            drawing = self._window.canvas.drawing
+            drawing = self._canvas.drawing
             self._document.select(drawing.stages_of(drawing.stage_ids), notes=drawing.notes)
 
     def _find(self) -> None:
-        self._window.outline.search.setFocus()
-        self._window.outline.search.selectAll()
+        self._outline.search.setFocus()
+        self._outline.search.selectAll()

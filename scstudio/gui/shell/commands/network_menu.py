@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QPoint, Qt
 from PySide6.QtWidgets import QMenu
@@ -11,14 +10,14 @@ from PySide6.QtWidgets import QMenu
 from scstudio.core.fields.shared import KINDS
 from scstudio.core.geometry.alignment import Alignment, aligned
 from scstudio.gui.canvas.focus import card_layout, group_focus, shifts_to
+from scstudio.gui.canvas.in_place import InPlaceEditor
+from scstudio.gui.canvas.palette import Palette
+from scstudio.gui.canvas.view import Canvas
 from scstudio.gui.shell import clipboard
-from scstudio.gui.shell.commands.registry import submenu
+from scstudio.gui.shell.commands.registry import Commands, submenu
 from scstudio.gui.state import editing
 from scstudio.gui.state.scenario_editing import take_action
 from scstudio.gui.widgets.basic import without_mnemonic
-
-if TYPE_CHECKING:
-    from scstudio.gui.shell.main_window import MainWindow
 
 _ALIGNMENTS: dict[Alignment, str] = {
     "column": "In a &column",
@@ -33,20 +32,20 @@ _FOR_NOTHING = "select-all lay-out fit show-all - color size export-picture"
 
 
 class NetworkMenu(QObject):
-    def __init__(self, window: MainWindow, menu: QMenu) -> None:
-        super().__init__(menu)
-        self._window, self._document, self._canvas = window, window.document, window.canvas
-        add, document = partial(window.commands.add, menu), window.document
+    def __init__(self, commands: Commands, canvas: Canvas, in_place: InPlaceEditor, palette: Palette) -> None:
+        super().__init__(menu := commands.add_menu("network", "&Network"))
+        self._commands, self._document, self._canvas, self._in_place = commands, canvas.document, canvas, in_place
+        add, document = partial(commands.add, menu), canvas.document
 
         def several() -> bool:
             return len(document.selected_stages) > 1
 
-        for number, (kind, tile) in enumerate(window.stage_palette.tiles.items(), 1):
+        for number, (kind, tile) in enumerate(palette.tiles.items(), 1):
             add(f"add-{kind}", f"Add {kind}", tile.click, [f"Ctrl+{number}"])
         add(
             "add-note",
             "Add a &note",
-            lambda: window.in_place.new_note(self._canvas.free_position()),
+            lambda: in_place.new_note(self._canvas.free_position()),
             ["Ctrl+6"],
             when=lambda: not self._canvas.drawing.focus,
         )
@@ -60,9 +59,9 @@ class NetworkMenu(QObject):
         menu.addSeparator()
         add("lay-out", "&Lay out by echelon", self._lay_out, ["Ctrl+L"], icon_name="layout")
         align = submenu(menu, "&Align")
-        window.commands.actions["align"] = align.menuAction()
+        commands.actions["align"] = align.menuAction()
         for how, text in _ALIGNMENTS.items():
-            window.commands.add(align, f"align-{how}", text, partial(self._align, how), when=several)
+            commands.add(align, f"align-{how}", text, partial(self._align, how), when=several)
         menu.addSeparator()
         add("group", "&Group", self._group, ["Ctrl+G"], when=several)
         add(
@@ -105,7 +104,7 @@ class NetworkMenu(QObject):
     def _group(self) -> None:
         group_id = editing.group_selection(self._document)
         if not self._canvas.drawing.focus:
-            self._window.in_place.rename(group_id)
+            self._in_place.rename(group_id)
 
     def _open_group(self) -> None:
         self._canvas.set_focus(group_focus(self._document.study, self._document.touched_groups[0].id))
@@ -115,9 +114,9 @@ class NetworkMenu(QObject):
         if item_id in self._canvas.drawing.folded:
             self._canvas.set_focus(group_focus(study, item_id))
         elif item_id in study.notes:
-            self._window.in_place.write(study.notes[item_id])
+            self._in_place.write(study.notes[item_id])
         elif item_id:
-            self._window.in_place.rename(item_id)
+            self._in_place.rename(item_id)
 
     def _pop_up(self, point: QPoint) -> None:
         document, canvas = self._document, self._canvas
@@ -137,16 +136,12 @@ class NetworkMenu(QObject):
             position, kinds = canvas.position_at(point.toPointF()), submenu(menu, "Add here")
             for kind in KINDS:
                 kinds.addAction(kind.capitalize(), partial(editing.add_stage, document, kind, position))
-            kinds.addAction("Note", partial(self._window.in_place.new_note, position)).setEnabled(
-                not canvas.drawing.focus
-            )
+            kinds.addAction("Note", partial(self._in_place.new_note, position)).setEnabled(not canvas.drawing.focus)
             menu.addAction("Paste here", partial(clipboard.paste, document, position))
             names = "- " + _FOR_NOTHING
         for name in names.split():
             if name == "-":
                 menu.addSeparator()
-            elif self._window.commands.actions[name].isEnabled() and (
-                name != "align" or len(document.selected_stages) > 1
-            ):
-                menu.addAction(self._window.commands.actions[name])
+            elif self._commands.actions[name].isEnabled() and (name != "align" or len(document.selected_stages) > 1):
+                menu.addAction(self._commands.actions[name])
         menu.popup(canvas.mapToGlobal(point))

@@ -1,4 +1,4 @@
-"""Every action of the window, by a short name."""
+"""Every menu and action of the window, by a short name."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMenu, QToolButton
+from PySide6.QtWidgets import QMenu, QMenuBar, QToolButton
 
 from scstudio.render.icons import icon
 from scstudio.render.theme import Theme
@@ -15,12 +15,19 @@ Key = QKeySequence.StandardKey
 
 
 class Commands(QObject):
-    def __init__(self, parent: QObject) -> None:
-        super().__init__(parent)
+    def __init__(self, bar: QMenuBar) -> None:
+        super().__init__(bar)
+        self._bar = bar
+        self.menus: dict[str, QMenu] = {}
         self.actions: dict[str, QAction] = {}
         self.buttons: dict[str, QToolButton] = {}
         self._icons: dict[str, str] = {}
         self._conditions: dict[str, Callable[[], object]] = {}
+
+    def add_menu(self, name: str, title: str) -> QMenu:
+        menu = self.menus[name] = QMenu(title, self._bar)
+        self._bar.addMenu(menu)
+        return menu
 
     def add(
         self,

@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QCheckBox, QMenu, QToolButton
+from PySide6.QtWidgets import QBoxLayout, QCheckBox, QToolBar, QToolButton, QWidget
 
+from scstudio.gui.canvas.answer_layer import AnswerLayer
 from scstudio.gui.canvas.controls import FocusBanner, MeasureButtons, ZoomControls
+from scstudio.gui.canvas.view import Canvas
+from scstudio.gui.shell.commands.registry import Commands
 from scstudio.gui.widgets.basic import label, with_role
 
-if TYPE_CHECKING:
-    from scstudio.gui.shell.main_window import MainWindow
 
-
-def build_toolbar(window: MainWindow) -> None:
-    commands, actions, bar = window.commands, window.commands.actions, window.toolbar
+def fill_toolbar(bar: QToolBar, commands: Commands, model_picker: QWidget, scenario_picker: QWidget) -> None:
+    actions = commands.actions
     bar.setMovable(False)
     bar.setIconSize(QSize(18, 18))
     bar.toggleViewAction().setVisible(False)
@@ -23,10 +21,10 @@ def build_toolbar(window: MainWindow) -> None:
         bar.addActions([actions[name] for name in group])
         bar.addSeparator()
     bar.addWidget(label("Model", "muted"))
-    bar.addWidget(window.model_picker)
+    bar.addWidget(model_picker)
     bar.addAction(actions["help"])
     bar.addWidget(label("Scenario", "muted"))
-    bar.addWidget(window.scenario_picker)
+    bar.addWidget(scenario_picker)
     bar.addSeparator()
     for name in ("run", "stop", "live", "check", "apply"):
         if name == "live":
@@ -46,11 +44,9 @@ def build_toolbar(window: MainWindow) -> None:
     actions["apply"].setToolTip("Apply as scenario: keep this plan as a new scenario")
     with_role(commands.buttons["run"], "primary")
 
-    ZoomControls(window.canvas, actions["zoom-out"], actions["zoom-in"], actions["fit"])
-    menus = {
-        title: menu
-        for title, name in (("Colour", "color"), ("Size", "size"))
-        if isinstance(menu := actions[name].menu(), QMenu)
-    }
-    window.canvas_bar.addWidget(MeasureButtons(window.canvas, window.answer_layer, menus))
-    window.canvas_bar.addWidget(FocusBanner(window.canvas, actions["show-all"]), 1)
+
+def add_canvas_controls(strip: QBoxLayout, commands: Commands, canvas: Canvas, layer: AnswerLayer) -> None:
+    actions = commands.actions
+    ZoomControls(canvas, actions["zoom-out"], actions["zoom-in"], actions["fit"])
+    strip.addWidget(MeasureButtons(canvas, layer, {"Colour": commands.menus["color"], "Size": commands.menus["size"]}))
+    strip.addWidget(FocusBanner(canvas, actions["show-all"]), 1)

@@ -3,30 +3,33 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QActionGroup
-from PySide6.QtWidgets import QMenu, QWidget
+from PySide6.QtWidgets import QMenu, QTabWidget, QWidget
 
+from scstudio.gui.canvas.answer_layer import AnswerLayer
 from scstudio.gui.canvas.focus import connected_focus
-from scstudio.gui.shell.commands.registry import Key, submenu
+from scstudio.gui.canvas.minimap import Minimap
+from scstudio.gui.canvas.view import Canvas
+from scstudio.gui.shell.commands.registry import Commands, Key, submenu
+from scstudio.gui.state.appearance import Appearance
+from scstudio.gui.state.preferences import Preferences
+from scstudio.gui.state.runs import Runs
 from scstudio.gui.widgets.basic import without_mnemonic
 from scstudio.render.measures import Measure, available_measures
 from scstudio.render.theme import DARK, LIGHT
-
-if TYPE_CHECKING:
-    from scstudio.gui.shell.main_window import MainWindow
 
 _ZOOM_STEP = 1.25
 _THEMES = {"system": None, "light": LIGHT, "dark": DARK}
 
 
 class ViewMenu(QObject):
-    def __init__(self, window: MainWindow, menu: QMenu) -> None:
+    def __init__(self, commands: Commands, canvas: Canvas, preferences: Preferences) -> None:
+        self._menu = menu = commands.add_menu("view", "&View")
         super().__init__(menu)
-        self._window = window
-        add, canvas, document = partial(window.commands.add, menu), window.canvas, window.document
+        self._commands, self._canvas, self._preferences = commands, canvas, preferences
+        add, document = partial(commands.add, menu), canvas.document
         add("zoom-in", "Zoom &in", partial(canvas.zoom_by, _ZOOM_STEP), [Key.ZoomIn, "Ctrl+="], icon_name="zoom-in")
         add("zoom-out", "Zoom &out", partial(canvas.zoom_by, 1 / _ZOOM_STEP), [Key.ZoomOut], icon_name="zoom-out")
         add("fit", "&Fit to window", canvas.fit, ["Ctrl+0"], icon_name="fit")
@@ -53,38 +56,59 @@ class ViewMenu(QObject):
             when=lambda: canvas.drawing.focus,
         )
         menu.addSeparator()
+
+    def add_measures(self, layer: AnswerLayer, runs: Runs) -> None:
         for name, title in (("color", "&Colour by"), ("size", "&Size by")):
-            measures = submenu(menu, title)
-            measures.aboutToShow.connect(partial(self._list_measures, measures, name))
-            window.commands.actions[name] = measures.menuAction()
-        menu.addSeparator()
+            measures = self._commands.menus[name] = submenu(self._menu, title)
+            measures.aboutToShow.connect(partial(self._list_measures, measures, name, layer, runs))
+            self._commands.actions[name] = measures.menuAction()
+        self._menu.addSeparator()
+
+    def add_switches(self, minimap: Minimap) -> None:
         for name, text, slot in (
-            ("minimap", "&Minimap", window.minimap.allow),
-            ("snap", "S&nap to the grid", canvas.set_snapping),
+            ("minimap", "&Minimap", minimap.allow),
+            ("snap", "S&nap to the grid", self._canvas.set_snapping),
         ):
-            switch = window.commands.add_switch(menu, name, text, slot, on=window.preferences.get(name, True))
-            switch.toggled.connect(partial(window.preferences.set, name))
-        self._add_themes(submenu(menu, "&Theme"))
-        places = submenu(menu, "&Go to")
-        panels = {"Drawing": canvas, "Inspector": window.inspector} | {
-            window.tabs.tabText(i).partition(" (")[0]: window.tabs.widget(i) for i in range(window.tabs.count())
+            switch = self._commands.add_switch(self._menu, name, text, slot, on=self._preferences.get(name, True))
+            switch.toggled.connect(partial(self._preferences.set, name))
+
+    def add_themes(self, appearance: Appearance) -> None:
+        def choose(name: str) -> None:
+            appearance.choose(_THEMES[name])
+            self._preferences.set("theme", name)
+
+        menu, group = submenu(self._menu, "&Theme"), QActionGroup(self)
+        chosen = self._preferences.get("theme", "system")
+        for name in _THEMES:
+            text = "As the system" if name == "system" else name.capitalize()
+            action = self._commands.add(menu, f"theme-{name}", text, partial(choose, name))
+            action.setCheckable(True)
+            action.setChecked(name == chosen)
+            group.addAction(action)
+        if _THEMES.get(chosen):
+            appearance.choose(_THEMES[chosen])
+
+    def add_places(self, inspector: QWidget, tabs: QTabWidget) -> None:
+        def go_to(widget: QWidget | None) -> None:
+            if widget and tabs.indexOf(widget) >= 0:
+                tabs.setCurrentWidget(widget)
+            if widget:
+                widget.setFocus()
+
+        menu = submenu(self._menu, "&Go to")
+        panels = {"Drawing": self._canvas, "Inspector": inspector} | {
+            tabs.tabText(i).partition(" (")[0]: tabs.widget(i) for i in range(tabs.count())
         }
         for number, (name, widget) in enumerate(panels.items(), 1):
-            window.commands.add(places, f"go-{name.lower()}", name, partial(self._go_to, widget), [f"Alt+{number}"])
+            self._commands.add(menu, f"go-{name.lower()}", name, partial(go_to, widget), [f"Alt+{number}"])
 
     def _focus(self) -> None:
-        document = self._window.document
-        self._window.canvas.set_focus(connected_focus(document.study, document.selected_stages))
+        document = self._canvas.document
+        self._canvas.set_focus(connected_focus(document.study, document.selected_stages))
 
-    def _go_to(self, widget: QWidget | None) -> None:
-        if widget and self._window.tabs.indexOf(widget) >= 0:
-            self._window.tabs.setCurrentWidget(widget)
-        if widget:
-            widget.setFocus()
-
-    def _list_measures(self, menu: QMenu, what: str) -> None:
-        window, layer = self._window, self._window.answer_layer
-        measures = available_measures(window.document.shown, window.document.registry.catalog, window.runs.result)
+    def _list_measures(self, menu: QMenu, what: str, layer: AnswerLayer, runs: Runs) -> None:
+        document = self._canvas.document
+        measures = available_measures(document.shown, document.registry.catalog, runs.result)
         menu.clear()
 
         def offer(text: str, measure: Measure | None) -> None:
@@ -102,23 +126,3 @@ class ViewMenu(QObject):
                 menu.addAction(title).setEnabled(False)
                 for measure in listed:
                     offer(measure.label, measure)
-
-    def _add_themes(self, menu: QMenu) -> None:
-        window, group = self._window, QActionGroup(self)
-        chosen = window.preferences.get("theme", "system")
-        for name in _THEMES:
-            action = window.commands.add(
-                menu,
-                f"theme-{name}",
-                "As the system" if name == "system" else name.capitalize(),
-                partial(self._choose_theme, name),
-            )
-            action.setCheckable(True)
-            action.setChecked(name == chosen)
-            group.addAction(action)
-        if _THEMES.get(chosen):
-            window.appearance.choose(_THEMES[chosen])
-
-    def _choose_theme(self, name: str) -> None:
-        self._window.appearance.choose(_THEMES[name])
-        self._window.preferences.set("theme", name)

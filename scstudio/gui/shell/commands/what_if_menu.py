@@ -7,17 +7,23 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QBoxLayout, QInputDialog, QMenu, QToolButton
 
 from scstudio.core.problems import BadValueError, InputError, Problem
 from scstudio.core.study.records import StudyData
-from scstudio.gui.shell.commands.registry import submenu
+from scstudio.gui.panels.scenarios.panel import ScenariosPanel
+from scstudio.gui.panels.what_if.panel import WhatIfPanel
+from scstudio.gui.shell.commands.registry import Commands, submenu
+from scstudio.gui.shell.exports import Exports
 from scstudio.gui.state import scenario_editing
+from scstudio.gui.state.document import Document
+from scstudio.gui.state.preferences import Preferences
+from scstudio.gui.state.runs import Runs
+from scstudio.gui.state.what_if_session import Session
 from scstudio.gui.widgets.basic import with_role
 
 if TYPE_CHECKING:
-    from scstudio.gui.shell.main_window import MainWindow
     from scstudio.runner.experiments.executor import Design, Experiment
 
 _CLUSTER_ADVICE = (
@@ -29,11 +35,20 @@ _CLUSTER_ADVICE = (
 class WhatIfMenu(QObject):
     """The experiments' code is imported on first use, since few starts need it."""
 
-    def __init__(self, window: MainWindow, menu: QMenu) -> None:
-        super().__init__(menu)
-        self._window, self._document, self._session = window, window.document, window.session
+    scenarios_wanted = Signal()
+    what_if_wanted = Signal()
+
+    def __init__(
+        self, commands: Commands, document: Document, session: Session, runs: Runs, preferences: Preferences
+    ) -> None:
+        super().__init__(commands)
+        self._commands, self._document, self._session = commands, document, session
+        self._runs, self._preferences = runs, preferences
+
+    def fill(self, menu: QMenu, scenarios: ScenariosPanel, what_if: WhatIfPanel, exports: Exports) -> None:
+        self._scenarios, self._what_if, self._exports = scenarios, what_if, exports
         self._add_scenario_commands(submenu(menu, "Sce&narios"))
-        add, document, session = partial(window.commands.add, menu), window.document, window.session
+        add, document, session = partial(self._commands.add, menu), self._document, self._session
 
         def can_run() -> bool:
             return bool(document.model and document.study.stages)
@@ -55,15 +70,13 @@ class WhatIfMenu(QObject):
         add("history", "Past runs…", self._history)
         add("export-what-if", "E&xport the what-if…", self._export, when=lambda: session.result and not session.running)
         add("cluster", "Cluster…", self._choose_cluster)
-        self._offer(window.scenarios.buttons, "add-scenario copy-scenario delete-scenario compare compare-checked")
-        self._offer(window.what_if.buttons, "compare compare-checked sweep tornado history repeat export-what-if")
+        self._offer(scenarios.buttons, "add-scenario copy-scenario delete-scenario compare compare-checked")
+        self._offer(what_if.buttons, "compare compare-checked sweep tornado history repeat export-what-if")
         for signal in (session.state_changed, document.changed, document.model_changed):
-            signal.connect(window.commands.refresh)
-        for signal in (session.state_changed, document.changed, window.tabs.currentChanged):
-            signal.connect(self._draw_changes)
+            signal.connect(self._commands.refresh)
 
     def _add_scenario_commands(self, menu: QMenu) -> None:
-        add, document = partial(self._window.commands.add, menu), self._document
+        add, document = partial(self._commands.add, menu), self._document
 
         def chosen() -> bool:
             return bool(document.scenario)
@@ -87,7 +100,7 @@ class WhatIfMenu(QObject):
     def _offer(self, layout: QBoxLayout, names: str) -> None:
         for place, name in enumerate(names.split()):
             button = with_role(QToolButton(), "outlined")
-            button.setDefaultAction(action := self._window.commands.actions[name])
+            button.setDefaultAction(action := self._commands.actions[name])
             action.setIconText(action.text().replace("&", ""))
             layout.insertWidget(place, button)
 
@@ -96,13 +109,13 @@ class WhatIfMenu(QObject):
         self._rename_scenario()
 
     def _rename_scenario(self) -> None:
-        self._window.tabs.setCurrentWidget(self._window.scenarios)
-        self._window.scenarios.rename()
+        self.scenarios_wanted.emit()
+        self._scenarios.rename()
 
     def _start(self, design: Callable[[StudyData], Design], then: str, *, whole: bool = False) -> None:
         from scstudio.runner.experiments.executor import Experiment
 
-        document, preferences = self._document, self._window.preferences
+        document, preferences = self._document, self._preferences
         model, scenario = document.model, document.scenario
         assert model
 
@@ -114,7 +127,7 @@ class WhatIfMenu(QObject):
             except BadValueError as error:
                 raise InputError(Problem(error.message, error.mend)) from None
 
-        self._window.show_what_if()
+        self.what_if_wanted.emit()
         self._session.start(plan)
 
     def _compare(self, *, checked: bool = False) -> None:
@@ -124,7 +137,7 @@ class WhatIfMenu(QObject):
         self._start(lambda study: Comparison(study, self._ticked()), checking.id if checking else "", whole=True)
 
     def _ticked(self) -> list[str]:
-        if len(names := self._window.scenarios.ticked) < 2:
+        if len(names := self._scenarios.ticked) < 2:
             raise BadValueError("Fewer than two scenarios are ticked.", "Tick those to compare, under Scenarios.")
         return names
 
@@ -132,40 +145,29 @@ class WhatIfMenu(QObject):
         from scstudio.gui.panels.what_if.forms import SweepForm
 
         self._document.about_to_read.emit()
-        SweepForm(self._window, self._document, self._start).open()
+        SweepForm(self._what_if.window(), self._document, self._start).open()
 
     def _tornado(self) -> None:
         from scstudio.gui.panels.what_if.forms import TornadoForm
 
         self._document.about_to_read.emit()
-        plan = self._window.runs.plan
-        TornadoForm(self._window, self._document, self._start, plan.result if plan else None).open()
+        plan = self._runs.plan
+        TornadoForm(self._what_if.window(), self._document, self._start, plan.result if plan else None).open()
 
     def _history(self) -> None:
         from scstudio.gui.panels.what_if.forms import HistoryDialog
 
-        self._window.show_what_if()
-        HistoryDialog(self._window, self._session.show).open()
+        self.what_if_wanted.emit()
+        HistoryDialog(self._what_if.window(), self._session.show).open()
 
     def _export(self) -> None:
         if self._session.result:
-            self._window.exports.result(self._session.result, self._session.study)
+            self._exports.result(self._session.result, self._session.study)
 
     def _choose_cluster(self) -> None:
-        preferences = self._window.preferences
+        preferences = self._preferences
         address, chosen = QInputDialog.getText(
-            self._window, "Cluster", _CLUSTER_ADVICE, text=preferences.get("cluster", "")
+            self._what_if.window(), "Cluster", _CLUSTER_ADVICE, text=preferences.get("cluster", "")
         )
         if chosen:
             preferences.set("cluster", address.strip())
-
-    def _draw_changes(self) -> None:
-        """While a comparison is in view, the drawing shows the chosen scenario's differences."""
-        window, result = self._window, self._session.result
-        in_view = window.tabs.currentWidget() is window.what_if and self._session.can_repeat and not self._session.stale
-        if result and in_view and result.experiment == "comparison" and "stages" in result.tables:
-            from scstudio.runner.experiments.comparison import of_scenario
-
-            window.answer_layer.show_instead(of_scenario(result, self._document.scenario or ""))
-        else:
-            window.answer_layer.show_instead(None)
