@@ -23,7 +23,7 @@ from scstudio.runner.experiments.inputs import parse_axis
 from scstudio.runner.experiments.sweep import Sweep
 from scstudio.runner.experiments.tornado import Tornado
 from scstudio.runner.jobs import make_job
-from scstudio.runner.workers.pools import LocalPool
+from scstudio.runner.workers.pool import LocalPool
 
 
 def compare(arguments: argparse.Namespace) -> None:

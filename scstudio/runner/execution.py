@@ -26,8 +26,7 @@ from scstudio.host.verification import add_comparison
 from scstudio.runner.jobs import Interim, Job, Listener, Progress
 from scstudio.runner.validation import vetted
 from scstudio.runner.workers.cluster import ClusterPool, needed_plugins
-from scstudio.runner.workers.pools import in_order
-from scstudio.runner.workers.spreading import spread
+from scstudio.runner.workers.pool import LocalPool, in_order
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -35,6 +34,7 @@ if TYPE_CHECKING:
 _Item = TypeVar("_Item")
 _Outcome = TypeVar("_Outcome")
 _SECONDS_BETWEEN_PROGRESS = 0.05
+_helpers = LocalPool()
 _loading = threading.Lock()  # a cluster's worker may have several threads
 
 
@@ -120,7 +120,7 @@ class _RunContext:
             self.cluster = self._held.enter_context(
                 ClusterPool(job.cluster, needed_plugins([job.model_id], [job.study]))
             )
-        return in_order(self.cluster, function, list(items)) if self.cluster else spread(function, list(items))
+        return in_order(self.cluster, function, list(items)) if self.cluster else _helpers.map(function, list(items))
 
     def labelled(self, returned: object) -> Result:
         if self._job.brief and not self._job.plan and isinstance(returned, Result):

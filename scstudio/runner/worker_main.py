@@ -15,7 +15,7 @@ from scstudio.host.registry import installed
 from scstudio.runner.cache.store import History, job_key
 from scstudio.runner.execution import execute, load_solver
 from scstudio.runner.jobs import Event, Failed, Finished, Job, Listener, failure_of
-from scstudio.runner.workers import spreading
+from scstudio.runner.workers.pool import work_alone
 
 
 def main() -> None:
@@ -62,7 +62,7 @@ def _serve(kind: str, payload: Any, *, emit: Listener) -> object:
         load_solver(payload)
         return None
     if kind == "call":
-        spreading.work_alone()
+        work_alone()
         function, argument = payload
         return function(argument)
     raise SolverError(payload)

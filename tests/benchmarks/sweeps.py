@@ -14,7 +14,7 @@ from scstudio.host.registry import installed
 from scstudio.runner.experiments.executor import Experiment, succeeded
 from scstudio.runner.experiments.inputs import parse_axis
 from scstudio.runner.experiments.sweep import Sweep
-from scstudio.runner.workers.pools import LocalPool
+from scstudio.runner.workers.pool import LocalPool
 
 
 def command(*words, workers=""):

@@ -15,7 +15,7 @@ from scstudio.core.validation import same_inputs
 from scstudio.gui.state.document import Document
 from scstudio.gui.state.relay import Relay
 from scstudio.runner.jobs import Event, Failed, Finished, Interim, Listener, Progress, failure_of
-from scstudio.runner.workers.pools import LocalPool
+from scstudio.runner.workers.pool import LocalPool
 
 if TYPE_CHECKING:
     from scstudio.runner.experiments.executor import Experiment

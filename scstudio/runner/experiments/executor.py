@@ -23,7 +23,7 @@ from scstudio.runner.cache.store import History, key_of
 from scstudio.runner.execution import execute
 from scstudio.runner.jobs import Interim, Job, Listener, Progress, follow_up
 from scstudio.runner.workers.cluster import ClusterPool, needed_plugins
-from scstudio.runner.workers.pools import Pool
+from scstudio.runner.workers.pool import Pool
 
 _SECONDS_BETWEEN_VIEWS = 0.3
 _MOST_NOTICES = 3

@@ -13,7 +13,7 @@ from scstudio.core.study.records import Values
 from scstudio.host.registry import installed
 from scstudio.runner.experiments.executor import Design, Experiment
 from scstudio.runner.jobs import Event, Listener, Progress
-from scstudio.runner.workers.pools import LocalPool
+from scstudio.runner.workers.pool import LocalPool
 
 OnProgress = Callable[[float | None, str], None]
 

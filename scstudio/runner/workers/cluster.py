@@ -19,8 +19,7 @@ from scstudio.core.problems import InputError, Problem, SolverError, name_some, 
 from scstudio.core.study.records import StudyData
 from scstudio.host.registry import installed
 from scstudio.runner.jobs import failure_of
-from scstudio.runner.workers.pools import SECONDS_BETWEEN_LOOKS, Outcomes
-from scstudio.runner.workers.spreading import work_alone
+from scstudio.runner.workers.pool import SECONDS_BETWEEN_LOOKS, Outcomes, work_alone
 
 _SECONDS_TO_ANSWER = 4
 _SECONDS_BETWEEN_SURVEYS = 2

@@ -1,0 +1,41 @@
+import contextlib
+import os
+import time
+
+import pytest
+
+from scstudio.core.problems import SolverError
+from scstudio.runner.workers.pool import LocalPool
+
+
+@pytest.fixture
+def pool(monkeypatch):
+    monkeypatch.setenv("SCSTUDIO_WORKERS", "2")
+    monkeypatch.setenv("PYTHONPATH", os.getcwd())
+    with contextlib.closing(LocalPool()) as made:
+        yield made
+
+
+def slowly(item):
+    time.sleep(0.15)
+    return item, os.getpid()
+
+
+def crashing_elsewhere(home):
+    if os.getpid() != home:
+        os._exit(3)
+    time.sleep(0.15)
+
+
+def test_quick_work_stays_in_this_process(pool):
+    assert list(pool.map(lambda item: (item, os.getpid()), range(50))) == [(item, os.getpid()) for item in range(50)]
+
+
+def test_slow_work_is_shared_and_comes_back_in_order(pool):
+    items, processes = zip(*pool.map(slowly, range(25)), strict=True)
+    assert items == tuple(range(25)) and len(set(processes)) == 2 and os.getpid() in processes
+
+
+def test_a_helper_that_crashes_fails_the_run(pool):
+    with pytest.raises(SolverError, match="exit code 3"):
+        list(pool.map(crashing_elsewhere, [os.getpid()] * 25))
