@@ -29,7 +29,7 @@ from scstudio.runner.execution import execute
 from scstudio.runner.experiments.batch import Batch
 from scstudio.runner.experiments.comparison import Comparison
 from scstudio.runner.experiments.inputs import parse_axis
-from scstudio.runner.experiments.scripted import How, conduct, models_for, progress_listener, settings_for
+from scstudio.runner.experiments.scripted import How, models_for, progress_listener, run_experiment, settings_for
 from scstudio.runner.experiments.sweep import Sweep
 from scstudio.runner.experiments.tornado import Tornado
 from scstudio.runner.jobs import follow_up, make_job
@@ -66,7 +66,7 @@ def open_study(
 
 def batch(model: str, studies: Mapping[str, Study], **how: Unpack[How]) -> Result:
     """Run a model on many studies, by name. The table `runs` has a row for each."""
-    return conduct(Batch({name: study._flat(model, None, how) for name, study in studies.items()}), model, how)
+    return run_experiment(Batch({name: study._flat(model, None, how) for name, study in studies.items()}), model, how)
 
 
 class Study:
@@ -214,12 +214,14 @@ class Study:
 
     def compare(self, model: str, scenarios: Sequence[str] = (), **how: Unpack[How]) -> Result:
         """These scenarios side by side, or else the base and them all."""
-        return conduct(Comparison(self._data.copy(), scenarios, settings_for(model, how)), model, how)
+        return run_experiment(Comparison(self._data.copy(), scenarios, settings_for(model, how)), model, how)
 
     def sweep(self, model: str, *vary: str, scenario: str | None = None, **how: Unpack[How]) -> Result:
         """Run over one or two inputs, each given as for `--vary`: "Imager.lead_time=10:60:10"."""
         study = self._flat(model, scenario, how)
-        return conduct(Sweep(study, [parse_axis(text, study, models_for(model, how)) for text in vary]), model, how)
+        return run_experiment(
+            Sweep(study, [parse_axis(text, study, models_for(model, how)) for text in vary]), model, how
+        )
 
     def tornado(
         self,
@@ -233,7 +235,7 @@ class Study:
     ) -> Result:
         """Move each entered number down and up by this share, at these stages or else everywhere."""
         study, ids = self._flat(model, scenario, how), [self._stage_id(name) for name in stages]
-        return conduct(Tornado(study, models_for(model, how), change, metric, ids), model, how)
+        return run_experiment(Tornado(study, models_for(model, how), change, metric, ids), model, how)
 
     def save(self, path: str | os.PathLike[str]) -> list[str]:
         """Write the format that the name's ending chooses, and return notices of what it cannot hold."""

@@ -80,7 +80,7 @@ def window(qtbot, home):
     qtbot.waitUntil(made.isActiveWindow)
     yield made
     made.document.about_to_read.emit()
-    made.document.history.setClean()
+    made.document.undo_stack.setClean()
     made.close()
     made.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)

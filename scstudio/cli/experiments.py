@@ -15,7 +15,7 @@ from scstudio.core.study.records import StudyData
 from scstudio.files.opening import read_input
 from scstudio.files.writing import find_exporter
 from scstudio.host.registry import installed
-from scstudio.runner.cache.store import History, listing
+from scstudio.runner.cache.store import ResultCache, listing
 from scstudio.runner.experiments.batch import Batch
 from scstudio.runner.experiments.comparison import Comparison
 from scstudio.runner.experiments.executor import Design, Experiment
@@ -27,19 +27,19 @@ from scstudio.runner.workers.pool import LocalPool
 
 
 def compare(arguments: argparse.Namespace) -> None:
-    _conduct(Comparison(_read(arguments, arguments.input), arguments.scenario, settings_of(arguments)), arguments)
+    _execute(Comparison(_read(arguments, arguments.input), arguments.scenario, settings_of(arguments)), arguments)
 
 
 def sweep(arguments: argparse.Namespace) -> None:
     study, models = _flat(arguments, arguments.input), models_of(arguments)
     if arguments.tornado is None:
-        _conduct(Sweep(study, [parse_axis(text, study, models) for text in arguments.vary]), arguments)
+        _execute(Sweep(study, [parse_axis(text, study, models) for text in arguments.vary]), arguments)
         return
     try:
         change = Field("change", "Change", unit="%").parse(arguments.tornado) or 0
     except BadValueError as error:
         raise InputError(Problem(error.message, error.mend, "--tornado")) from None
-    _conduct(Tornado(study, models, change, arguments.metric), arguments)
+    _execute(Tornado(study, models, change, arguments.metric), arguments)
 
 
 def batch(arguments: argparse.Namespace) -> None:
@@ -50,17 +50,17 @@ def batch(arguments: argparse.Namespace) -> None:
             studies[source] = _flat(arguments, source)
         except InputError as error:
             studies[source] = error
-    _conduct(Batch(studies), arguments)
+    _execute(Batch(studies), arguments)
 
 
 def history(arguments: argparse.Namespace) -> None:
-    with History() as past:
+    with ResultCache() as cache:
         if arguments.clear:
-            past.clear()
+            cache.clear()
         elif arguments.number is None:
-            deliver(listing(past.entries()), StudyData(title="Past runs"), arguments)
+            deliver(listing(cache.entries()), StudyData(title="Past runs"), arguments)
         else:
-            deliver(*past.open_entry(arguments.number), arguments)
+            deliver(*cache.open_entry(arguments.number), arguments)
 
 
 def _read(arguments: argparse.Namespace, source: str) -> StudyData:
@@ -78,8 +78,8 @@ def _flat(arguments: argparse.Namespace, source: str) -> StudyData:
     return job.study
 
 
-def _conduct(design: Design, arguments: argparse.Namespace) -> None:
+def _execute(design: Design, arguments: argparse.Namespace) -> None:
     experiment = Experiment(design, arguments.model, arguments.then or "", arguments.cluster, not arguments.no_history)
     with contextlib.closing(LocalPool()) as pool:
-        result = experiment.conduct(pool, ProgressPrinter())
+        result = experiment.execute(pool, ProgressPrinter())
     deliver(result, design.study, arguments)

@@ -23,19 +23,19 @@ from scstudio.files.writing import find_exporter, write_output
 from scstudio.host.checking import check_study
 from scstudio.host.registry import installed
 from scstudio.render.report_pictures import ReportPictures
-from scstudio.runner.cache.store import History, job_key
+from scstudio.runner.cache.store import ResultCache, job_key
 from scstudio.runner.jobs import Job, follow_up, make_job
 from scstudio.runner.workers.process import Worker
 
 
 def run_model(arguments: argparse.Namespace) -> None:
     models = models_of(arguments)
-    with Worker() as worker, History(enabled=not (arguments.no_history or arguments.cluster)) as history:
+    with Worker() as worker, ResultCache(enabled=not (arguments.no_history or arguments.cluster)) as cache:
 
         def answer(job: Job) -> Result:
-            if not (result := history.recall(key := job_key(job))):
+            if not (result := cache.recall(key := job_key(job))):
                 named = replace(job.study, title=job.study.title or Path(arguments.input).stem)
-                history.keep(key, result := worker.run(job, ProgressPrinter()), named)
+                cache.keep(key, result := worker.run(job, ProgressPrinter()), named)
             return result
 
         worker.warm_up(models[0].id)  # it loads while the input is read

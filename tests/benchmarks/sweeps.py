@@ -33,7 +33,7 @@ class Watched(Sweep):
 def added_by_the_host(study, vary, pool):
     """All the time that is not the solver's: checking, sending, keeping in the history, and showing."""
     sweep = Watched(study, [parse_axis(vary, study, [installed().model("safety-stock")])])
-    return (Experiment(sweep, "safety-stock").conduct(pool).seconds - sweep.solving) / len(sweep.points)
+    return (Experiment(sweep, "safety-stock").execute(pool).seconds - sweep.solving) / len(sweep.points)
 
 
 if __name__ == "__main__":

@@ -66,7 +66,7 @@ class Bench:
         return time.perf_counter() - start
 
     def open(self, source):
-        self.window.document.history.setClean()
+        self.window.document.undo_stack.setClean()
         return self.on_screen(lambda: self.window.files.open_source(str(source)))
 
     def frames(self):
@@ -161,7 +161,7 @@ def main(chains, scratch):
     report("an edit", bench.on_screen(lambda: bench.type_lead_time(30)) * 1000, "ms")
     report("showing the Stages table", bench.on_screen(lambda: window.tabs.setCurrentIndex(1)) * 1000, "ms")
     report("the window's peak memory", peak_megabytes(), "MB")
-    window.document.history.setClean()
+    window.document.undo_stack.setClean()
     window.close()
     finish()
 

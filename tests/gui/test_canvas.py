@@ -51,7 +51,7 @@ def test_escape_abandons_a_drag(window, document):
     QTest.mouseMove(window.canvas, start + QPoint(90, 0))
     press(window, "Esc")
     QTest.mouseRelease(window.canvas, LEFT, NO_KEYS, start + QPoint(90, 0))
-    assert centre(window, "Imager") == start and document.history.count() == 0
+    assert centre(window, "Imager") == start and document.undo_stack.count() == 0
 
 
 def test_scrolling_pans_and_control_zooms_about_the_pointer(window, document):

@@ -36,7 +36,7 @@ def test_copy_paste_and_duplicate_keep_values_and_inner_links(window, document):
     assert names(document)[8:] == ["Imager copy", "Build, test, pack copy", "Imager copy 2", "Build, test, pack copy 2"]
     stages = list(document.study.stages.values())
     assert stages[10].values == stages[1].values and len(document.study.links) == 9
-    assert len({stage.position for stage in stages}) == 12 and document.history.count() == 2
+    assert len({stage.position for stage in stages}) == 12 and document.undo_stack.count() == 2
 
 
 def test_rename_in_place_and_a_taken_name(window, document):
@@ -53,7 +53,7 @@ def test_a_drag_from_a_port_to_empty_space_makes_a_linked_stage(window, document
     (new,) = document.selected_stages
     assert list(document.study.links.values())[-1][1:3] == ("s7", new)
     x, y = document.study.stages[new].position
-    assert (document.study.stages[new].values["kind"], x % 20, y % 17, document.history.count()) == (
+    assert (document.study.stages[new].values["kind"], x % 20, y % 17, document.undo_stack.count()) == (
         "retailer",
         0,
         0,

@@ -41,7 +41,7 @@ def test_an_update_keeps_the_layout_and_is_one_undo_step(qtbot, window, document
     assert [each.position for each in document.study.stages.values()] == [
         each.position for each in before.stages.values()
     ]
-    document.history.undo()
+    document.undo_stack.undo()
     assert document.study == before
 
 

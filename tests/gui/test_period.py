@@ -16,7 +16,7 @@ def test_changing_the_period_asks_and_is_one_undo_step(window, document, answer,
     choose_period(window, "week", answer)
     assert document.study.units().period == "week"
     assert document.study.stages[stage_id(window, "Camera")].values["lead_time"] == pytest.approx(lead_time)
-    document.history.undo()
+    document.undo_stack.undo()
     assert document.study == before
 
 

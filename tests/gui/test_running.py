@@ -93,7 +93,7 @@ def test_a_wrong_value_is_marked_where_it_is_typed(qtbot, window, kodak, key, te
     editor = window.inspector.editor(key)
     assert words in editor.error.text() and editor.line.text() == text
     click_stage(window, "Circuit board")
-    assert window.document.history.count() == 0 and not editor.error.text()
+    assert window.document.undo_stack.count() == 0 and not editor.error.text()
 
 
 def test_a_problem_leads_to_its_field(qtbot, window):

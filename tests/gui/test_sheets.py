@@ -39,7 +39,7 @@ def test_typing_filling_down_and_clearing(qtbot, window, document, sheet):
     press(window, "Ctrl+D")
     select(sheet, "lead_time", 3, 4)
     press(window, "Del")
-    assert shown(sheet, "lead_time")[:6] == ["1.5", "1.5", "1.5", "", "", "6"] and document.history.count() == 3
+    assert shown(sheet, "lead_time")[:6] == ["1.5", "1.5", "1.5", "", "", "6"] and document.undo_stack.count() == 3
 
 
 def test_a_block_from_a_spreadsheet_is_one_undo_step_and_adds_rows(window, document, sheet):
@@ -63,7 +63,7 @@ def test_a_block_with_a_header_goes_by_name(window, document, sheet):
 def test_a_block_with_bad_cells_changes_nothing_and_names_them(window, document, sheet):
     select(sheet, "lead_time", 0)
     paste(window, "5\nsoon\n-1\n")
-    assert document.history.count() == 0
+    assert document.undo_stack.count() == 0
     assert "'Imager', Lead time: 'soon'" in sheet.message.text() and "'Circuit board'" in sheet.message.text()
 
 

@@ -1,6 +1,7 @@
 import contextlib
 import os
 import time
+from pathlib import Path
 
 import pytest
 
@@ -11,7 +12,7 @@ from scstudio.runner.workers.pool import LocalPool
 @pytest.fixture
 def pool(monkeypatch):
     monkeypatch.setenv("SCSTUDIO_WORKERS", "2")
-    monkeypatch.setenv("PYTHONPATH", os.getcwd())
+    monkeypatch.setenv("PYTHONPATH", str(Path.cwd()))
     with contextlib.closing(LocalPool()) as made:
         yield made
 

@@ -71,7 +71,7 @@ class FileCommands(QObject):
         document = self._document
         text = f"Reload {quote(document.name)} from its file?"
         if document.path and (
-            document.history.isClean() or messages.ask(self._window, text, "Your changes here are lost.", ["Reload"])
+            document.undo_stack.isClean() or messages.ask(self._window, text, "Your changes here are lost.", ["Reload"])
         ):
             self._read(str(document.path))
 
@@ -115,7 +115,7 @@ class FileCommands(QObject):
             messages.tell_problems(self._window, "The study was not saved.", error)
             return False
         document.path, document.name = path.absolute(), path.stem
-        document.history.setClean()
+        document.undo_stack.setClean()
         self.disk.watch(document.path)
         self._preferences.add_recent(path)
         document.announced.emit(f"Saved {path.name}")
@@ -125,7 +125,7 @@ class FileCommands(QObject):
     def may_discard(self) -> bool:
         """Whether the open study may go: it is saved, or the user lets its changes go."""
         self._document.about_to_read.emit()
-        if self._document.history.isClean():
+        if self._document.undo_stack.isClean():
             return True
         text = f"Save the changes to {quote(self._document.name)}?"
         answer = messages.ask(self._window, text, "They are lost if you do not.", ["Save", "Discard"])

@@ -130,7 +130,7 @@ class MainWindow(QMainWindow):
         for part in (self.runs, self.session, self.checker, self.recovery):
             part.close()
         self._arrangement.remember()
-        self.document.history.blockSignals(True)  # it clears itself as it is destroyed, after its listeners
+        self.document.undo_stack.blockSignals(True)  # it clears itself as it is destroyed, after its listeners
         event.accept()
 
     def _arrange(self) -> None:
@@ -204,7 +204,7 @@ class MainWindow(QMainWindow):
         self._way_back = self.start_page.offer(commands.actions["start"], "Back to the open study", "undo")
         for signal in (
             document.selection_changed,
-            document.history.indexChanged,
+            document.undo_stack.indexChanged,
             self.runs.state_changed,
             self.canvas.redrawn,
         ):
@@ -230,7 +230,7 @@ class MainWindow(QMainWindow):
         self.runs.requested.connect(lambda: self.tabs.setCurrentWidget(self.results))
         self.runs.ended.connect(self._show_refusal)
         self.document.opened.connect(self._show_opened)
-        for signal in (self.document.opened, self.document.history.cleanChanged, self.files.saved):
+        for signal in (self.document.opened, self.document.undo_stack.cleanChanged, self.files.saved):
             signal.connect(self._retitle)
 
     def _draw_comparison(self) -> None:
@@ -245,7 +245,7 @@ class MainWindow(QMainWindow):
     def _retitle(self) -> None:
         program = "Supply Chain Studio (safe mode)" if in_safe_mode() else "Supply Chain Studio"
         self.setWindowTitle(f"{self.document.name.replace('[*]', '[*][*]')}[*] – {program}")
-        self.setWindowModified(not self.document.history.isClean())
+        self.setWindowModified(not self.document.undo_stack.isClean())
 
     def _warn_of_disk(self, changed: bool) -> None:
         self.disk_banner.say("Another program has changed this study's file." if changed else "")

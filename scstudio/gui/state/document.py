@@ -1,4 +1,4 @@
-"""The open study, what is chosen in it, and its history. Panels listen to it and never to each other."""
+"""The open study, what is chosen in it, and its undo stack. Panels listen to it and never to each other."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ class Document(QObject):
     def __init__(self, registry: Registry, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.registry = registry
-        self.history = QUndoStack(self)
+        self.undo_stack = QUndoStack(self)
         self.study = StudyData()
         self.path: Path | None = None
         self.name = "Untitled"
@@ -90,7 +90,7 @@ class Document(QObject):
         self.study, self.name, self.path, self.notices = study, name, path, list(notices)
         self.scenario = self._shown = None
         self.model = self.registry.models.get(study.model, self.model)
-        self.history.clear()
+        self.undo_stack.clear()
         self.changed.emit()
         self.model_changed.emit()
         self.opened.emit()
@@ -101,7 +101,7 @@ class Document(QObject):
         draft = self.study.copy()
         yield draft
         if forward := Patch.between(self.study, draft):
-            self.history.push(_Step(self, label, forward, Patch.between(draft, self.study)))
+            self.undo_stack.push(_Step(self, label, forward, Patch.between(draft, self.study)))
 
     def apply(self, patch: Patch) -> None:
         self.study, self._shown = patch.apply(self.study), None

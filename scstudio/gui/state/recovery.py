@@ -52,8 +52,8 @@ class Recovery(QObject):
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._update)
         self._failed.connect(document.announced)
-        document.history.indexChanged.connect(self._schedule)
-        document.history.cleanChanged.connect(self._schedule)
+        document.undo_stack.indexChanged.connect(self._schedule)
+        document.undo_stack.cleanChanged.connect(self._schedule)
 
     def close(self) -> None:
         """After the user has saved the work, or let it go."""
@@ -80,7 +80,7 @@ class Recovery(QObject):
         document = self._document
         opened = read_input(str(abandoned.file), document.registry)
         document.open(opened.study, abandoned.name, abandoned.original, opened.notices)
-        document.history.resetClean()
+        document.undo_stack.resetClean()
         if self._write(document.study, document.name, document.path):  # the old copy goes only once there is a new one
             abandoned.discard()
 
@@ -93,7 +93,7 @@ class Recovery(QObject):
 
     def _update(self) -> None:
         document = self._document
-        if document.history.isClean():
+        if document.undo_stack.isClean():
             self._writer.submit(_remove, self.file)
         else:
             self._writer.submit(self._write, document.as_saved(), document.name, document.path)

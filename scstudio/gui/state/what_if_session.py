@@ -1,4 +1,4 @@
-"""Conducts one experiment at a time on a background thread, and holds what is to be shown of it."""
+"""Runs one experiment at a time on a background thread, and holds what is to be shown of it."""
 
 from __future__ import annotations
 
@@ -70,7 +70,7 @@ class Session(QObject):
         else:
             self.study, self.progress = experiment.design.study, Progress(None, "Starting")
             listener = self._relay.listener(self._receive)
-            threading.Thread(target=_conduct, args=(experiment, self._pool, listener), daemon=True).start()
+            threading.Thread(target=_execute, args=(experiment, self._pool, listener), daemon=True).start()
         self.state_changed.emit()
 
     def repeat(self) -> None:
@@ -114,8 +114,8 @@ class Session(QObject):
             self.state_changed.emit()
 
 
-def _conduct(experiment: Experiment, pool: LocalPool, listener: Listener) -> None:
+def _execute(experiment: Experiment, pool: LocalPool, listener: Listener) -> None:
     try:
-        listener(Finished(experiment.conduct(pool, listener)))
+        listener(Finished(experiment.execute(pool, listener)))
     except Exception as error:
         listener(Failed(failure_of(error)))

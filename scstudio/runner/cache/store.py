@@ -49,7 +49,7 @@ class Entry(NamedTuple):
     answer: str
 
 
-class History:
+class ResultCache:
     """Use it in a `with` block, on one thread. Whatever goes wrong with the file, it acts as if it were empty."""
 
     def __init__(self, *, enabled: bool = True) -> None:
@@ -58,7 +58,7 @@ class History:
         self._path, self._added = user_folder("cache") / "history.sqlite", 0
         self._connection = self._open() if enabled and self._limit else None
 
-    def __enter__(self) -> History:
+    def __enter__(self) -> ResultCache:
         return self
 
     def __exit__(self, *exception: object) -> None:
@@ -144,8 +144,8 @@ def job_key(job: Job) -> str:
 
 
 def recall(job: Job) -> Result | None:
-    with History() as history:
-        return history.recall(job_key(job))
+    with ResultCache() as cache:
+        return cache.recall(job_key(job))
 
 
 def listing(entries: Sequence[Entry]) -> Result:

@@ -19,7 +19,7 @@ from scstudio.core.results import Output, Result
 from scstudio.core.study.records import Scenario, StudyData
 from scstudio.core.validation import Memo, input_hash
 from scstudio.host.registry import installed
-from scstudio.runner.cache.store import History, key_of
+from scstudio.runner.cache.store import ResultCache, key_of
 from scstudio.runner.execution import execute
 from scstudio.runner.jobs import Interim, Job, Listener, Progress, follow_up
 from scstudio.runner.workers.cluster import ClusterPool, needed_plugins
@@ -62,14 +62,14 @@ class Experiment:
     remembered: bool = True
     stop: threading.Event = field(default_factory=threading.Event)
 
-    def conduct(self, local: Pool, listener: Listener = lambda event: None) -> Result:
+    def execute(self, local: Pool, listener: Listener = lambda event: None) -> Result:
         """If it is stopped, the result so far. Raises `InputError` if no point fits, or the cluster is refused."""
         design, start = self.design, time.perf_counter()
         outcomes: list[Outcome] = [None] * len(design.points)
         errors: list[InputError | SolverError] = []
-        with self._pool(local) as pool, History(enabled=self.remembered) as history:
+        with self._pool(local) as pool, ResultCache(enabled=self.remembered) as cache:
             keys = self._keys()
-            outcomes[:] = map(history.recall, keys)
+            outcomes[:] = map(cache.recall, keys)
             missing = [index for index, outcome in enumerate(outcomes) if outcome is None]
             pickled = {key: pickle.dumps(study) for key, study in self._studies().items()}
             requests = [
@@ -82,7 +82,7 @@ class Experiment:
                 for place, value in finished:
                     done, index = done + 1, missing[place]
                     if isinstance(value, Result):
-                        history.keep(keys[index], value)
+                        cache.keep(keys[index], value)
                     else:
                         errors.append(value)
                     outcomes[index] = value if isinstance(value, Result) else _reason(value)
@@ -97,7 +97,7 @@ class Experiment:
                 result.status += f", {recalled:,} from the history"
             result.seconds, result.input_hash = time.perf_counter() - start, key_of(keys)
             if done == len(outcomes):
-                history.keep(key_of(design.kind, keys), result, design.study)
+                cache.keep(key_of(design.kind, keys), result, design.study)
             result.notices += pool.notices
         return result
 

@@ -37,11 +37,11 @@ def settings_for(model: str, how: How) -> Values:
     return installed().catalog.parse("setting", how.get("settings") or {}, "Settings", owners)
 
 
-def conduct(design: Design, model: str, how: How) -> Result:
+def run_experiment(design: Design, model: str, how: How) -> Result:
     if unknown := how.keys() - How.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     experiment = Experiment(design, model, how.get("then") or "", how.get("cluster") or "", how.get("history", True))
-    return experiment.conduct(_shared_pool(), progress_listener(how.get("on_progress")))
+    return experiment.execute(_shared_pool(), progress_listener(how.get("on_progress")))
 
 
 def progress_listener(on_progress: OnProgress | None) -> Listener:

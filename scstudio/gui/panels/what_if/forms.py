@@ -27,7 +27,7 @@ from scstudio.core.results import Result
 from scstudio.core.study.records import StudyData
 from scstudio.gui.state.document import Document
 from scstudio.gui.widgets.basic import column, label
-from scstudio.runner.cache.store import History
+from scstudio.runner.cache.store import ResultCache
 from scstudio.runner.experiments.executor import Design
 from scstudio.runner.experiments.inputs import Input, axis_of, numeric_fields
 from scstudio.runner.experiments.sweep import Sweep
@@ -157,7 +157,7 @@ class TornadoForm(_Form):
         return lambda study: Tornado(study, models, change, metric, ids)
 
 
-class HistoryDialog(QDialog):
+class PastRunsDialog(QDialog):
     def __init__(self, parent: QWidget, show: Callable[[Result, StudyData], None]) -> None:
         super().__init__(parent)
         self.setWindowTitle("Past runs")
@@ -181,18 +181,18 @@ class HistoryDialog(QDialog):
     def accept(self) -> None:
         if item := self.list.currentItem():
             try:
-                with History() as history:
-                    self._show(*history.open_entry(item.data(0, Qt.ItemDataRole.UserRole)))
+                with ResultCache() as cache:
+                    self._show(*cache.open_entry(item.data(0, Qt.ItemDataRole.UserRole)))
             except InputError:
                 self._list()
             else:
                 super().accept()
 
     def _list(self, *, clear: bool = False) -> None:
-        with History() as history:
+        with ResultCache() as cache:
             if clear:
-                history.clear()
-            entries = history.entries()
+                cache.clear()
+            entries = cache.entries()
         self.list.clear()
         for entry in entries:
             QTreeWidgetItem(self.list, list(entry[1:])).setData(0, Qt.ItemDataRole.UserRole, entry.id)

@@ -22,17 +22,17 @@ class EditMenu(QObject):
     def __init__(self, commands: Commands, canvas: Canvas, in_place: InPlaceEditor, outline: Outline) -> None:
         super().__init__(menu := commands.add_menu("edit", "&Edit"))
         self._document, self._canvas, self._in_place, self._outline = canvas.document, canvas, in_place, outline
-        add, history = partial(commands.add, menu), canvas.document.history
+        add, undo_stack = partial(commands.add, menu), canvas.document.undo_stack
         self._undo = add(
-            "undo", "&Undo", partial(self._step, history.undo), [Key.Undo], icon_name="undo", when=history.canUndo
+            "undo", "&Undo", partial(self._step, undo_stack.undo), [Key.Undo], icon_name="undo", when=undo_stack.canUndo
         )
         self._redo = add(
             "redo",
             "&Redo",
-            partial(self._step, history.redo),
+            partial(self._step, undo_stack.redo),
             [Key.Redo, "Ctrl+Y"],
             icon_name="redo",
-            when=history.canRedo,
+            when=undo_stack.canRedo,
         )
         menu.addSeparator()
         add("cut", "Cu&t", self._cut, [Key.Cut])
@@ -45,7 +45,7 @@ class EditMenu(QObject):
         menu.addSeparator()
         add("select-all", "Select &all", self._select_all, [Key.SelectAll])
         add("find", "&Find a stage", self._find, [Key.Find])
-        history.indexChanged.connect(self._name_the_steps)
+        undo_stack.indexChanged.connect(self._name_the_steps)
 
     @property
     def _sheet(self) -> SheetView | None:
@@ -53,8 +53,8 @@ class EditMenu(QObject):
         return focused if isinstance(focused, SheetView) else None
 
     def _name_the_steps(self) -> None:
-        self._undo.setText(f"&Undo {without_mnemonic(self._document.history.undoText())}".strip())
-        self._redo.setText(f"&Redo {without_mnemonic(self._document.history.redoText())}".strip())
+        self._undo.setText(f"&Undo {without_mnemonic(self._document.undo_stack.undoText())}".strip())
+        self._redo.setText(f"&Redo {without_mnemonic(self._document.undo_stack.redoText())}".strip())
 
     def _step(self, move: Callable[[], None]) -> None:
         self._document.about_to_read.emit()

@@ -155,10 +155,10 @@ class WhatIfMenu(QObject):
         TornadoForm(self._what_if.window(), self._document, self._start, plan.result if plan else None).open()
 
     def _history(self) -> None:
-        from scstudio.gui.panels.what_if.forms import HistoryDialog
+        from scstudio.gui.panels.what_if.forms import PastRunsDialog
 
         self.what_if_wanted.emit()
-        HistoryDialog(self._what_if.window(), self._session.show).open()
+        PastRunsDialog(self._what_if.window(), self._session.show).open()
 
     def _export(self) -> None:
         if self._session.result:

@@ -4,7 +4,7 @@ import pytest
 import scstudio
 from scstudio.core.results import Result
 from scstudio.runner.cache.packing import pack_result, unpack_result
-from scstudio.runner.cache.store import History
+from scstudio.runner.cache.store import ResultCache
 from tests.support import cli, model_source, python, write_wheel
 
 pytestmark = pytest.mark.usefixtures("home")
@@ -36,7 +36,7 @@ def test_a_plugins_new_version_is_run_afresh(index):
 
 def test_it_is_bounded_and_drops_the_least_used(home, monkeypatch):
     monkeypatch.setenv("SCSTUDIO_HISTORY_MB", "1")
-    with History() as history:
+    with ResultCache() as history:
         for number in range(60):
             history.keep(str(number), Result(series={"x": np.full(12_000, number)}))
             history.recall("0")

@@ -38,7 +38,7 @@ def random_edit(window, rng):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_random_edits_undo_to_the_identical_study_and_redo(window, document, seed):
-    rng, history = random.Random(seed), document.history
+    rng, history = random.Random(seed), document.undo_stack
     saved = {0: study_file.to_bytes(document.study)}
     for step in range(150):
         random_edit(window, rng)
