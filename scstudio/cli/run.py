@@ -6,7 +6,7 @@ import argparse
 import contextlib
 import json
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +23,7 @@ from scstudio.files.writing import find_exporter, write_output
 from scstudio.host.checking import check_study
 from scstudio.host.registry import installed
 from scstudio.render.report_pictures import ReportPictures
-from scstudio.runner.cache.store import ResultCache, job_key
+from scstudio.runner.cache.store import ResultCache
 from scstudio.runner.jobs import Job, follow_up, make_job
 from scstudio.runner.workers.process import Worker
 
@@ -33,10 +33,8 @@ def run_model(arguments: argparse.Namespace) -> None:
     with Worker() as worker, ResultCache(enabled=not (arguments.no_history or arguments.cluster)) as cache:
 
         def answer(job: Job) -> Result:
-            if not (result := cache.recall(key := job_key(job))):
-                named = replace(job.study, title=job.study.title or Path(arguments.input).stem)
-                cache.keep(key, result := worker.run(job, ProgressPrinter()), named)
-            return result
+            run = partial(worker.run, listener=ProgressPrinter())
+            return cache.recall_or_run(job, run, title=Path(arguments.input).stem)
 
         worker.warm_up(models[0].id)  # it loads while the input is read
         result = answer(job := _first_job(arguments, models))

@@ -63,7 +63,7 @@ def execute(job: Job, listener: Listener = lambda event: None, memo: Memo | None
     result.notices += [*input_notices(model, inputs.network, inputs.settings), *job.notices]
     result.notices += context.cluster.notices if context.cluster else []
     result.seconds = seconds
-    result.input_hash = "" if job.brief else input_hash(job.study, model.id)
+    result.input_hash = "" if job.brief else job.input_hash or input_hash(job.study, model.id)
     return result
 
 

@@ -21,7 +21,7 @@ class Job:
     """One run. `study` has its scenario and settings applied already. `plan` is the result that it follows on.
 
     Its independent pieces go to the `cluster`, if that is an address. A `brief` one gives no tables or decisions. One
-    that is `remembered` is looked up in the history, and added to it.
+    that is `remembered` is looked up in the result cache, and added to it.
     """
 
     model_id: str
@@ -31,6 +31,7 @@ class Job:
     cluster: str = ""
     brief: bool = False
     remembered: bool = False
+    input_hash: str = ""  # if it is known already, since it is slow for a large study
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,7 @@ def follow_up(job: Job, plan: Result, model: Model) -> Job:
     planned = job.study.copy()
     apply_decisions(planned, plan.decisions, installed().catalog)
     earlier = [notice if notice in job.notices else f"{plan.model}: {notice}" for notice in plan.notices]
-    return replace(job, model_id=model.id, study=planned, notices=tuple(earlier), plan=plan)
+    return replace(job, model_id=model.id, study=planned, notices=tuple(earlier), plan=plan, input_hash="")
 
 
 def failure_of(error: BaseException) -> InputError | SolverError:

@@ -12,7 +12,7 @@ from typing import Any, BinaryIO
 
 from scstudio.core.problems import SolverError
 from scstudio.host.registry import installed
-from scstudio.runner.cache.store import ResultCache, job_key
+from scstudio.runner.cache.store import ResultCache
 from scstudio.runner.execution import execute, load_solver
 from scstudio.runner.jobs import Event, Failed, Finished, Job, Listener, failure_of
 from scstudio.runner.workers.pool import work_alone
@@ -48,11 +48,7 @@ def main() -> None:
 
 def _run_and_remember(job: Job, emit: Listener) -> None:
     with ResultCache() as cache:
-        known = cache.recall(key := job_key(job))
-        emit(Finished(result := known or execute(job, emit)))
-        if not known:  # after the answer, which is being waited for
-            with contextlib.suppress(Exception):
-                cache.keep(key, result, job.study)
+        cache.recall_or_run(job, lambda job: execute(job, emit), deliver=lambda result: emit(Finished(result)))
 
 
 def _serve(kind: str, payload: Any, *, emit: Listener) -> object:

@@ -10,7 +10,8 @@ import json
 import os
 import sqlite3
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -66,6 +67,27 @@ class ResultCache:
             self._trim()
         if self._connection:
             self._connection.close()
+
+    def recall_or_run(
+        self,
+        job: Job,
+        run: Callable[[Job], Result],
+        *,
+        title: str = "",
+        deliver: Callable[[Result], None] | None = None,
+    ) -> Result:
+        """A new result is kept, under `title` if the study has none. It is delivered first: someone is waiting."""
+        key, known = "", None
+        if self._connection:
+            job = replace(job, input_hash=input_hash(job.study, job.model_id))
+            known = self.recall(key := _job_key(job))
+        result = known or run(job)
+        if deliver:
+            deliver(result)
+        if not known:
+            with contextlib.suppress(Exception):  # an answer that cannot be kept is still an answer
+                self.keep(key, result, replace(job.study, title=job.study.title or title))
+        return result
 
     def recall(self, key: str) -> Result | None:
         for (data,) in self._ask("SELECT result FROM runs WHERE key = ? AND reusable", key):
@@ -139,13 +161,13 @@ def key_of(*parts: object) -> str:
     return hashlib.sha256(ascii([_code_stamp(installed()), *parts]).encode()).hexdigest()
 
 
-def job_key(job: Job) -> str:
-    return key_of(input_hash(job.study, job.model_id), job.notices, job.plan and job.plan.input_hash)
+def _job_key(job: Job) -> str:
+    return key_of(job.input_hash or input_hash(job.study, job.model_id), job.notices, job.plan and job.plan.input_hash)
 
 
 def recall(job: Job) -> Result | None:
     with ResultCache() as cache:
-        return cache.recall(job_key(job))
+        return cache.recall(_job_key(job))
 
 
 def listing(entries: Sequence[Entry]) -> Result:
