@@ -9,7 +9,6 @@ from pathlib import Path
 from scstudio.cli.run import deliver, models_of, settings_of
 from scstudio.cli.text import ProgressPrinter, print_notices
 from scstudio.cli.transfer import reading_from
-from scstudio.core.fields.field import Field
 from scstudio.core.problems import BadValueError, InputError, Problem
 from scstudio.core.study.records import StudyData
 from scstudio.files.opening import read_input
@@ -19,7 +18,7 @@ from scstudio.runner.cache.store import ResultCache, listing
 from scstudio.runner.experiments.batch import Batch
 from scstudio.runner.experiments.comparison import Comparison
 from scstudio.runner.experiments.executor import Design, Experiment
-from scstudio.runner.experiments.inputs import parse_axis
+from scstudio.runner.experiments.inputs import parse_axis, parse_change
 from scstudio.runner.experiments.sweep import Sweep
 from scstudio.runner.experiments.tornado import Tornado
 from scstudio.runner.jobs import make_job
@@ -36,7 +35,7 @@ def sweep(arguments: argparse.Namespace) -> None:
         _execute(Sweep(study, [parse_axis(text, study, models) for text in arguments.vary]), arguments)
         return
     try:
-        change = Field("change", "Change", unit="%").parse(arguments.tornado) or 0
+        change = parse_change(arguments.tornado)
     except BadValueError as error:
         raise InputError(Problem(error.message, error.mend, "--tornado")) from None
     _execute(Tornado(study, models, change, arguments.metric), arguments)

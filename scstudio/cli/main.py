@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import argparse
+import importlib
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 import scstudio
-from scstudio.cli import experiments, listing, plugins, run, transfer, window
+from scstudio.cli import listing, plugins, run, transfer, window
 from scstudio.core.problems import InputError, SolverError
 from scstudio.host.plugin_store import enter_safe_mode
 
@@ -103,41 +104,57 @@ def build_parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argument
     return parser, dict(commands.choices)
 
 
-def _add_running_commands(commands: Any) -> None:
-    def add(name: str, help: str, function: object, *positionals: str) -> Any:
-        command = commands.add_parser(name, help=help, allow_abbrev=False)
-        for each in positionals:
-            shown, nargs = each.upper().removesuffix("S"), "+" if each == "inputs" else None
-            command.add_argument(each, metavar=shown, nargs=nargs, help=_MODEL_HELP if each == "model" else _INPUT_HELP)
-        command.add_argument("--json", action="store_true", help="print one JSON object")
-        command.add_argument("--out", type=Path, metavar="FILE", help="also write the result, as its ending says")
-        command.set_defaults(command=function)
-        if not positionals:
-            return command
-        command.add_argument(
-            "--set", action="append", default=[], metavar="NAME=VALUE", help="a study or model setting"
-        )
-        if name != "compare":
-            command.add_argument("--scenario", metavar="NAME", help="one of the study's scenarios")
-        command.add_argument("--then", metavar="MODEL", help="put the decisions into force, and run this model on them")
-        command.add_argument("--cluster", default="", metavar="ADDRESS", help="a Dask scheduler that you trust")
-        command.add_argument("--no-history", action="store_true", help="neither reuse past results nor keep these")
-        transfer.add_reading_flags(command)
-        return command
+def _experiment(name: str) -> Callable[[argparse.Namespace], None]:
+    """The experiments' code is imported on first use, since the window and most commands do without it."""
+    return lambda arguments: getattr(importlib.import_module("scstudio.cli.experiments"), name)(arguments)
 
-    add("run", "run a model and print its result", run.run_model, "model", "input")
-    command = add(
-        "compare", "run a model on each scenario, and set them side by side", experiments.compare, "input", "model"
-    )
+
+def _add_result_command(commands: Any, name: str, help: str, function: object) -> Any:
+    command = commands.add_parser(name, help=help, allow_abbrev=False)
+    command.add_argument("--json", action="store_true", help="print one JSON object")
+    command.add_argument("--out", type=Path, metavar="FILE", help="also write the result, as its ending says")
+    command.set_defaults(command=function)
+    return command
+
+
+def _add_running_flags(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="a study or model setting")
+    command.add_argument("--then", metavar="MODEL", help="put the decisions into force, and run this model on them")
+    command.add_argument("--cluster", default="", metavar="ADDRESS", help="a Dask scheduler that you trust")
+    command.add_argument("--no-history", action="store_true", help="neither reuse past results nor keep these")
+    transfer.add_reading_flags(command)
+
+
+def _add_model_command(commands: Any, name: str, help: str, function: object) -> Any:
+    command = _add_result_command(commands, name, help, function)
+    command.add_argument("model", metavar="MODEL", help=_MODEL_HELP)
+    command.add_argument("--scenario", metavar="NAME", help="one of the study's scenarios")
+    _add_running_flags(command)
+    return command
+
+
+def _add_running_commands(commands: Any) -> None:
+    command = _add_model_command(commands, "run", "run a model and print its result", run.run_model)
+    command.add_argument("input", metavar="INPUT", help=_INPUT_HELP)
+
+    about = "run a model on each scenario, and set them side by side"
+    command = _add_result_command(commands, "compare", about, _experiment("compare"))
+    command.add_argument("input", metavar="INPUT", help=_INPUT_HELP)
+    command.add_argument("model", metavar="MODEL", help=_MODEL_HELP)
     command.add_argument("--scenario", action="append", default=[], metavar="NAME", help="only these, Base among them")
-    command = add(
-        "sweep", "run a model over one or two inputs, or rank the inputs", experiments.sweep, "model", "input"
-    )
+    _add_running_flags(command)
+
+    about = "run a model over one or two inputs, or rank the inputs"
+    command = _add_model_command(commands, "sweep", about, _experiment("sweep"))
+    command.add_argument("input", metavar="INPUT", help=_INPUT_HELP)
     what = command.add_mutually_exclusive_group(required=True)
     what.add_argument("--vary", action="append", metavar="INPUT=VALUES", help="such as 'Imager.lead_time=10:60:10'")
     what.add_argument("--tornado", nargs="?", const="10%", metavar="CHANGE", help="move each input by 10%%, or by this")
     command.add_argument("--metric", default="", metavar="NAME", help="for --tornado; else the headline figure")
-    add("batch", "run a model on many studies", experiments.batch, "model", "inputs")
-    command = add("history", "list past runs, or show one", experiments.history)
+
+    command = _add_model_command(commands, "batch", "run a model on many studies", _experiment("batch"))
+    command.add_argument("inputs", metavar="INPUT", nargs="+", help=_INPUT_HELP)
+
+    command = _add_result_command(commands, "history", "list past runs, or show one", _experiment("history"))
     command.add_argument("number", nargs="?", type=int, metavar="NUMBER")
     command.add_argument("--clear", action="store_true", help="forget them all")

@@ -186,3 +186,8 @@ def _matching(place: str, study: StudyData) -> tuple[Scope, list[str]]:
 
 def _values(study: StudyData, scope: Scope, key: str) -> Values:
     return study.settings if scope == "setting" else (study.stages if scope == "stage" else study.links)[key].values
+
+
+def parse_change(text: str) -> float:
+    """How far a tornado moves each input, such as `10%`. Raises `BadValueError`."""
+    return Field("change", "Change", unit="%").parse(text) or 0

@@ -29,7 +29,7 @@ from scstudio.gui.state.document import Document
 from scstudio.gui.widgets.basic import column, label
 from scstudio.runner.cache.store import ResultCache
 from scstudio.runner.experiments.executor import Design
-from scstudio.runner.experiments.inputs import Input, axis_of, numeric_fields
+from scstudio.runner.experiments.inputs import Input, axis_of, numeric_fields, parse_change
 from scstudio.runner.experiments.sweep import Sweep
 from scstudio.runner.experiments.tornado import Tornado
 
@@ -151,7 +151,7 @@ class TornadoForm(_Form):
         self.judge()
 
     def designer(self) -> Callable[[StudyData], Design]:
-        change, models = Field("change", "Change", unit="%").parse(self.change.text()) or 0, self.models
+        change, models = parse_change(self.change.text()), self.models
         metric = "" if self.checked.isChecked() else self.figure.currentData()
         ids = self._selected if self.where.currentIndex() else ()
         return lambda study: Tornado(study, models, change, metric, ids)

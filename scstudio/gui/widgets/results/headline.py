@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
-from scstudio.core.fields.units import format_duration, format_number
+from scstudio.core.fields.units import format_duration
 from scstudio.core.results import Result
 from scstudio.gui.widgets.basic import STRETCH, clear, column, label, make_panel, row, tooltip, with_role
 
@@ -69,11 +69,7 @@ class HeadlinePanel(QWidget):
             assert earlier
             before, unit = earlier.metrics[name], result.output(name).unit
             change = result.metrics[name] - before
-            size = (
-                f"{format_number(abs(change) * 100, 2)} points"
-                if unit == "%"
-                else result.units.amount(abs(change), unit)[0]
-            )
+            size = result.units.change(abs(change), unit).removeprefix("+")
             share = f" ({change / abs(before):+.1%})".replace("-", "−") if before and unit != "%" else ""
             moved = abs(change) > 1e-9 * abs(before)
             text = (
