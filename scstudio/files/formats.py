@@ -40,7 +40,7 @@ def _importer(
         title=title,
         suffixes=suffixes,
         reader=f"{where}:read",
-        recognises=f"{where}:recognises" * picky,
+        recognises=f"{where}:recognises" if picky else "",
         options=options,
         **flags,
     )

@@ -108,11 +108,11 @@ class _Drawer:
     def lines(self, chart: LineChart, selected: Collection[str], *, invite: bool) -> None:
         across, *outputs = (self._result.output(name, chart.table) for name in (chart.x, *chart.y))
         row: int | EllipsisType = ...
-        caption = f" · shaded: {chart.band_label}" * bool(chart.bands)
+        caption = f" · shaded: {chart.band_label}" if chart.bands else ""
         if chart.by_stage:
             stages = self._result.tables["stages"]
             row = next((row for row, key in enumerate(stages.stage_ids) if key in selected), len(stages) - 1)
-            caption = f" · {_shortened(stages['name'][row])}" + " (select any stage)" * invite
+            caption = f" · {_shortened(stages['name'][row])}" + (" (select any stage)" if invite else "")
         x, lines = self._numbers(across), [self._numbers(output, row) for output in outputs]
         bands = [
             [self._numbers(self._result.output(name, chart.table), row, like=output) for name in edges]

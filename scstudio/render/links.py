@@ -68,7 +68,8 @@ def _paint_marked(painter: QPainter, scene: Scene, visible: Indexes) -> None:
         mark = scene.marks.by_link[drawing.link_ids[link]]
         if mark.width:
             looks[mark.category, round(4 * mark.width) / 4].append(link)
-        cut += [link] * mark.boundary
+        if mark.boundary:
+            cut.append(link)
     for (category, width), links in sorted(looks.items()):
         _paint_set(
             painter,

@@ -76,9 +76,9 @@ def overlay_marks(result: Result, overlay: Overlay) -> Marks:
         if share or boundary:
             marks.by_link[link_id] = LinkMark(share, kinds.index(str(category)) if category else 0, bool(boundary))
     width_label, _, boundary_label = (result.output(name, "links").label for name in names)
-    labels = tuple(kinds or [width_label] * (widest > 0))
+    labels = tuple(kinds or ([width_label] if widest > 0 else []))
     marks.legend = replace(
-        marks.legend or Legend(), link_labels=labels, boundary_label=boundary_label * any(boundaries)
+        marks.legend or Legend(), link_labels=labels, boundary_label=boundary_label if any(boundaries) else ""
     )
     return marks
 

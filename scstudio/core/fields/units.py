@@ -59,7 +59,7 @@ class Units:
     def change(self, difference: float, unit: str = "", margin: float | None = None) -> str:
         """`+$1,200`, `−0.4 ± 0.1 points`."""
         sign, size = "−" if difference < 0 else "+", self.amount(abs(difference), unit)[0].removesuffix("%")
-        return sign + size + self.plus_minus(margin, unit) + " points" * (unit == "%")
+        return sign + size + self.plus_minus(margin, unit) + (" points" if unit == "%" else "")
 
     @staticmethod
     def plus_minus(margin: float | None, unit: str = "") -> str:

@@ -72,7 +72,7 @@ def loop_problems(study: StudyData) -> list[Problem]:
             continue
         loop = networkx.find_cycle(graph.subgraph(tangle), first)
         names = [quote(study.stages[source].name) for source, _ in loop]
-        shown = names[:_MOST_NAMES_IN_A_LOOP] + ["…"] * (len(names) > _MOST_NAMES_IN_A_LOOP)
+        shown = names if len(names) <= _MOST_NAMES_IN_A_LOOP else [*names[:_MOST_NAMES_IN_A_LOOP], "…"]
         problems.append(
             Problem(
                 f"Goods flow in a loop: {' → '.join([*shown, names[0]])}.",

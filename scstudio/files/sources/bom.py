@@ -161,7 +161,9 @@ def _gaps(study: StudyData, products: list[str], unlisted: set[str], context: Im
             if key in unlisted
             else [word for name, word in _NEEDED.items() if name not in stage.values]
         )
-        for word in missing + ["demand"] * (key in products and "demand_mean" not in stage.values):
+        if key in products and "demand_mean" not in stage.values:
+            missing.append("demand")
+        for word in missing:
             gaps[word].append(stage.name)
     gaps["quantity (1 is assumed)"] = [
         study.link_name(link) for link in study.links.values() if "units" not in link.values

@@ -90,7 +90,9 @@ def _scenario_rows(context: ExportContext) -> Iterator[list[object]]:
                 (scenario.stages, scenario.stages_off) if scope == "stage" else (scenario.links, scenario.links_off)
             )
             for key in (key for key in place_of if key in overrides or key in off):
-                changes = _named_cells(scope, overrides.get(key, {}), context) + [[SWITCHED_OFF, "yes"]] * (key in off)
+                changes = _named_cells(scope, overrides.get(key, {}), context) + (
+                    [[SWITCHED_OFF, "yes"]] if key in off else []
+                )
                 rows += [[name, *place_of[key], *cells] for cells in changes]
         if study.orphaned_overrides(name):
             context.notices.append(f"Overrides of deleted stages and links are left out of the scenario {name!r}.")

@@ -22,7 +22,8 @@ def split_suppliers(text: str, known: Collection[str]) -> list[tuple[str, float 
         count, reading = next(
             ((count, each) for count, each in readings if each[0] in known), (1, (pieces[0].strip(), None))
         )
-        found += [reading] * bool(reading[0])
+        if reading[0]:
+            found.append(reading)
         pieces = pieces[count:]
     return found
 

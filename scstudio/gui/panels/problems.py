@@ -76,7 +76,8 @@ class ProblemsPanel(QStackedWidget):
         names = [study.stages[each.stage_id].name for each in alike if each.stage_id in study.stages]
         place = f"Stages {name_some(names)}" if names else count_of(len(alike), "link")
         place += f", {first.field.rpartition('.')[2]}" if first.field else ""
-        return f"{place}: {first.message} {first.mend}" + " Click to edit them all at once." * bool(first.field)
+        text = f"{place}: {first.message} {first.mend}"
+        return f"{text} Click to edit them all at once." if first.field else text
 
 
 def _alike(problems: list[Problem]) -> list[list[Problem]]:

@@ -33,7 +33,7 @@ class Batch:
         return Result(
             tables={"runs": Table(columns)},
             metrics={"unread": len(rows) - len(outcomes)},
-            notices=["The studies differ in period or currency. The headings give the first's."] * mixed,
+            notices=["The studies differ in period or currency. The headings give the first's."] if mixed else [],
             outputs=(Output("name", "Study", table="runs"), Output("unread", "Studies not read"), *outputs),
             views=(
                 *(BarChart(title=each.label, table="runs", values=(each.name,)) for each in outputs[:1]),

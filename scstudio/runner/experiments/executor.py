@@ -1,4 +1,4 @@
-"""Runs an experiment's points: from the history where it has them, and otherwise on a pool."""
+"""Runs an experiment's points: from the result cache where it has them, and otherwise on a pool."""
 
 from __future__ import annotations
 
@@ -120,16 +120,18 @@ class Experiment:
         result.model, result.experiment, result.units = model.id, self.design.kind, self.design.study.units()
         result.metrics |= {"runs": len(found) + failed, "failed": failed}
         result.outputs += (Output("failed", "Runs that failed"),)
-        done = f"{len(found) + failed:,} of " * (None in outcomes) + count_of(len(outcomes), "run")
-        result.status = done + f", {failed:,} failed" * bool(failed)
+        result.status = count_of(len(outcomes), "run")
+        if None in outcomes:
+            result.status = f"{len(found) + failed:,} of {result.status}"
+        if failed:
+            result.status += f", {failed:,} failed"
         result.caution = bool(failed) or any(each.caution for each in found)
         seen = Counter(notice for each in found for notice in set(each.notices))
         result.notices += [notice for each in found[:1] for notice in each.notices if seen[notice] == len(found)]
         some = sorted(notice for notice, count in seen.items() if count < len(found))
         result.notices += [f"In {count_of(seen[notice], 'run')}: {notice}" for notice in some[:_MOST_NOTICES]]
-        result.notices += [f"Some runs have {count_of(len(some[_MOST_NOTICES:]), 'other notice')}."] * bool(
-            some[_MOST_NOTICES:]
-        )
+        if others := some[_MOST_NOTICES:]:
+            result.notices.append(f"Some runs have {count_of(len(others), 'other notice')}.")
         return result
 
 
@@ -187,11 +189,12 @@ def metric_columns(outcomes: Sequence[Outcome], outputs: Sequence[Output]) -> di
 
 def shown_names(columns: dict[str, list[Any]], outputs: Sequence[Output], *first: str) -> tuple[str, ...]:
     """For a view of such a table: the reasons come early, if there are any."""
-    return (*first, *["error"] * any(columns["failed"]), *(output.name for output in outputs), "status")
+    reasons = ["error"] if any(columns["failed"]) else []
+    return (*first, *reasons, *(output.name for output in outputs), "status")
 
 
 def _reason(error: InputError | SolverError) -> str:
     if isinstance(error, SolverError):
         return error.message
     more = len(error.problems) - 1
-    return str(error.problems[0]) + f" ({count_of(more, 'more problem')})" * bool(more)
+    return f"{error.problems[0]} ({count_of(more, 'more problem')})" if more else str(error.problems[0])

@@ -67,9 +67,8 @@ class SheetPanel(QWidget):
         self._sync.follow_document()
 
     def _explain(self, problems: list[Problem]) -> None:
-        more = f" And {len(problems) - _PROBLEMS_SHOWN:,} more: point here to see them." * (
-            len(problems) > _PROBLEMS_SHOWN
-        )
-        text = "Nothing was changed. " + " ".join(map(str, problems[:_PROBLEMS_SHOWN])) + more
+        text = "Nothing was changed. " + " ".join(map(str, problems[:_PROBLEMS_SHOWN]))
+        if len(problems) > _PROBLEMS_SHOWN:
+            text += f" And {len(problems) - _PROBLEMS_SHOWN:,} more: point here to see them."
         with_role(self.message, "error" if problems else "muted").setText(text if problems else _ADVICE)
         self.message.setToolTip(tooltip("\n".join(map(str, problems[:30]))))

@@ -76,7 +76,9 @@ def _write_stages(study: StudyData, rows: list[Row], problems: list[Problem]) ->
             study.rename_stage(ids[-1], name)
             named.append(name)
             if not name:
-                problems.append(Problem("A stage needs a name.", "Enter one.", f"Row {number}" * (len(rows) > 1)))
+                problems.append(
+                    Problem("A stage needs a name.", "Enter one.", f"Row {number}" if len(rows) > 1 else "")
+                )
     uses = Counter(stage.name for stage in study.stages.values()) if named else Counter()
     repeated = [name for name in dict.fromkeys(named) if name and uses[name] > 1]
     problems += [Problem(f"Another stage is called {quote(name)}.", "Choose a different name.") for name in repeated]
@@ -97,7 +99,7 @@ def _write_links(study: StudyData, rows: list[Row], problems: list[Problem]) -> 
                 Problem(
                     f"There is no stage called {quote(name)}.",
                     f"{hint}Use a stage's name.",
-                    f"Row {number}" * (len(rows) > 1),
+                    f"Row {number}" if len(rows) > 1 else "",
                 )
             )
         ends = {end: by_name[name] for end, name in names.items() if name in by_name}

@@ -87,7 +87,7 @@ class _AxisRow:
         self.place, self.field, self.values = QComboBox(maxVisibleItems=20), QComboBox(maxVisibleItems=20), QLineEdit()
         self.place.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.values.setPlaceholderText("10:60:10, or 5 10 20, or x0.8:1.2:0.1")
-        self._places = [None] * optional + _places(document)
+        self._places = [None, *_places(document)] if optional else [*_places(document)]
         self.place.addItems(["Nothing more" if each is None else each[0] for each in self._places])
         for name, widget in ((title, self.place), ("Input", self.field), ("Values", self.values)):
             dialog.form.addRow(name, widget)
@@ -138,7 +138,7 @@ class TornadoForm(_Form):
         super().__init__(parent, "Tornado", advice, document, start)
         self._selected = document.selected_stages | document.selected_links
         self.change, self.figure, self.where = QLineEdit("10%"), QComboBox(maxVisibleItems=20), QComboBox()
-        self.where.addItems(["The whole study", *["The selection"] * bool(self._selected)])
+        self.where.addItems(["The whole study", "The selection"] if self._selected else ["The whole study"])
         self.figure.addItem("The headline figure", "")
         for name in answer.metrics if answer else ():
             if answer and all(output.margin != name for output in answer.outputs):

@@ -46,7 +46,7 @@ class WhatIfPanel(QWidget):
         self._progress.setVisible(session.running)
         self._progress.setValue(round(100 * (session.progress.fraction or 0)))
         self.sheet.headline.show_warning(
-            "The study has changed since. Run it again." * session.stale, dim=session.stale
+            "The study has changed since. Run it again." if session.stale else "", dim=session.stale
         )
         if isinstance(session.error, InputError):
             self.empty.say("It could not be run", "\n".join(map(str, session.error.problems[:3])))
