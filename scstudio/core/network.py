@@ -116,7 +116,7 @@ class Stage(_Element):
     def demand_problems(self, *, drawn: bool = False) -> Iterator[Problem]:
         if self["demand_std"] is None:
             mend = "Enter it (0 if demand is certain), or choose the Poisson distribution."
-            yield self.problem("demand_std", "The deviation of demand is blank.", mend)
+            yield self.problem("demand_std", "The standard deviation of demand is blank.", mend)
         elif drawn and (
             wrong := self["demand_distribution"].impossibility(self["demand_mean"] or 0.0, self["demand_std"])
         ):
@@ -215,7 +215,10 @@ class Network:
         """For a check: some stage must have outside demand, each with a deviation, and possible if it is `drawn`."""
         demanding = [stage for stage in self.stages if stage.has_demand]
         if not demanding:
-            mend = "Enter a mean demand and its deviation (demand_mean, demand_std) at the stages that serve customers."
+            mend = (
+                "Enter a mean demand and its standard deviation (demand_mean, demand_std) at the stages that serve "
+                "customers."
+            )
             yield Problem("No stage has outside demand.", mend, field="demand_mean")
         for stage in demanding:
             yield from stage.demand_problems(drawn=drawn)

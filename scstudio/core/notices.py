@@ -43,7 +43,7 @@ def _unused(model: Model, scope: Scope, elements: Sequence[Stage | Link], also_u
         if name in accounted_for or name not in entered:
             continue
         if names := [element.name for element in elements if element.entered(name) not in (None, field.default)]:
-            yield f"This model does not use {field.label.lower()} ({name}), which is set at {name_some(names)}."
+            yield f"This model does not use {field.label_in_a_sentence} ({name}), which is set at {name_some(names)}."
 
 
 def _overruled(stage: Stage, name: str) -> bool:

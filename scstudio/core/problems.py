@@ -15,9 +15,12 @@ _ROW = re.compile(r", row (\d+)(?: \(.*\))?")
 _PARTICULARS = re.compile(r"(?<!\w)'.*?'(?!\w)|-?\d[\d.,]*")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Problem:
-    """One thing wrong with the input: what it is, how to mend it, and where. It may stand for `count` alike."""
+    """One thing wrong with the input: what it is, how to mend it, and where. It may stand for `count` alike.
+
+    `hint` is another name for `mend`, to give it by and to read it by.
+    """
 
     message: str
     mend: str = ""
@@ -26,6 +29,26 @@ class Problem:
     link_id: str | None = None
     field: str | None = None
     count: int = 1
+
+    def __init__(
+        self,
+        message: str,
+        mend: str = "",
+        place: str = "",
+        stage_id: str | None = None,
+        link_id: str | None = None,
+        field: str | None = None,
+        count: int = 1,
+        *,
+        hint: str = "",
+    ) -> None:
+        vars(self).update(message=message, mend=mend or hint, place=place)
+        vars(self).update(stage_id=stage_id, link_id=link_id, field=field, count=count)
+
+    @property
+    def hint(self) -> str:
+        """How to fix it."""
+        return self.mend
 
     def __str__(self) -> str:
         text = f"{self.message} {self.mend}".strip()
@@ -50,7 +73,7 @@ class BadValueError(ValueError):
     def __init__(self, message: str, mend: str) -> None:
         super().__init__(message, mend)
         self.message = message
-        self.mend = mend
+        self.mend = self.hint = mend
 
     def __str__(self) -> str:
         return f"{self.message} {self.mend}"

@@ -83,11 +83,13 @@ class Distribution:
         if mean <= 0 and std > 0:
             return (
                 "A quantity that is never negative cannot vary around a mean of 0.",
-                "Enter its mean, or a deviation of 0.",
+                "Enter its mean, or a standard deviation of 0.",
             )
         if family == "negative-binomial" and mean > 0 and std**2 <= mean:
-            message = f"A negative binomial with a mean of {mean:g} needs a deviation above {math.sqrt(mean):.4g}."
-            return message, "Raise the deviation, or choose Poisson."
+            message = (
+                f"A negative binomial with a mean of {mean:g} needs a standard deviation above {math.sqrt(mean):.4g}."
+            )
+            return message, "Raise the standard deviation, or choose Poisson."
         if family == "beta":
             if not self.parameters:
                 return (
@@ -97,15 +99,16 @@ class Distribution:
             low, high = self.parameters
             if not low < mean < high or std**2 >= (mean - low) * (high - mean):
                 message = (
-                    f"No beta distribution from {low:g} to {high:g} has a mean of {mean:g} and a deviation of {std:g}."
+                    f"No beta distribution from {low:g} to {high:g} has a mean of {mean:g} and a standard deviation "
+                    f"of {std:g}."
                 )
-                return message, "Widen the range, or lower the deviation."
+                return message, "Widen the range, or lower the standard deviation."
         if std > (most := _MOST_VARIATION.get(family, 1e6)) * mean * (1 + 1e-9):
             message = (
-                f"With a mean of {mean:g}, the deviation of this {family} distribution can be at most "
+                f"With a mean of {mean:g}, the standard deviation of this {family} distribution can be at most "
                 f"{most * mean:.4g}."
             )
-            return message, "Lower the deviation, or choose gamma."
+            return message, "Lower the standard deviation, or choose gamma."
         return None
 
 
@@ -125,7 +128,9 @@ def parse_distribution(text: str, decimal: DecimalMark | None = None) -> Distrib
     numbers = tuple(parse_number(word, decimal).value for word in words)
     names = _PARAMETERS[family]
     if numbers and not names:
-        raise BadValueError(f"{family} takes no numbers here.", "Enter the mean and deviation in their own fields.")
+        raise BadValueError(
+            f"{family} takes no numbers here.", "Enter the mean and standard deviation in their own fields."
+        )
     if numbers and (len(numbers) != len(names) or not _in_range(numbers) or list(numbers) != sorted(numbers)):
         raise BadValueError(
             f"{quote(text)} is not a possible {family} distribution.",

@@ -86,6 +86,11 @@ class Field:
             return "time"
         return "rate" if re.search(r"(\ba |\bper |\beach |/ ?)\{period\}$", self.unit) else "by-period"
 
+    @property
+    def label_in_a_sentence(self) -> str:
+        """With a small first letter, unless it begins with an abbreviation."""
+        return self.label if self.label[:2].isupper() else self.label[:1].lower() + self.label[1:]
+
     def parse(self, entered: object, decimal: DecimalMark | None = None) -> Any:
         """Turn what a person typed, or a script passed, into the value to store. Blank gives None."""
         if type(entered) is float and self.type == "number" and self.unit != "%":  # the usual decision

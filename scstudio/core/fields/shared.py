@@ -1,4 +1,4 @@
-"""The fields that mean the same in every model."""
+"""The fields that all models share. A model may label one more exactly, as most do the service level."""
 
 from __future__ import annotations
 
@@ -16,13 +16,14 @@ _ORDERING, _TODAY = "Ordering", "Stock today"
 _STAGE_FIELDS = (
     Field("kind", "Kind", "choice", choices=KINDS, default="warehouse",
           help="Chooses the icon. It never changes the mathematics."),
-    Field("item", "Item", "text", section=_LABELS, advanced=True, help="A label to group and total by."),
+    Field("item", "Item", "text", section=_LABELS, advanced=True,
+          help="The SKU or part number. A stage is one item at one location: a SKU-location."),
     Field("location", "Location", "text", section=_LABELS, advanced=True, help="A label to group and total by."),
     Field("region", "Region", "text", section=_LABELS, advanced=True, help="A label to group and total by."),
     Field("lead_time", "Lead time", unit="{periods}", default=0, minimum=0, symbol="T", section=_SUPPLY,
           help="Time from having all inputs to having stock."),
-    Field("lead_time_std", "Lead time deviation", unit="{periods}", default=0, minimum=0, section=_SUPPLY,
-          help="Standard deviation of the lead time."),
+    Field("lead_time_std", "Lead time std. dev.", unit="{periods}", default=0, minimum=0, section=_SUPPLY,
+          former_labels=("Lead time deviation",), help="The standard deviation of the lead time."),
     Field("cost_added", "Cost added", unit="{currency} a unit", default=0, minimum=0, section=_SUPPLY,
           help="What this stage adds to the value of one unit. For a bought part, its purchase price."),
     Field("price", "Price", unit="{currency} a unit", default=0, minimum=0, section=_DEMAND,
@@ -34,18 +35,21 @@ _STAGE_FIELDS = (
           section=_DEMAND, help="Cost of owing one unit for one period."),
     Field("demand_mean", "Mean demand", unit="units a {period}", minimum=0, symbol="μ", blank="none", section=_DEMAND,
           help="Average demand from customers outside the network. Any stage may have some."),
-    Field("demand_std", "Demand deviation", unit="units a {period}", minimum=0, symbol="σ", section=_DEMAND,
-          scaling="deviation", help="Standard deviation of one period's outside demand, or of its forecast error."),
+    Field("demand_std", "Demand standard deviation", unit="units a {period}", minimum=0, symbol="σ", section=_DEMAND,
+          scaling="deviation", former_labels=("Demand deviation",),
+          help="How much one period's outside demand varies around its mean, or around its forecast."),
     Field("demand_distribution", "Distribution", "distribution", default="normal", section=_DEMAND,
-          help="The shape of one period's demand. Poisson and exponential need no deviation; 'triangular 2 5 9', "
-               "'uniform 2 9' and 'table 0:0.5 4:0.5' need no mean either."),
+          help="The shape of one period's demand. Poisson and exponential need no standard deviation; "
+               "'triangular 2 5 9', 'uniform 2 9' and 'table 0:0.5 4:0.5' need no mean either."),
     Field("order_size", "Units in an order", "distribution", blank="1", section=_DEMAND,
           help="With Poisson demand, orders may come in sizes: 'table 1:0.8 12:0.2'. Mean demand is still in units."),
     Field("service_level", "Service level", unit="%", default=0.95, above=0, below=1, section=_DEMAND,
-          help="The service target for outside demand. No finite stock gives 100%."),
-    Field("max_service_time", "Longest wait allowed", unit="{periods}", minimum=0, symbol="s", section=_DEMAND,
-          blank="0 with demand", help="How long this stage's customers will wait. Blank: 0 where there is outside "
-                                      "demand, and no limit elsewhere."),
+          help="The service target for outside demand. Each model labels it with the measure that it keeps, most "
+               "often the cycle service level. No finite stock gives 100%."),
+    Field("max_service_time", "Maximum service time", unit="{periods}", minimum=0, symbol="s", section=_DEMAND,
+          blank="0 with demand", former_labels=("Longest wait allowed",),
+          help="How long this stage's customers will wait. Blank: 0 where there is outside demand, and no limit "
+               "elsewhere."),
     Field("capacity", "Capacity", unit="units a {period}", minimum=0, blank="no limit", section=_SUPPLY,
           help="The most that the stage can start in one period."),
     Field("sourcing", "Sourcing", "choice", choices=("all", "any"), default="all", section=_SUPPLY,
@@ -55,9 +59,10 @@ _STAGE_FIELDS = (
           symbol="R", section=_SUPPLY, help="The stage orders only every so many periods."),
     Field("base_stock", "Base stock", unit="units", minimum=0, symbol="B", section=_PLAN,
           help="The order-up-to level in force."),
-    Field("service_time", "Quoted service time", unit="{periods}", minimum=0, symbol="S", section=_PLAN,
-          blank="longest wait, or 0", help="The delivery time in force. Blank: the longest wait allowed where there "
-                                           "is outside demand, and 0 elsewhere."),
+    Field("service_time", "Service time", unit="{periods}", minimum=0, symbol="S", section=_PLAN,
+          blank="the maximum, or 0", former_labels=("Quoted service time",),
+          help="The time from an order to its delivery that the stage promises today. Blank: the maximum service "
+               "time where there is outside demand, and 0 elsewhere."),
 )
 
 # Plugins that were written before these became shared may have fields of their own by the same names.
@@ -70,8 +75,8 @@ _LATER_STAGE_FIELDS = (
     Field("yield_rate", "Yield", unit="%", default=1, minimum=0.001, maximum=1, section=_SUPPLY,
           help="The share of started units that turn out good. Orders are raised to allow for it."),
     Field("stocking", "Hold stock", "choice", choices=("optimised", "always", "never"), default="optimised",
-          section="Restriction", help="Always: it delivers at once, from stock. Never: it quotes all the time that it "
-                                      "needs."),
+          section="Restriction", help="Always: it delivers at once, from stock. Never: its service time is its "
+                                      "whole replenishment time."),
     Field("fill_rate_target", "Fill rate target", unit="%", above=0, below=1, blank="service level", section=_DEMAND,
           help="The share of units to ship on time. It replaces the service level."),
     Field("unmet_demand", "Unmet demand", "choice", choices=("backorder", "lost"), default="backorder", section=_DEMAND,
@@ -86,9 +91,10 @@ _LATER_STAGE_FIELDS = (
     Field("order_up_to", "Order up to", unit="units", symbol="S", section=_ORDERING,
           help="The position after ordering."),
     Field("order_quantity", "Order quantity", unit="units", above=0, symbol="Q", section=_ORDERING, help="One lot."),
-    Field("minimum_order", "Minimum order", unit="units", default=0, minimum=0, section=_ORDERING,
-          help="A smaller order is raised to this."),
-    Field("order_multiple", "Order multiple", unit="units", default=0, minimum=0, section=_ORDERING,
+    Field("minimum_order", "Minimum order or MOQ", unit="units", default=0, minimum=0, section=_ORDERING,
+          former_labels=("Minimum order",), help="The minimum order quantity. A smaller order is raised to this."),
+    Field("order_multiple", "Order multiple or pack size", unit="units", default=0, minimum=0, section=_ORDERING,
+          former_labels=("Order multiple",),
           help="Orders are rounded up to a multiple of this. 0 allows any quantity."),
     Field("order_cost", "Order cost", unit="{currency}", default=0, minimum=0, section=_ORDERING,
           help="For each order placed."),
@@ -112,7 +118,8 @@ _LINK_FIELDS = (
     Field("share", "Share", minimum=0, blank="equal",
           help="This source's weight, where the target's sourcing is 'any'. Blank shares divide what the others "
                "leave of 1."),
-    Field("service_time", "Quoted service time", unit="{periods}", minimum=0, symbol="S", blank="the source's",
+    Field("service_time", "Service time", unit="{periods}", minimum=0, symbol="S", blank="the source's",
+          former_labels=("Quoted service time",),
           help="The delivery time in force for this customer, where it differs from the source's own."),
 )
 

@@ -66,7 +66,7 @@ def fit_history(history: History, period: str, context: ImportContext) -> tuple[
         outputs=(
             Output("name", "Stage", table="stages"),
             Output("demand_mean", "Mean", unit=_RATE, table="stages"),
-            Output("demand_std", "Deviation", unit=_RATE, table="stages"),
+            Output("demand_std", "Std. dev.", unit=_RATE, table="stages"),
             Output("zero_share", "Periods with none", unit="%", table="stages"),
             Output(
                 "distance", "Misfit", unit="%", table="stages", help="The largest gap between the cumulative shares."

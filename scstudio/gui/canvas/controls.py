@@ -49,9 +49,9 @@ class MeasureButtons(QWidget):
         self._describe()
 
     def _describe(self) -> None:
-        chosen = ((self._layer.color, "the answer"), (self._layer.size, "nothing"))
+        chosen = ((self._layer.color, "the answer"), (self._layer.size, "none"))
         for (title, button), (measure, otherwise) in zip(self._buttons.items(), chosen, strict=True):
-            button.setText(without_mnemonic(f"{title} by {measure.label.lower() if measure else otherwise}"))
+            button.setText(without_mnemonic(f"{title}: {measure.label.lower() if measure else otherwise}"))
 
 
 class FocusBanner(QWidget):

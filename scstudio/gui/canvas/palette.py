@@ -36,7 +36,9 @@ class _Tile(QPushButton):
         self._kind, self._canvas = kind, canvas
         with_role(self, "tile").setIconSize(QSize(20, 20))
         self.setAccessibleName(f"Add {kind}")
-        self.setToolTip(f"Drag onto the drawing, or click, to add a {kind} stage")
+        self.setToolTip(
+            f"Drag onto the drawing, or click, to add a {kind} stage: one item at one place, a SKU-location"
+        )
         self.setCursor(Qt.CursorShape.OpenHandCursor)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.clicked.connect(self._add_in_free_place)

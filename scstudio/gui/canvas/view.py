@@ -32,6 +32,7 @@ _PORT_REACH = 11
 _MILLISECONDS_TO_REST = 140
 _MILLISECONDS_TO_READ = 4000
 _EMPTY_ADVICE = (
+    "A stage is one item at one place: a SKU-location.\n"
     "Drag stages here from the left, then drag from one stage's right edge to another to link them.\n"
     "Or open a study, CSV tables or an example from the File menu."
 )

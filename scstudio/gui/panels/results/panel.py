@@ -59,7 +59,7 @@ class ResultsPanel(QStackedWidget):
             self.empty.say("The model failed. Your study is unharmed.", runs.error.message)
         elif isinstance(runs.error, InputError):
             problems = runs.error.problems
-            self.empty.say(f"{count_of(len(problems), 'problem')} to mend first", "\n".join(map(str, problems[:2])))
+            self.empty.say(f"{count_of(len(problems), 'problem')} to fix first", "\n".join(map(str, problems[:2])))
         elif runs.answer:
             unfinished = (
                 "" if not runs.answer.partial else "Figures so far." if runs.running else "Stopped: figures so far."

@@ -117,7 +117,7 @@ class ViewMenu(QObject):
             action.setCheckable(True)
             action.setChecked(chosen == (layer.color, layer.size))
 
-        offer("The model's answer" if what == "color" else "Nothing", None)
+        offer("The model's answer" if what == "color" else "None", None)
         for title, of_result in (("Inputs", False), ("Results", True)):
             if listed := [
                 each for each in measures if each.of_result == of_result and (each.numeric or what == "color")
