@@ -1,4 +1,4 @@
-"""A model's help page."""
+"""A page of help."""
 
 from __future__ import annotations
 
@@ -35,6 +35,18 @@ class HelpWindow(QDialog):
         self.browser.moveCursor(QTextCursor.MoveOperation.Start)
         self.setLayout(column(self.browser))
         self.resize(760, min(820, parent.height() - 60))
+
+    def go_to(self, heading: str) -> None:
+        """Select the heading, and scroll it to the top. The window must be showing."""
+        block = self.browser.document().begin()
+        while block.isValid() and not (block.blockFormat().headingLevel() and block.text() == heading):
+            block = block.next()
+        if block.isValid():
+            cursor = QTextCursor(block)
+            cursor.movePosition(QTextCursor.MoveOperation.EndOfBlock, QTextCursor.MoveMode.KeepAnchor)
+            self.browser.setTextCursor(cursor)
+            top = self.browser.document().documentLayout().blockBoundingRect(block).top()
+            self.browser.verticalScrollBar().setValue(round(top) - 12)
 
 
 def _open_web_page(url: QUrl) -> None:

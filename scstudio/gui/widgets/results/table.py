@@ -14,7 +14,7 @@ from scstudio.core.results import Result
 from scstudio.core.views import TableView
 from scstudio.files.grids.delimited import to_clipboard_text
 from scstudio.gui.state.document import Document
-from scstudio.gui.widgets.basic import tooltip
+from scstudio.gui.widgets.glossary import explained
 from scstudio.gui.widgets.grid import Grid
 from scstudio.gui.widgets.selection_sync import SelectionSync
 from scstudio.render.theme import Theme
@@ -67,7 +67,7 @@ class _Rows(QAbstractTableModel):
             return self.heading(section)
         if role == _Role.TextAlignmentRole:
             return _LEFT if self._is_text[section] else _RIGHT
-        return tooltip(self.outputs[section].help) if role == _Role.ToolTipRole else None
+        return explained(self.outputs[section].label, self.outputs[section].help) if role == _Role.ToolTipRole else None
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         if column < 0:
