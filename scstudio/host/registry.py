@@ -16,7 +16,7 @@ import pluggy
 from scstudio.core.declarations.formats import Exporter, Importer
 from scstudio.core.declarations.model import Example, Model
 from scstudio.core.declarations.policy import Policy
-from scstudio.core.fields.catalog import FieldCatalog
+from scstudio.core.fields.catalog import FieldCatalog, with_choices
 from scstudio.core.fields.field import Field
 from scstudio.core.problems import InputError, Problem, did_you_mean, quote
 from scstudio.host import hooks, plugin_store
@@ -66,7 +66,7 @@ class Registry:
         self.examples = dict(sorted(self.examples.items(), key=lambda pair: pair[1][1].rank))
         self.models = {key: self._with_choices(model) for key, model in self.models.items()}
         self.owners: dict[str, Model | Policy] = {**self.models, **self.policies}
-        self.catalog = FieldCatalog(self.owners.values(), self.policies)
+        self.catalog = FieldCatalog(self.owners.values(), {key: each.title for key, each in self.policies.items()})
 
     def model(self, model_id: str) -> Model:
         if model_id not in self.models:
@@ -82,11 +82,14 @@ class Registry:
             plugin_store.note_fault(model_id, part, reason)
 
     def _with_choices(self, model: Model) -> Model:
-        ids = {"policies": tuple(self.policies), "models": tuple(key for key in self.models if key != model.id)}
+        titles = {
+            "policies": {key: each.title for key, each in self.policies.items()},
+            "models": {key: each.title for key, each in self.models.items() if key != model.id},
+        }
 
         def filled(fields: tuple[Field, ...]) -> tuple[Field, ...]:
             return tuple(
-                replace(each, choices=ids[each.choices_from]) if each.choices_from else each for each in fields
+                with_choices(each, titles[each.choices_from]) if each.choices_from else each for each in fields
             )
 
         return replace(

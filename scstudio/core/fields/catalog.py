@@ -40,6 +40,13 @@ def fold_name(name: str) -> str:
     return re.sub(r"[\s_-]+", "", name.casefold())
 
 
+def with_choices(field: Field, titles: Mapping[str, str]) -> Field:
+    """The choices are the ids, shown by title unless two could then be taken for each other."""
+    owners = {(fold_name(name), key) for key, title in titles.items() for name in (key, title)}
+    distinct = len({name for name, _ in owners}) == len(owners)
+    return replace(field, choices=tuple(titles), choice_labels=tuple(titles.values()) if distinct else ())
+
+
 class FieldCatalog:
     """`former` gives the shared name behind each key that was once a plugin's own, such as `PLUGIN.yield_rate`.
 
@@ -47,7 +54,7 @@ class FieldCatalog:
     value can still be stored under either, and then holds for that plugin alone.
     """
 
-    def __init__(self, owners: Iterable[FieldOwner] = (), policy_ids: Iterable[str] = ()) -> None:
+    def __init__(self, owners: Iterable[FieldOwner] = (), policy_titles: Mapping[str, str] | None = None) -> None:
         self._fields = {scope: dict(SHARED_FIELDS[scope]) for scope in SCOPES}
         self.former: dict[str, str] = {}
         for owner in owners:
@@ -56,7 +63,7 @@ class FieldCatalog:
                 own = (field for field in owner.fields(scope) if not field.shared)
                 self._fields[scope].update((storage_key(owner.id, field), field) for field in own)
         stage = self._fields["stage"]
-        stage["policy"] = replace(stage["policy"], choices=tuple(policy_ids))
+        stage["policy"] = with_choices(stage["policy"], policy_titles or {})
         self._keys = {scope: self._index(self._fields[scope]) for scope in SCOPES}
         self._kept_apart: dict[str, list[str]] = {}
         for key, name in self.former.items():

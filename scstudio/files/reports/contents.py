@@ -51,7 +51,7 @@ def contents_of(context: ExportContext) -> Contents:
         settings=[
             (
                 result.units.heading(field.label, field.unit),
-                field.to_text(values.get(key, field.default)) or field.blank,
+                field.to_label(values.get(key, field.default)) or field.blank,
             )
             for key, field in (fields | SHARED_FIELDS["setting"]).items()
         ],

@@ -56,8 +56,8 @@ class ProblemsPanel(QStackedWidget):
             item = QListWidgetItem(icon("warning", theme.error), self._describe(alike), self.list)
             item.setData(Qt.ItemDataRole.UserRole, index)
         if len(self._lines) > _MOST_LISTED:
-            self.list.addItem(f"… and {len(self._lines) - _MOST_LISTED:,} more, which appear as these are mended.")
-        for note in notes:
+            self.list.addItem(f"… and {len(self._lines) - _MOST_LISTED:,} more, which appear as these are fixed.")
+        for note in map(self._document.wording.text, notes):
             self.list.addItem(QListWidgetItem(icon("warning", theme.caution), f"Note: {note}"))
         self.setCurrentIndex(1 if self.list.count() else 0)
         self.count_changed.emit(len(self.problems))
@@ -75,7 +75,7 @@ class ProblemsPanel(QStackedWidget):
             return str(first)
         names = [study.stages[each.stage_id].name for each in alike if each.stage_id in study.stages]
         place = f"Stages {name_some(names)}" if names else count_of(len(alike), "link")
-        place += f", {first.field.rpartition('.')[2]}" if first.field else ""
+        place += f", {label}" if (label := self._document.wording.label_of(first)) else ""
         text = f"{place}: {first.message} {first.mend}"
         return f"{text} Click to edit them all at once." if first.field else text
 

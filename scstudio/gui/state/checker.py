@@ -80,7 +80,7 @@ class Checker(QObject):
     def _receive(self, model_id: str, event: Event) -> None:
         self._patience.stop()
         if isinstance(event, Finished):
-            self.by_model[model_id] = event.value
+            self.by_model[model_id] = self._document.wording.problems(event.value)
         elif isinstance(event, Failed):
             self.by_model[model_id] = [
                 Problem(f"The model could not check this study. {event.error}", "Tell its author.")

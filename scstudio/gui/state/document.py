@@ -13,6 +13,8 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from scstudio.core.declarations.model import Model
 from scstudio.core.declarations.policy import Policy
 from scstudio.core.fields.catalog import storage_key
+from scstudio.core.fields.field import SCOPES
+from scstudio.core.fields.wording import Wording
 from scstudio.core.geometry.layout import place_new_stages
 from scstudio.core.problems import InputError
 from scstudio.core.study.patch import Patch
@@ -59,6 +61,12 @@ class Document(QObject):
     def checking_model(self) -> Model | None:
         """The model that can check the chosen one's plans, if it is installed."""
         return self.registry.models.get(self.model.checked_by.model) if self.model and self.model.checked_by else None
+
+    @property
+    def wording(self) -> Wording:
+        """Puts labels in place of keys, as the chosen model has them."""
+        fields = [field for scope in reversed(SCOPES) for field in self.model.fields(scope)] if self.model else []
+        return Wording(self.registry.catalog, self.model.id if self.model else "", fields)
 
     @property
     def touched_groups(self) -> list[Group]:

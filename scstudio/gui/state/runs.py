@@ -202,8 +202,10 @@ class Runs(QObject):
                 self._finish(replace(awaited, result=event.value))
                 return
             if wanted and isinstance(event, Failed):
-                self.error = event.error
-                if isinstance(event.error, SolverError):
+                if isinstance(event.error, InputError):
+                    self.error = InputError(self._document.wording.problems(event.error.problems))
+                else:
+                    self.error = event.error
                     self.warm_up()  # its process may be gone
             self.state_changed.emit()
             self.ended.emit()

@@ -14,7 +14,8 @@ from scstudio.core.fields.field import Field
 from scstudio.core.fields.labels import label_field, label_key
 from scstudio.core.fields.units import Units
 from scstudio.core.problems import BadValueError
-from scstudio.gui.widgets.basic import label, restyle, tooltip
+from scstudio.gui.widgets.basic import label, restyle
+from scstudio.gui.widgets.glossary import explained
 from scstudio.render.icons import icon
 
 # Stands for the value where the selected stages do not agree.
@@ -40,16 +41,21 @@ def _is_undo_or_redo(event: QKeyEvent) -> bool:
 
 
 def field_tooltip(field: Field) -> str:
-    header = label_key(field.label) if field == label_field(label_key(field.label)) else field.name
-    facts = [f"Allowed: {field.range_text()}." if field.range_text() else "", f"Column name: {header}."]
-    symbol = f" ({field.symbol})" if field.symbol else ""
-    return tooltip("\n".join(filter(None, [field.label + symbol, field.help, " ".join(facts).strip()])))
+    lines = [field.help, f"Allowed: {field.range_text()}." if field.range_text() else ""]
+    if field == label_field(label_key(field.label)):
+        lines.append(f"In a file, its column is headed {label_key(field.label)}.")
+    title = f"{field.label} ({field.symbol})" if field.symbol else field.label
+    return explained(field.label, "\n".join(filter(None, [title, *lines])))
 
 
 def editor_choices(field: Field) -> tuple[str, ...]:
     """A choice that may be left blank offers that first."""
     blank = (field.blank or "none",) if field.default is None and not field.required else ()
-    return {"choice": (*blank, *field.choices), "flag": ("yes", "no"), "distribution": FAMILIES}.get(field.type, ())
+    return {
+        "choice": (*blank, *map(field.to_label, field.choices)),
+        "flag": ("yes", "no"),
+        "distribution": FAMILIES,
+    }.get(field.type, ())
 
 
 class FieldEditor:
@@ -92,8 +98,8 @@ class FieldEditor:
 
     def load(self, value: Any, *, overridden: bool = False, keep_typing: bool = False) -> None:
         """With `keep_typing`, text that is unfinished or was refused stays, unless the stored value has changed."""
-        text = "" if value is MIXED else self.field.to_text(value)
-        fallback = "mixed" if value is MIXED else self.field.to_text(self.field.default) or self.field.blank
+        text = "" if value is MIXED else self.field.to_label(value)
+        fallback = "mixed" if value is MIXED else self.field.to_label(self.field.default) or self.field.blank
         restyle(self.widget, "overridden", overridden)
         self.revert.setVisible(overridden)
         if self.line:
@@ -123,7 +129,8 @@ class FieldEditor:
     def _commit_choice(self) -> None:
         assert self._combo
         text = self._combo.currentText()
-        self._commit_text("" if self.field.type == "choice" and text not in self.field.choices else text)
+        is_blank = self.field.type == "choice" and text not in map(self.field.to_label, self.field.choices)
+        self._commit_text("" if is_blank else text)
 
     def _commit_text(self, text: str) -> None:
         try:

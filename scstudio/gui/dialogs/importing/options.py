@@ -66,7 +66,7 @@ class OptionsForm(QWidget):
         box.setToolTip(field_tooltip(field))
         box.activated.connect(self.changed)
         if line := box.lineEdit():
-            line.setPlaceholderText(field.to_text(field.default) or field.blank or "choose")
+            line.setPlaceholderText(field.to_label(field.default) or field.blank or "choose")
             line.editingFinished.connect(self.changed)
         grid.addWidget(label(field.label, "muted"), place // _ACROSS, 2 * (place % _ACROSS))
         grid.addWidget(box, place // _ACROSS, 2 * (place % _ACROSS) + 1)

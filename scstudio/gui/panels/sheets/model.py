@@ -87,7 +87,7 @@ class SheetModel(QAbstractTableModel):
 
     def text(self, row: int, column: int) -> str:
         key = self.keys[column]
-        return self.fields[key].to_text(self.value(self.ids[row], key))
+        return self.fields[key].to_label(self.value(self.ids[row], key))
 
     def write(self, rows: list[Row], label: str) -> bool:
         try:
@@ -113,8 +113,8 @@ class SheetModel(QAbstractTableModel):
         if role in (_Role.DisplayRole, _Role.EditRole):
             value = self.value(item_id, key)
             if role == _Role.EditRole:
-                return field.to_text(value)
-            return field.to_text(
+                return field.to_label(value)
+            return field.to_label(
                 field.default if value is None else float(f"{value:.8g}") if type(value) is float else value
             )
         if role == _Role.TextAlignmentRole:
@@ -178,7 +178,7 @@ class SheetModel(QAbstractTableModel):
             ids = [
                 each
                 for each in ids
-                if any(self._wanted in str(self.value(each, key) or "").casefold() for key in texts)
+                if any(self._wanted in self.fields[key].to_label(self.value(each, key)).casefold() for key in texts)
             ]
         if self._order and self._order[0] in self.fields:
             values = {each: self.value(each, self._order[0]) for each in ids}

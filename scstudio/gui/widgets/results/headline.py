@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QWidget
 
 from scstudio.core.fields.units import format_duration
 from scstudio.core.results import Result
-from scstudio.gui.widgets.basic import STRETCH, clear, column, label, make_panel, row, tooltip, with_role
+from scstudio.gui.widgets.basic import STRETCH, clear, column, label, make_panel, row, with_role
+from scstudio.gui.widgets.glossary import explained
 
 
 class HeadlinePanel(QWidget):
@@ -28,14 +29,14 @@ class HeadlinePanel(QWidget):
             column(self.banner, top, controls, self.summary, self._others, self._notices, STRETCH, margin=12, spacing=9)
         )
 
-    def show_result(self, result: Result, metrics: Sequence[str], shown_elsewhere: str = "") -> None:
+    def show_result(self, result: Result, metrics: Sequence[str]) -> None:
         main = result.output(metrics[0]) if metrics else None
         figure, words = result.units.amount(result.metrics[main.name], main.unit) if main else ("", "")
         self.caption.setText(main.label if main else "")
         self.figure.setText(figure)
         for each in (self.caption, self.figure, self.unit):
             each.setVisible(main is not None)
-        self.figure.setToolTip(tooltip(main.help if main else ""))
+        self.figure.setToolTip(explained(main.label, main.help) if main else "")
         self.unit.setText(
             f"{result.units.plus_minus(result.metrics.get(main.margin), main.unit)} {words}".strip() if main else ""
         )
@@ -54,12 +55,12 @@ class HeadlinePanel(QWidget):
         for name in metrics[1:]:
             output = result.output(name)
             caption = label(output.label, "muted", wrap=True)
-            caption.setToolTip(tooltip(output.help))
+            caption.setToolTip(explained(output.label, output.help))
             line = row(caption, label(result.metric_text(name), "value"))
             line.setStretch(0, 1)
             self._others.addLayout(line)
         clear(self._notices)
-        for notice in (notice for notice in result.notices if notice != shown_elsewhere):
+        for notice in result.notices:
             self._notices.addWidget(label(notice, "banner", wrap=True))
 
     def show_change(self, result: Result, earlier: Result | None, names: Sequence[str]) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
@@ -21,6 +22,7 @@ class ResultSheet(QWidget):
 
     def __init__(self, document: Document, appearance: Appearance, controls: QWidget) -> None:
         super().__init__()
+        self._document = document
         self.headline = HeadlinePanel(controls)
         self.charts, self.tables = ViewTabs(document, appearance), ViewTabs(document, appearance)
         figures = scrolling(self.headline)
@@ -34,7 +36,9 @@ class ResultSheet(QWidget):
         self, result: Result, declared: Sequence[View], earlier: Result | None = None, shown_elsewhere: str = ""
     ) -> None:
         metrics = [] if result.experiment else result.headline(declared)
-        self.headline.show_result(result, metrics, shown_elsewhere)
+        wording = self._document.wording
+        notices = [wording.text(notice) for notice in result.notices if notice != shown_elsewhere]
+        self.headline.show_result(replace(result, notices=notices), metrics)
         self.headline.show_change(result, earlier, metrics[:1])
         charts = [view for view in result.views_with(declared) if isinstance(view, Chart | CustomView)]
         self.charts.show_views(charts, result)
