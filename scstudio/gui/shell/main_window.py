@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QStackedWidget, QTabWidget
+from PySide6.QtWidgets import QAbstractScrollArea, QMainWindow, QStackedWidget, QTabWidget
 
 from scstudio.core.problems import InputError
 from scstudio.gui.canvas.answer_layer import AnswerLayer
@@ -81,7 +81,7 @@ class MainWindow(QMainWindow):
         )
         self.start_page = StartPage(document, self.preferences, appearance)
         self.exports = Exports(canvas, self.results, self.files, self.runs)
-        self.imports = Imports(document, self.preferences, appearance, self)
+        self.imports = Imports(document, self.files, self.preferences, appearance, self)
         self._arrange()
         self.commands = Commands(self.menuBar())
         self._add_menus()
@@ -222,7 +222,7 @@ class MainWindow(QMainWindow):
         self.files.example_opened.connect(self.runs.run)
         self.outline.zoom_requested.connect(self.canvas.zoom_to_selection)
         self.files.import_needed.connect(self.imports.ask)
-        self.imports.done.connect(self._show_imported)
+        self.imports.updated.connect(lambda: self.show_start_page(False))
         self.files.disk.changed.connect(self._warn_of_disk)
         self.problems.field_requested.connect(self.inspector.focus_field)
         self.problems.count_changed.connect(self._count_problems)
@@ -256,15 +256,9 @@ class MainWindow(QMainWindow):
     def _show_opened(self) -> None:
         self.show_start_page(False)
         self.tabs.setCurrentWidget(self.problems if self.document.notices else self.results)
-
-    def _show_imported(self, replaced: bool) -> None:
-        self.show_start_page(False)
-        self._retitle()
-        if replaced:
-            self.session.show(None, self.document.study)
-            self.tabs.setCurrentWidget(self.results)
-            self.canvas.set_focus(None)
-            self.canvas.fit()
+        for area in self._whole.findChildren(QAbstractScrollArea):
+            area.verticalScrollBar().setValue(0)
+            area.horizontalScrollBar().setValue(0)
 
     def _show_refusal(self) -> None:
         if isinstance(self.runs.error, InputError) and self.runs.was_asked_for:

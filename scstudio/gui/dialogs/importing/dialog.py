@@ -36,7 +36,11 @@ from scstudio.gui.widgets.reading_progress import read_with_progress
 from scstudio.render.icons import icon
 
 REPLACE, UPDATE, MIRROR = range(3)
-_MODES = ("Replace the network", "Update by name, keeping the layout", "Update by name, and remove what is not there")
+_MODES = (
+    "Make a new study",
+    "Update this study by name, keeping the layout",
+    "Update this study by name, and remove what is not there",
+)
 _MOST_LISTED = 300
 _REMEMBERED = "column meanings"
 _ADVICE = (

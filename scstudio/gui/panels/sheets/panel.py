@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QLineEdit, QWidget
 
@@ -51,6 +52,8 @@ class SheetPanel(QWidget):
 
     def _reopen(self) -> None:
         self._reopened = True
+        self.view.sortByColumn(-1, Qt.SortOrder.AscendingOrder)
+        self.view.setCurrentIndex(QModelIndex())
         self.filter.clear()
         self._explain([])
         self._refresh()

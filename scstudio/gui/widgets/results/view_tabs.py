@@ -30,6 +30,7 @@ class ViewTabs(QTabWidget):
         self.tabBar().setAccessibleName("Views of the result")
         self.currentChanged.connect(self._build_current)
         appearance.changed.connect(self._rebuild)
+        document.opened.connect(lambda: self.show_views((), None))  # a table hands on its order to the next result
         document.selection_changed.connect(self._follow_selection)
 
     @property
