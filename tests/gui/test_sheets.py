@@ -34,7 +34,7 @@ def test_typing_filling_down_and_clearing(qtbot, window, document, sheet):
     QTest.keyClicks(window.focusWidget(), ",5")
     press(window, "Return")
     qtbot.waitUntil(lambda: shown(sheet, "lead_time")[0] == "1.5" and sheet.view.hasFocus())
-    assert document.selected_stages == {"s1"}
+    assert document.selected_stages == {"s2"}  # Enter moves down
     select(sheet, "lead_time", 0, 2)
     press(window, "Ctrl+D")
     select(sheet, "lead_time", 3, 4)

@@ -102,11 +102,19 @@ def splitter(orientation: Qt.Orientation, *parts: tuple[QWidget, int, int]) -> Q
 def clear(layout: QLayout) -> None:
     while item := layout.takeAt(0):
         if widget := item.widget():
+            _release_focus(widget)
             widget.hide()
             widget.deleteLater()
         elif inner := item.layout():
             clear(inner)
             inner.deleteLater()
+
+
+def _release_focus(going: QWidget) -> None:
+    """Qt would pass it to the next in the tab order, which may be a button far away that Space then presses."""
+    focused = going.window().focusWidget()
+    if focused and (focused is going or going.isAncestorOf(focused)):
+        focused.clearFocus()
 
 
 class EmptyState(QWidget):

@@ -96,6 +96,11 @@ class FieldEditor:
         for each in (self.label, self.widget):
             each.setToolTip(field_tooltip(field))
 
+    @property
+    def has_focus(self) -> bool:
+        """Within its window, even while a question has the keyboard."""
+        return self.widget.window().focusWidget() in (self.widget, self.line or self.widget)
+
     def load(self, value: Any, *, overridden: bool = False, keep_typing: bool = False) -> None:
         """With `keep_typing`, text that is unfinished or was refused stays, unless the stored value has changed."""
         text = "" if value is MIXED else self.field.to_label(value)
@@ -106,10 +111,13 @@ class FieldEditor:
             self.line.setPlaceholderText(fallback)
             if keep_typing and self.line.isModified() and text == self._loaded:
                 return
-            if self._combo:
-                self._combo.setCurrentIndex(self._combo.findText(text))
-            self.line.setText(text)
-            self.line.setCursorPosition(0)
+            if text != self.line.text():  # otherwise the cursor and the selection stay where the user left them
+                if self._combo:
+                    self._combo.setCurrentIndex(self._combo.findText(text))
+                self.line.setText(text)
+            self.line.setModified(False)
+            if not self.has_focus:
+                self.line.setCursorPosition(0)  # a long text shows its beginning
         elif self._combo:
             self._combo.setPlaceholderText(text or fallback)
             self._combo.setCurrentIndex(self._combo.findText(text or fallback))

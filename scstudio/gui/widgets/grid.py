@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QItemSelectionModel, Qt
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QApplication, QTableView
 
 from scstudio.files.grids.delimited import to_clipboard_text
 
 _ROWS_MEASURED = 30
 _WIDEST_COLUMN = 240
+_NOT_FOR_MOVING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier
 
 
 class Grid(QTableView):
@@ -20,6 +22,23 @@ class Grid(QTableView):
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
         self.horizontalHeader().setHighlightSections(False)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter moves down and Shift+Enter up, as in a spreadsheet."""
+        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter) or event.modifiers() & _NOT_FOR_MOVING:
+            super().keyPressEvent(event)
+        elif self.state() != self.State.EditingState:  # an open editor moves on as it closes
+            self.move_by(-1 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1)
+
+    def move_by(self, rows: int) -> None:
+        current = self.currentIndex()
+        if (wanted := current.siblingAtRow(current.row() + rows)).isValid():
+            self.selectionModel().setCurrentIndex(wanted, self._selecting())
+
+    def _selecting(self) -> QItemSelectionModel.SelectionFlag:
+        flag = QItemSelectionModel.SelectionFlag
+        by_row = self.selectionBehavior() == self.SelectionBehavior.SelectRows
+        return flag.ClearAndSelect | flag.Rows if by_row else flag.ClearAndSelect
 
     def cell_text(self, row: int, column: int) -> str:
         """For the clipboard."""

@@ -78,12 +78,17 @@ class Inspector(QWidget):
             self._document.policies_of(self._document.selected_stages),
             self._fields_in_use(),
         )
+        focused = ""
         if wanted != self._built_for:
             self._built_for = wanted
+            editors = [pair for form in self._forms for pair in form.editors.items()]
+            focused = next((key for key, editor in editors if editor.has_focus), "")
             self._build(scope)
         self._describe(scope)
         for form in self._forms:
             form.load(keep_typing=keep_typing)
+        if editor := self.editor(focused):
+            editor.widget.setFocus()
         self._show_problems()
 
     def _show_problems(self) -> None:

@@ -16,7 +16,7 @@ class CheckControls(QWidget):
     def __init__(self, document: Document, runs: Runs) -> None:
         super().__init__()
         self._document, self._runs = document, runs
-        self._switches = row()
+        self._switches, self._boxes = row(), dict[str, QCheckBox]()
         back = with_role(QPushButton("Back to the plan"), "link")
         back.clicked.connect(runs.show_plan)
         self._note = label("", "muted", wrap=True)
@@ -27,18 +27,24 @@ class CheckControls(QWidget):
     def _refresh(self) -> None:
         answer = self._runs.answer
         check = answer.plan.model.checked_by if answer and answer.plan else None
-        self.setVisible(check is not None)
+        focused = next((key for key, box in self._boxes.items() if box.hasFocus()), "")
         clear(self._switches)
+        self._boxes = {}
+        if not check and (holder := self.window().focusWidget()) and self.isAncestorOf(holder):
+            holder.clearFocus()
+        self.setVisible(check is not None)
         if not (answer and check):
             return
         self._note.setText(check.note)
         for field in (field for field in answer.model.settings if field.name in check.switches):
             key = storage_key(answer.model.id, field)
-            box = QCheckBox(without_mnemonic(field.label))
+            box = self._boxes[key] = QCheckBox(without_mnemonic(field.label))
             box.setToolTip(tooltip(field.help))
             box.setChecked(bool(answer.inputs.settings.get(key, field.default)))
             box.toggled.connect(partial(self._switch, key, field.label))
             self._switches.addWidget(box)
+            if key == focused:
+                box.setFocus()
 
     def _switch(self, key: str, name: str, on: bool) -> None:
         with self._document.edit(f"set {name.lower()}") as study:

@@ -21,6 +21,7 @@ class _CellEditors(QStyledItemDelegate):
         super().__init__(parent)
         self._rows = rows
         self.open: QLineEdit | None = None
+        self.refused = False  # the last text that was entered
 
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
         key = self._rows.keys[index.column()]
@@ -38,8 +39,9 @@ class _CellEditors(QStyledItemDelegate):
             super().setEditorData(editor, index)
 
     def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
+        self.refused = False
         if isinstance(editor, QLineEdit) and editor.text() != index.data(Qt.ItemDataRole.EditRole):
-            model.setData(index, editor.text())
+            self.refused = not model.setData(index, editor.text())
 
     def destroyEditor(self, editor: QWidget, index: Index) -> None:
         self.open = None if editor is self.open else self.open
@@ -62,6 +64,13 @@ class SheetView(Grid):
         self._writing = False
         rows.modelReset.connect(self._fit_new_columns)
         rows.document.about_to_read.connect(self._commit)
+
+    def closeEditor(self, editor: QWidget, hint: QStyledItemDelegate.EndEditHint) -> None:
+        """After Enter, go on down the column, unless the text was refused and must be typed again."""
+        was_open = self.state() == self.State.EditingState
+        super().closeEditor(editor, hint)
+        if was_open and hint == QStyledItemDelegate.EndEditHint.SubmitModelCache and not self._editors.refused:
+            self.move_by(-1 if QApplication.keyboardModifiers() & Qt.KeyboardModifier.ShiftModifier else 1)
 
     def cell_text(self, row: int, column: int) -> str:
         return self.rows.text(row, column)
