@@ -1,6 +1,7 @@
 """The code in the manual runs."""
 
 import re
+import runpy
 import shlex
 
 import pytest
@@ -74,8 +75,13 @@ def test_the_guides_importer_of_tables(guide, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda page: page.name
+    "page", [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))], ids=lambda page: page.name
 )
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_api_reference_is_up_to_date():
+    made = runpy.run_path(str(ROOT / "docs/make_api_reference.py"))
+    assert made["PAGE"].read_text(encoding="utf-8") == made["reference"](), "Run python docs/make_api_reference.py"

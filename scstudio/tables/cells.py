@@ -33,6 +33,7 @@ def cell_text(cell: Cell) -> str:
 
 
 def is_total(text: str) -> bool:
+    """Whether a cell marks a row of totals, which is no record of its own."""
     return bool(_TOTAL.fullmatch(text))
 
 
