@@ -20,6 +20,7 @@ from scstudio.core.fields.catalog import FieldCatalog, with_choices
 from scstudio.core.fields.field import Field
 from scstudio.core.problems import InputError, Problem, did_you_mean, quote
 from scstudio.host import hooks, plugin_store
+from scstudio.host.loading import prepare_for_solvers
 from scstudio.host.plugins import Declaration, Plugin, find_plugins
 
 _HOOKS: dict[str, type] = {
@@ -38,6 +39,7 @@ class Registry:
     """Loads each plugin by itself and whole or not at all. One that fails is listed in `broken`."""
 
     def __init__(self, plugins: Iterable[Plugin]) -> None:
+        prepare_for_solvers()  # a plugin's entry module may hold compiled functions
         self.plugins = list(plugins)
         self.models: dict[str, Model] = {}
         self.policies: dict[str, Policy] = {}
