@@ -42,6 +42,8 @@ def convert(arguments: argparse.Namespace) -> None:
     how = reading_from(arguments)
     if arguments.into:
         how.base, how.remove_missing = read_input(arguments.into, installed()).study, arguments.remove_missing
+    elif arguments.remove_missing:
+        print_notices(["--remove-missing has no effect without --into STUDY."])
     _finish(read_input(arguments.input, installed(), how), arguments.output)
 
 
