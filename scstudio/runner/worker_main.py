@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import io
 import os
 import pickle
 import queue
@@ -66,14 +67,26 @@ def _serve(kind: str, payload: Any, *, emit: Listener) -> object:
 
 def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
     """Move the pipes aside, so that a solver that prints or reads cannot corrupt them."""
+    nothing = os.open(os.devnull, os.O_RDWR)  # first, so that it and no pipe fills the place of a closed standard error
     pipes = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    nothing = os.open(os.devnull, os.O_RDWR)
     os.dup2(nothing, 0)
     os.dup2(nothing, 1)
-    with contextlib.suppress(OSError):  # a windowed program may have no standard error
+    with contextlib.suppress(OSError):
         os.dup2(2, 1)
-    sys.stdout = sys.stderr
+    sys.stdout = sys.stderr = io.TextIOWrapper(
+        _LossyOutput(1, "w", closefd=False), errors="backslashreplace", write_through=True
+    )
     return pipes
+
+
+class _LossyOutput(io.FileIO):
+    """Under pythonw, standard error is a pipe that nobody reads. A solver's `print` must not fail for that."""
+
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data)
+        except OSError:
+            return len(data)
 
 
 def _receive(pipe: BinaryIO, requests: queue.SimpleQueue[bytes]) -> None:
