@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 from datetime import date
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -115,6 +116,8 @@ def plain_cell(value: object) -> Cell:
     """A whole number too long for a float, such as a part number, stays exact as text."""
     if isinstance(value, str | bool | date):
         return value
-    if isinstance(value, int) and abs(value) >= 2**53:
+    if isinstance(value, Decimal) and value.is_finite() and value.adjusted() >= 15 and value == value.to_integral():
+        return format(value.to_integral(), "f")
+    if isinstance(value, int) and abs(value) >= 10**15:
         return str(value)
     return "" if value is None else float(value) if hasattr(value, "__float__") else str(value)
