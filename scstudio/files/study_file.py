@@ -51,8 +51,8 @@ def write(path: Path, context: ExportContext) -> None:
     if study.source and "://" not in study.source.location:  # a file is named from the study's own folder
         try:
             location = Path(os.path.relpath(study.source.location, path.resolve().parent)).as_posix()
-        except ValueError:  # on another drive
-            location = Path(study.source.location).name
+        except ValueError:  # on another drive, or on a network share
+            location = study.source.location
         study = replace(study, source=study.source._replace(location=location))
     write_atomically(path, to_bytes(study))
 
