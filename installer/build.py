@@ -48,6 +48,7 @@ TARGETS = {
 
 def run(*command: str | Path) -> None:
     environment = os.environ | {"MACOSX_DEPLOYMENT_TARGET": "14.0"}  # uv reads it; Qt needs that much
+    environment.setdefault("UV_SYSTEM_CERTS", "true")  # for a company's proxy
     subprocess.run(list(map(str, command)), check=True, stdout=sys.stderr, env=environment)
 
 

@@ -21,8 +21,9 @@ InstallDir "$LOCALAPPDATA\Programs\scstudio"
 !insertmacro MUI_UNPAGE_INSTFILES
 !insertmacro MUI_LANGUAGE English
 
+; A company's proxy has a certificate that only the system knows.
 !macro Uv ARGUMENTS FAILURE
-    nsExec::ExecToLog '"$PLUGINSDIR\uv.exe" --no-config --no-cache ${ARGUMENTS}'
+    nsExec::ExecToLog '"$PLUGINSDIR\uv.exe" --no-config --no-cache --system-certs ${ARGUMENTS}'
     Pop $0
     ${If} $0 != 0
         RMDir /r "$INSTDIR\env.new"

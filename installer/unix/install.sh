@@ -4,7 +4,8 @@ set -eu
 bundle=$(cd "$(dirname "$0")" && pwd)
 # Gives $program, $may_download_python, add_to_desktop and remove_from_desktop.
 . "$bundle/desktop.sh"
-uv() { "$bundle/uv" --no-config --no-cache "$@"; }
+# A company's proxy has a certificate that only the system knows.
+uv() { "$bundle/uv" --no-config --no-cache --system-certs "$@"; }
 
 pythons=$(cat "$bundle/pythons.txt")
 python=
