@@ -12,6 +12,7 @@ from scstudio.cli.text import aligned
 from scstudio.core.fields.units import count_of
 from scstudio.core.problems import InputError, Problem, name_some, printable
 from scstudio.host import hooks
+from scstudio.host.drivers import DRIVERS, driver_named
 from scstudio.host.plugins import RIGHTS_WARNING, Plugin, find_plugins, named
 from scstudio.host.registry import installed
 
@@ -44,6 +45,9 @@ def add_actions(parser: argparse.ArgumentParser) -> None:
     add("new", _new, "write a package with a small model, to start from", "NAME").add_argument(
         "--dir", type=Path, default=Path(), metavar="FOLDER", help="where to put it"
     )
+    add("drivers", _list_drivers, "the database drivers, and which of them are installed")
+    add("add-driver", _add_driver, f"install a database driver: {', '.join(each.name for each in DRIVERS)}", "NAME")
+    add("remove-driver", _remove_driver, "remove a database driver", "NAME")
 
 
 def _list(arguments: argparse.Namespace) -> None:
@@ -108,6 +112,29 @@ def _switch(arguments: argparse.Namespace) -> None:
     print(f"{'Enabled' if arguments.on else 'Disabled'} {printable(plugin.name)}.")
 
 
+def _list_drivers(arguments: argparse.Namespace) -> None:
+    rows = [(each.name, each.title, each.state, f"{each.scheme}://") for each in DRIVERS]
+    print(aligned([("Driver", "For", "State", "An address starts"), *rows]))
+
+
+def _add_driver(arguments: argparse.Namespace) -> None:
+    from scstudio.host import installing
+
+    driver = driver_named(arguments.name)
+    if driver.state == "built in":
+        print(f"The program already has the driver for {driver.title}.")
+        return
+    installing.add_driver(driver, lambda line: print(line, file=sys.stderr, flush=True))
+    print(f"Added the driver for {driver.title}. An address for it starts with {driver.scheme}://")
+
+
+def _remove_driver(arguments: argparse.Namespace) -> None:
+    from scstudio.host import installing
+
+    installing.remove_driver(driver := driver_named(arguments.name))
+    print(f"Removed the driver for {driver.title}.")
+
+
 def _check(arguments: argparse.Namespace) -> int:
     from scstudio.testing import ContractError, check_plugin
 
@@ -118,7 +145,7 @@ def _check(arguments: argparse.Namespace) -> int:
             examples += len(check_plugin(module))
         except ContractError as error:
             faults += error.faults
-    print("\n".join(faults) or f"It keeps the contract, and {count_of(examples, 'example')} ran.")
+    print("\n".join(faults) or f"All plugin checks passed, and {count_of(examples, 'example')} ran.")
     return 1 if faults else 0
 
 

@@ -1,4 +1,4 @@
-"""Installs and removes the user's plugins, with uv.
+"""Installs and removes the user's plugins and database drivers, with uv.
 
 A package is installed into a scratch folder, tried in a process of its own, and only then moved into the store. So a
 failed install changes nothing.
@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import contextlib
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -20,6 +21,7 @@ from pathlib import Path
 
 from scstudio.core.problems import InputError, Problem, name_some, printable, quote
 from scstudio.host import hooks, plugin_store
+from scstudio.host.drivers import Driver
 from scstudio.host.plugin_store import normal_name
 from scstudio.host.plugins import Plugin
 
@@ -31,6 +33,8 @@ _OTHER_QT = ("pyqt5", "pyqt5-qt5", "pyqt6", "pyqt6-qt6", "pyside2")
 _REST_OF_QT = ("pyside6", "pyside6-addons")
 _SECONDS_TO_LOAD = 60
 _SECONDS_TO_KEEP_SCRATCH = 86_400
+# uv's newer and older names for trusting the system's certificates, which a company's proxy needs.
+_SYSTEM_CERTIFICATES = ("UV_SYSTEM_CERTS", "UV_NATIVE_TLS")
 _NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 
 
@@ -41,13 +45,10 @@ def install(source: str, log: Log) -> list[str]:
         with _scratch() as scratch:
             own = _versions(plugin_store.own_path())
             staged = scratch / "package"
-            name = _fetch(requirement, staged, own, {}, log)
+            _fetch(requirement, staged, own, {}, log)
+            name = _plugin_package(requirement, staged)
             others = [folder for folder in plugin_store.package_folders() if folder.name != name]
-            theirs = _versions(map(str, others))
-            if any(theirs.get(key, version) != version for key, version in _versions([str(staged)]).items()):
-                log("Another plugin has one of these libraries in another version. Trying again with that one.")
-                shutil.rmtree(staged)
-                _fetch(requirement, staged, own, theirs, log)
+            _agree_on_versions(requirement, staged, own, others, log)
             log("Trying the plugin.")
             found = _try_out([*others, staged], scratch)
             (staged / _SOURCE_FILE).write_text(_without_password(requirement), encoding="utf-8")
@@ -57,6 +58,32 @@ def install(source: str, log: Log) -> list[str]:
     for model_id in found["models"]:
         plugin_store.forget_faults(model_id)
     return found["plugins"]
+
+
+def add_driver(driver: Driver, log: Log) -> None:
+    """Install or upgrade a database driver."""
+    try:
+        with _scratch() as scratch:
+            own, staged = _versions(plugin_store.own_path()), scratch / "package"
+            _fetch(driver.requirement, staged, own, {}, log)
+            others = [folder for folder in plugin_store.package_folders() if folder != driver.folder]
+            _agree_on_versions(driver.requirement, staged, own, others, log)
+            log("Trying the driver.")
+            _try_importing(driver.module, staged)
+            _swap(staged, driver.folder, scratch / "old")
+    except OSError as error:
+        raise _unwritable(error) from error
+
+
+def remove_driver(driver: Driver) -> None:
+    if driver.state != "added":
+        hint = "'scstudio plugins drivers' lists those that were added."
+        raise InputError(Problem(f"The driver for {driver.title} is {driver.state}, so it cannot be removed.", hint))
+    try:
+        with _scratch() as scratch:
+            driver.folder.rename(scratch / "old")
+    except OSError as error:
+        raise _unwritable(error) from error
 
 
 def source_of(plugin: Plugin) -> str:
@@ -112,8 +139,8 @@ def _versions(path: Iterable[str]) -> dict[str, str]:
     return {normal_name(each["Name"]): each["Version"] for each in reversed(packages) if each and "Name" in each}
 
 
-def _fetch(requirement: str, folder: Path, own: Mapping[str, str], pinned: Mapping[str, str], log: Log) -> str:
-    """Return the package's name. Stand-ins for the program's `own` libraries keep uv from fetching them again."""
+def _fetch(requirement: str, folder: Path, own: Mapping[str, str], pinned: Mapping[str, str], log: Log) -> None:
+    """Stand-ins for the program's `own` libraries keep uv from fetching them again."""
     from uv import find_uv_bin
 
     stand_ins = [_stand_in(folder, name, version) for name, version in own.items()]
@@ -126,6 +153,7 @@ def _fetch(requirement: str, folder: Path, own: Mapping[str, str], pinned: Mappi
     with subprocess.Popen(
         [*command, "--no-cache", "--no-progress", "--", requirement], cwd=folder.parent, stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE, stderr=subprocess.STDOUT, encoding="utf-8", errors="replace", creationflags=_NO_WINDOW,
+        env=_uv_environment(),
     ) as process:  # fmt: skip
         for line in process.stdout or ():
             log(printable(_without_password(line.rstrip())))
@@ -139,6 +167,24 @@ def _fetch(requirement: str, folder: Path, own: Mapping[str, str], pinned: Mappi
         raise _refusal(f"It would replace {name_some(replaced)}, which the program has already.", "Remove that first.")
     for each in stand_ins:
         shutil.rmtree(each)
+
+
+def _uv_environment() -> dict[str, str]:
+    if any(name in os.environ for name in _SYSTEM_CERTIFICATES):  # the user's own choice stands
+        return dict(os.environ)
+    return os.environ | dict.fromkeys(_SYSTEM_CERTIFICATES, "true")
+
+
+def _agree_on_versions(requirement: str, staged: Path, own: Mapping[str, str], others: list[Path], log: Log) -> None:
+    theirs = _versions(map(str, others))
+    if any(theirs.get(key, version) != version for key, version in _versions([str(staged)]).items()):
+        log("Another plugin has one of these libraries in another version. Trying again with that one.")
+        shutil.rmtree(staged)
+        _fetch(requirement, staged, own, theirs, log)
+
+
+def _plugin_package(requirement: str, folder: Path) -> str:
+    """The name of the package that was asked for, among those in the folder."""
     plugins = [
         each
         for each in metadata.distributions(path=[str(folder)])
@@ -177,6 +223,19 @@ def _try_out(folders: list[Path], scratch: Path) -> dict[str, list[str]]:
     if found["failures"]:
         raise _refusal(f"The plugin is broken. {printable(' '.join(found['failures']))}", "Tell its author.")
     return found
+
+
+def _try_importing(module: str, folder: Path) -> None:
+    command = [sys.executable, "-P", "-c", f"import sys; sys.path.append(sys.argv[1]); import {module}", str(folder)]
+    try:
+        done = subprocess.run(
+            command, stdin=subprocess.DEVNULL, capture_output=True, timeout=_SECONDS_TO_LOAD, creationflags=_NO_WINDOW
+        )
+    except subprocess.TimeoutExpired:
+        raise _refusal(f"It had not loaded after {_SECONDS_TO_LOAD} seconds.", "Try again.") from None
+    if done.returncode:
+        cause = printable(done.stderr.decode(errors="replace").strip().rpartition("\n")[2])
+        raise _refusal(f"The driver does not load ({cause}).", "Install the system library that it needs.")
 
 
 def _swap(new: Path, place: Path, old: Path) -> None:

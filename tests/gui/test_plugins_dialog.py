@@ -54,3 +54,12 @@ def test_a_view_that_raises_marks_its_plugin_broken_and_spoils_only_its_tab(qtbo
     dialog = opened(window)
     dialog.list.setCurrentItem(item := dialog.list.topLevelItem(0))
     assert item.text(3) == "Broken" and "The view 'Mine' failed" in dialog.about.text()
+
+
+def test_a_database_driver_is_added_and_removed(qtbot, index, window):
+    write_wheel(index, "oracledb", "", plugin=False)
+    dialog = opened(window)
+    dialog.driver.setCurrentText("Oracle")
+    for button, state in (("Add driver", "Added"), ("Remove driver", "Not installed")):
+        press(qtbot, dialog, button, confirm=False)
+        assert dialog.driver_state.text().startswith(state) and not dialog.buttons[button].isEnabled()

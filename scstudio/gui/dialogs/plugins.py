@@ -9,6 +9,7 @@ from pathlib import Path
 from PySide6.QtCore import QProcess, QProcessEnvironment
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import (
+    QComboBox,
     QDialog,
     QFileDialog,
     QLineEdit,
@@ -26,6 +27,7 @@ from scstudio.gui.state.document import Document
 from scstudio.gui.widgets import messages
 from scstudio.gui.widgets.basic import STRETCH, column, label, row, with_role
 from scstudio.host import plugin_store
+from scstudio.host.drivers import DRIVERS
 from scstudio.host.plugins import RIGHTS_WARNING, Plugin
 from scstudio.host.registry import reload
 
@@ -45,6 +47,10 @@ class PluginsDialog(QDialog):
         self.about, self.outcome = label("", "muted", wrap=True), label("", "value", wrap=True)
         self.source = QLineEdit(placeholderText="A package's name, a wheel, a folder or a git URL")
         self.source.setAccessibleName("Plugin to install")
+        self.driver = QComboBox()
+        self.driver.addItems([driver.title for driver in DRIVERS])
+        self.driver.setAccessibleName("Database driver")
+        self.driver_state = label("", "muted")
         self.log = QPlainTextEdit(readOnly=True, placeholderText="The log appears here.")
         self.log.setAccessibleName("Log")
         self._bar = QProgressBar(maximum=0, textVisible=False)
@@ -63,17 +69,22 @@ class PluginsDialog(QDialog):
             self.source, button("Wheel…", self._choose_wheel), button("Folder…", self._choose_folder),
             with_role(button("Install", self._install), "primary"),
         )  # fmt: skip
+        drivers = row(
+            self.driver, self.driver_state, STRETCH, button("Add driver", self._add_driver),
+            button("Remove driver", self._remove_driver),
+        )  # fmt: skip
         ending = row(self.outcome, self._bar, button("Stop", self._process.kill), button("Close", self.close))
         ending.setStretch(0, 1)
         layout = column(
-            self.list, self.about, selected, label("Install a plugin", "section"), adding, self.log, ending,
-            margin=14, spacing=8,
+            self.list, self.about, selected, label("Install a plugin", "section"), adding,
+            label("Database drivers", "section"), drivers, self.log, ending, margin=14, spacing=8,
         )  # fmt: skip
         layout.setStretchFactor(self.list, 3)
         layout.setStretchFactor(self.log, 1)
         self.setLayout(layout)
         self.resize(860, min(720, parent.height() - 40))
         self.list.currentItemChanged.connect(self._refresh)
+        self.driver.currentIndexChanged.connect(self._refresh)
         self.source.textChanged.connect(self._refresh)
         self.source.returnPressed.connect(self.buttons["Install"].click)
         self._process.stateChanged.connect(self._refresh)
@@ -119,6 +130,9 @@ class PluginsDialog(QDialog):
         plugin, idle = self._selected, not self.busy
         in_store, third_party = bool(plugin and plugin.folder), bool(plugin and not plugin.built_in)
         enabled = {"Upgrade": in_store, "Remove": in_store, "Disable": third_party, "Check": bool(plugin)}
+        driver = DRIVERS[self.driver.currentIndex()]
+        enabled |= {"Add driver": driver.state == "not installed", "Remove driver": driver.state == "added"}
+        self.driver_state.setText(f"{driver.state.capitalize()}. An address for it starts with {driver.scheme}://")
         for name, allowed in (enabled | {"Install": bool(self.source.text().strip())}).items():
             self.buttons[name].setEnabled(idle and allowed)
         self.buttons["Disable"].setText("Enable" if plugin and plugin.off == "disabled" else "Disable")
@@ -156,6 +170,12 @@ class PluginsDialog(QDialog):
     def _check(self) -> None:
         if plugin := self._selected:
             self._start("Running its examples…", "check", "--", plugin.name)
+
+    def _add_driver(self) -> None:
+        self._start("Installing…", "add-driver", DRIVERS[self.driver.currentIndex()].name)
+
+    def _remove_driver(self) -> None:
+        self._start("Removing…", "remove-driver", DRIVERS[self.driver.currentIndex()].name)
 
     def _start(self, doing: str, action: str, *words: str) -> None:
         self._before, self._changes_plugins = _identities(), action != "check"
