@@ -262,9 +262,13 @@ class Study:
         )
         return self._take(os.fspath(source), how)
 
-    def refresh(self, password: str = "") -> None:
-        """Update from the ERP export or the database that the study came from."""
-        self._take(*refreshing(self._data, password))
+    def refresh(self, password: str = "", *, approve: str = "", host: str = "") -> None:
+        """Update from the ERP export or the database that the study came from.
+
+        An address or a query that you did not give yourself is refused, with a code to pass as `approve` if you trust
+        it. A password goes to such an address only if `host` names its host.
+        """
+        self._take(*refreshing(self._data, password, approve, host))
 
     def _flat(self, model: str, scenario: str | None, how: How) -> StudyData:
         return make_job(self._data, installed().model(model), scenario, settings_for(model, how)).study

@@ -92,6 +92,9 @@ def build_parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argument
 
     command = commands.add_parser("refresh", help="update a study from the export or database that it came from")
     command.add_argument("study", type=Path, metavar="STUDY")
+    command.add_argument(
+        "--approve", default="", metavar="CODE", help="trust its address and queries; a refusal shows them and the code"
+    )
     command.set_defaults(command=transfer.refresh)
 
     command = commands.add_parser("template", help="write an empty workbook for a model, or for a company's data")

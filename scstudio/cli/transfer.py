@@ -48,7 +48,7 @@ def convert(arguments: argparse.Namespace) -> None:
 
 
 def refresh(arguments: argparse.Namespace) -> None:
-    source, how = refreshing(read_input(str(arguments.study), installed()).study)
+    source, how = refreshing(read_input(str(arguments.study), installed()).study, approval=arguments.approve)
     how.progress = ProgressPrinter().show
     _finish(read_input(source, installed(), how), arguments.study)
 
@@ -67,7 +67,8 @@ def list_formats(arguments: argparse.Namespace) -> None:
 
     rows = []
     for importer in installed().importers.values():
-        rows.append((importer.id, importer.title, listed(importer.suffixes) + " address" * importer.takes_addresses))
+        sources = (*importer.suffixes, "address") if importer.takes_addresses else importer.suffixes
+        rows.append((importer.id, importer.title, listed(sources)))
         rows += [
             ("", f"  --with {each.name}=…", f"{each.label}. {each.help or ', '.join(each.choices)}")
             for each in importer.options

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -18,8 +19,8 @@ from scstudio.core.results import Result
 from scstudio.core.sheets import OnProgress
 from scstudio.core.study.conversion import SOURCE_PERIOD, convert_period
 from scstudio.core.study.merging import update_by_name
-from scstudio.core.study.records import StudyData
-from scstudio.files import study_file
+from scstudio.core.study.records import DataSource, StudyData
+from scstudio.files import approvals, study_file
 from scstudio.files.formats import STUDY_SUFFIX
 from scstudio.files.grids.encodings import require_encoding
 from scstudio.files.grids.loading import SheetCache
@@ -46,6 +47,9 @@ class Opened:
 class Reading:
     """How to read a source. With a `base`, what is read updates a copy of that study by name.
 
+    A source is `remembered` if a study gave it, and not the user. It is then read only if the user has approved it,
+    before or by the code in `approval`. `host` is the host or the address that the user says the password is for.
+
     Afterwards, even if it failed, `importer` and `context` tell how the source was understood.
     """
 
@@ -55,6 +59,9 @@ class Reading:
     base: StudyData | None = None
     remove_missing: bool = False
     password: str = field(default="", repr=False)
+    remembered: bool = False
+    approval: str = ""
+    host: str = ""
     cache: SheetCache = field(default_factory=SheetCache)
     progress: OnProgress = field(default=lambda fraction, message: None, repr=False)
     importer: Importer | None = None
@@ -79,6 +86,10 @@ def read_input(source: str, registry: Registry, how: Reading | None = None) -> O
         notices=notices,
         progress=how.progress,
     )
+    if how.remembered:
+        approvals.require_approval(source_as_read(source, how), how.approval)
+    if is_address(source):
+        context.password_host = _password_host(source, how) if how.remembered else source
     if encoding:
         require_encoding(encoding)
     if source.startswith(EXAMPLE_PREFIX):
@@ -86,6 +97,8 @@ def read_input(source: str, registry: Registry, how: Reading | None = None) -> O
         study = _read_example(source.removeprefix(EXAMPLE_PREFIX), registry)
     else:
         study = _read_source(source if is_address(source) else Path(source), registry, how, context)
+    if context.source:
+        (approvals.approve if how.remembered else approvals.note_given_by_user)(context.source)
     notices += migrate_values(study, registry)
     study.source = context.source or study.source
     is_study = how.importer is None or how.importer.id == "study"
@@ -109,7 +122,7 @@ def read_input(source: str, registry: Registry, how: Reading | None = None) -> O
     return Opened(study, notices, Path(source) if is_study_file else None, context.report, context.summary)
 
 
-def refreshing(study: StudyData, password: str = "") -> tuple[str, Reading]:
+def refreshing(study: StudyData, password: str = "", approval: str = "", host: str = "") -> tuple[str, Reading]:
     """The source and the reading that bring a study up to date with the export or the database that it came from."""
     if study.source is None:
         raise InputError(
@@ -123,7 +136,14 @@ def refreshing(study: StudyData, password: str = "") -> tuple[str, Reading]:
         base=study,
         remove_missing=True,
         password=password,
+        remembered=True,
+        approval=approval,
+        host=host,
     )
+
+
+def source_as_read(source: str, how: Reading) -> DataSource:
+    return DataSource(how.format or "", source, {name: str(text) for name, text in how.options.items()}, how.columns)
 
 
 def suffix_of(path: Path) -> str:
@@ -155,6 +175,21 @@ def blamed_on(who: str) -> Iterator[None]:
     except (Exception, SystemExit) as error:
         message = f"The {who} failed: {type(error).__name__}: {printable(str(error))}."
         raise InputError(Problem(message, "Tell its author, or use another format.")) from error
+
+
+def _password_host(address: str, how: Reading) -> str:
+    """The host that the user has named, for an address from a study. Raises if their password is not meant for it."""
+    named = how.host or (
+        address if approvals.was_given_by_user(address) else os.environ.get(approvals.HOST_VARIABLE, "")
+    )
+    if how.password and named != address:
+        from scstudio.files.sources import addresses  # SQLAlchemy is slow to load
+
+        if not addresses.leads_to(url := addresses.parse_address(address), named):
+            host = addresses.name_for_host(url)
+            hint = f'If the password is meant for it, pass host="{host}" as well. Nothing was sent.'
+            raise InputError(Problem(f"The study would send the password to {host}, which you have not named.", hint))
+    return named
 
 
 def _to_wanted_period(study: StudyData, context: ImportContext, stated: str | None) -> list[str]:

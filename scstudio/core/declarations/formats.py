@@ -94,6 +94,8 @@ class ImportContext:
     # The study that is being updated, if any. It must not be changed.
     base: StudyData | None = None
     password: str = field(default="", repr=False)
+    # The host, or the whole address, that the user named. A password from anywhere else may go only there.
+    password_host: str = field(default="", repr=False)
 
     notices: list[str] = field(default_factory=list)
     previews: list[TablePreview] = field(default_factory=list)

@@ -12,6 +12,7 @@ from scstudio.core.sheets import Sheet
 from scstudio.core.study.records import DataSource, StudyData
 from scstudio.files.erp.assignment import IGNORED, ROLES, Assignment, assign, is_company, role_by_name
 from scstudio.files.formats import DATABASE_SUFFIXES
+from scstudio.files.sources.sql_text import is_query
 from scstudio.files.tables.sheet_choice import list_unused_sheets, sheets_with_second_file
 from scstudio.tables.options import kept_options
 
@@ -51,7 +52,7 @@ def _opened(source: Path | str, context: ImportContext) -> Iterator[_Source]:
     if isinstance(source, Path) and (source.is_dir() or source.suffix.lower() not in DATABASE_SUFFIXES):
         yield _Source(sheets_with_second_file(source, context), str(source.absolute()), source.name)
         return
-    from scstudio.files.sources.database import connected, is_query  # SQLAlchemy is slow to load
+    from scstudio.files.sources.database import connected  # SQLAlchemy is slow to load
 
     with connected(source, context) as database:
         told: Assignment = {}
