@@ -48,7 +48,7 @@ def test_an_update_keeps_the_layout_and_is_one_undo_step(qtbot, window, document
 def test_a_failed_import_lists_its_problems_and_leaves_the_study(window, document, tmp_path):
     before = document.study.copy()
     dialog = window.imports.ask(str(write_workbook(tmp_path / "a.xlsx", S=[["name", "LT"], ["A", -1], ["B", "x"]])))
-    assert not dialog.import_button.isEnabled() and dialog.summary.text() == "2 problems to mend"
+    assert not dialog.import_button.isEnabled() and dialog.summary.text() == "2 problems to fix"
     dialog.reject()
     assert document.study == before
 

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QListWidget,
     QListWidgetItem,
+    QPlainTextEdit,
     QPushButton,
     QTabWidget,
     QWidget,
@@ -22,7 +23,10 @@ from scstudio.core.declarations.formats import ROLE_OPTIONS
 from scstudio.core.fields.field import Field
 from scstudio.core.fields.units import count_of
 from scstudio.core.problems import InputError, Problem, grouped
-from scstudio.files.opening import Opened, Reading, is_address
+from scstudio.core.study.records import DataSource
+from scstudio.files import approvals
+from scstudio.files.opening import Opened, Reading, is_address, source_as_read
+from scstudio.files.sources.sql_text import is_query
 from scstudio.gui.dialogs.importing.findings import Findings
 from scstudio.gui.dialogs.importing.mapping import MappingTable
 from scstudio.gui.dialogs.importing.options import OptionsForm
@@ -50,7 +54,15 @@ _ADVICE = (
 )
 
 
+_ASK_APPROVAL = (
+    "You have not approved this source before, and whoever made the study chose it. Reading it connects there, "
+    "sends any password that you type, and runs the queries below with your rights."
+)
+
+
 class ImportDialog(QDialog):
+    """A study's own source, and any address, is read only when the user says so, and never on a loss of focus."""
+
     def __init__(self, document: Document, preferences: Preferences, appearance: Appearance, parent: QWidget) -> None:
         super().__init__(parent)
         self._document, self._preferences, self._appearance = document, preferences, appearance
@@ -58,6 +70,9 @@ class ImportDialog(QDialog):
         self._told: dict[str, str] = {}
         self._asked: Any = None
         self._reading = False
+        self._from_study: DataSource | None = None
+        self._awaits_consent = False
+        self._consented: object = None
         self.opened: Opened | None = None
         self.source = QLineEdit(placeholderText="A file, a folder or a database's address")
         self.password = QLineEdit(placeholderText="Password (never saved)", echoMode=QLineEdit.EchoMode.Password)
@@ -69,11 +84,12 @@ class ImportDialog(QDialog):
             QPushButton("Cancel"),
         )
         self._empty = EmptyState("Choose what to import", _ADVICE)
+        self.request = QPlainTextEdit(readOnly=True)
         folder = QPushButton("Folder…")
         folder.clicked.connect(self._browse_folders)
         self._arrange([browse, folder], cancel)
         self._soon = QTimer(self, singleShot=True, interval=0)
-        self._soon.timeout.connect(self.preview)
+        self._soon.timeout.connect(self._preview_if_allowed)
         for signal in (
             self.source.editingFinished,
             self.password.editingFinished,
@@ -82,6 +98,10 @@ class ImportDialog(QDialog):
             self.format.activated,
         ):
             signal.connect(lambda *_: self._soon.start())
+        self.source.returnPressed.connect(self._read_on_enter)
+        self.password.returnPressed.connect(self._read_on_enter)
+        self.source.textEdited.connect(self._offer_address)
+        self.finished.connect(self._soon.stop)
         browse.clicked.connect(self._browse)
         cancel.clicked.connect(self.reject)
         self.import_button.clicked.connect(self._accept_if_current)
@@ -96,18 +116,68 @@ class ImportDialog(QDialog):
             self.format.setCurrentIndex(max(0, self.format.findData(how.format)))
             self.mode.setCurrentIndex(MIRROR)
             self.options.show_fields(self._how.importer.options if self._how.importer else (), how.options, {})
-            self.password.setVisible(is_address(source))
-            self._empty.say("Refresh from this source?", "Check the source and its options above, then press Read.")
             self.options.more.button.setChecked(
                 any(field.advanced and field.name in how.options for field in self._roles())
             )
-            self.import_button.setText("Read")
-            self.import_button.setEnabled(True)
-            self.import_button.setFocus()
+            self._from_study, self._awaits_consent = source_as_read(source, how), True
+            self._offer_to_read()
+            if is_address(source):
+                self.password.setFocus()
+            elif not self._needs_approval():
+                self.import_button.setFocus()
+        elif self._awaits_consent:  # another file, but still the study's queries
+            self._offer_to_read()
         else:
             self.preview()
 
+    def _shown_source(self) -> DataSource:
+        return DataSource(self.format.currentData() or "", self.source.text().strip(), self.options.values, {})
+
+    def _needs_approval(self) -> bool:
+        return self._awaits_consent and approvals.needs_approval(self._shown_source())
+
+    def _connection(self) -> object:
+        """All that a server would be sent."""
+        queries = {name: text for name, text in self.options.values.items() if is_query(text)}
+        return self.source.text().strip(), self.password.text(), queries
+
+    def _preview_if_allowed(self) -> None:
+        if not self.isVisible() or self._reading:
+            return
+        if self._awaits_consent or (is_address(self.source.text().strip()) and self._connection() != self._consented):
+            self._offer_to_read()
+        else:
+            self.preview()
+
+    def _offer_address(self, text: str) -> None:
+        if self._awaits_consent or is_address(text.strip()):
+            self._offer_to_read()
+
+    def _offer_to_read(self) -> None:
+        source, new = self._shown_source(), self._needs_approval()
+        if new:
+            self._empty.say("Do you trust this study's source?", _ASK_APPROVAL)
+        elif self._awaits_consent:
+            self._empty.say("Refresh from this source?", "Check the source and its options, then press Read.")
+        else:
+            self._empty.say("Connect to this database?", "Give the password, if it needs one, then press Read.")
+        self.opened, self._consented = None, None
+        self.password.setVisible(is_address(source.location))
+        self.request.setPlainText(approvals.description(source) if self._awaits_consent else "")
+        self.request.setVisible(self._awaits_consent)
+        self._empty.show()
+        self.tabs.hide()
+        self.messages.hide()
+        self.summary.clear()
+        self.import_button.setText("Approve and read" if new else "Read")
+        self.import_button.setEnabled(True)
+
+    def _read_on_enter(self) -> None:
+        if not self._needs_approval():
+            self.preview()
+
     def preview(self) -> None:
+        """Read what the dialog shows. Calling this is the user's consent."""
         source = self.source.text().strip()
         asked = (
             source,
@@ -117,9 +187,12 @@ class ImportDialog(QDialog):
             dict(self._told),
             self.password.text(),
         )
-        if not source or asked == self._asked or self._reading:
+        if not source or self._reading or (asked == self._asked and self._connection() == self._consented):
             return
         same_source = self._asked is None or self._asked[:2] == asked[:2]
+        # A corrected address keeps its queries.
+        same_source = same_source or (self._asked[1] == asked[1] and is_address(self._asked[0]) and is_address(source))
+        self._awaits_consent = False
         self._reading = True
         try:
             problems = self._read(source, self.options.values if same_source else {})
@@ -134,11 +207,12 @@ class ImportDialog(QDialog):
         finally:
             self._reading = False
         self._show(problems)
+        self._consented = self._connection()
         if not problems and not self.opened:
             self._empty.say("The reading was cancelled", "Press Read to start again, or choose another source.")
             self.import_button.setText("Read")
             self.import_button.setEnabled(True)
-            self._asked = None
+            self._asked = self._consented = None
             return
         self._asked = (source, asked[1], self.mode.currentIndex(), self.options.values, *asked[4:])
 
@@ -156,7 +230,10 @@ class ImportDialog(QDialog):
             base=None if mode == REPLACE else self._document.study,
             remove_missing=mode == MIRROR,
             password=self.password.text(),
+            remembered=bool(self._from_study and self._from_study.location == source),
+            host=source if self.password.text() else "",  # it was typed beside this address
         )
+        how.approval = approvals.approval_code(source_as_read(source, how))
         try:
             self.opened = read_with_progress(source, self._document.registry, how, self)
         except InputError as error:
@@ -178,6 +255,7 @@ class ImportDialog(QDialog):
         self.options.show_fields(
             importer.options if importer else (), self._how.options, context.choices if context else {}
         )
+        self.request.hide()
         self._show_tabs()
         self.messages.clear()
         for line in grouped(problems)[:_MOST_LISTED]:
@@ -190,7 +268,7 @@ class ImportDialog(QDialog):
         if self.opened and self.opened.summary:
             ready = f"{self.opened.summary} That makes {ready}."
         with_role(self.summary, "error" if problems else "good").setText(
-            f"{count_of(sum(each.count for each in problems), 'problem')} to mend" if problems else ready
+            f"{count_of(sum(each.count for each in problems), 'problem')} to fix" if problems else ready
         )
         self.import_button.setText("Import")
         self.import_button.setEnabled(study is not None)
@@ -222,6 +300,8 @@ class ImportDialog(QDialog):
         self._empty.setVisible(not self.tabs.count())
         if self.opened:
             self._empty.say("Ready to import", "This format has no columns to map.")
+        elif context:
+            self._empty.say("The source could not be read", "The problems are listed below.")
 
     def _tell(self, header: str, meaning: str) -> None:
         self._told[header] = meaning
@@ -246,9 +326,9 @@ class ImportDialog(QDialog):
             self.start_from(name)
 
     def _accept_if_current(self) -> None:
-        before = self._asked
+        before = self.opened
         self.preview()
-        if self.opened and self._asked == before:
+        if self.opened and self.opened is before:
             self._preferences.set(_REMEMBERED, self._preferences.get(_REMEMBERED, dict[str, str]()) | self._told)
             self.accept()
 
@@ -269,6 +349,7 @@ class ImportDialog(QDialog):
             self.password: "Password",
             self.format: "Format",
             self.mode: "What to do",
+            self.request: "What will be read",
             self.messages: "Problems and notices",
             self.tabs.tabBar(): "Tables",
         }
@@ -281,6 +362,7 @@ class ImportDialog(QDialog):
             top,
             self.options,
             self._empty,
+            self.request,
             self.tabs,
             self.messages,
             self.summary,
@@ -289,6 +371,7 @@ class ImportDialog(QDialog):
             spacing=10,
         )
         layout.setStretch(2, 1)
-        layout.setStretch(3, 1)
+        layout.setStretch(3, 2)
+        layout.setStretch(4, 1)
         self.setLayout(layout)
         self.resize(1040, 660)
