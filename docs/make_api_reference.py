@@ -49,10 +49,11 @@ def _section(name: str) -> Iterator[str]:
 
 
 def _members(cls: type) -> Iterator[str]:
+    data = getattr(cls, "__dataclass_fields__", ())  # the signature shows those
     owners = [each for each in reversed(cls.__mro__) if _is_ours(each)]
     for name, member in {name: member for owner in owners for name, member in vars(owner).items()}.items():
         function = getattr(member, "fget", None) or getattr(member, "func", None) or getattr(member, "__func__", member)
-        if name.startswith("_") or not inspect.isfunction(function):
+        if name.startswith("_") or not inspect.isfunction(function) or name in data:
             continue
         called = inspect.isfunction(member) or isinstance(member, staticmethod | classmethod)
         shown = _signature(name, function) if called else f"{name}: {function.__annotations__.get('return', 'Any')}"
@@ -69,8 +70,13 @@ def _signature(name: str, value: Any, *, wrapped: bool = False) -> str:
             parts.append("*")
         stars = "*" if each.kind is each.VAR_POSITIONAL else "**" if each.kind is each.VAR_KEYWORD else ""
         default = "" if each.default is each.empty else f" = {_default(each.default)}"
-        parts.append(f"{stars}{each.name}: {each.annotation}{default}")
-    returned = "" if inspect.isclass(value) else f" -> {signature.return_annotation}"
+        annotation = "" if each.annotation is each.empty else f": {each.annotation}"
+        parts.append(f"{stars}{each.name}{annotation}{default}")
+    returned = (
+        ""
+        if inspect.isclass(value) or signature.return_annotation is signature.empty
+        else f" -> {signature.return_annotation}"
+    )
     line = f"{name}({', '.join(parts)}){returned}"
     if wrapped and len(line) > _WIDEST_LINE:
         return "\n".join([f"{name}(", *(f"    {part}," for part in parts), f"){returned}"])
