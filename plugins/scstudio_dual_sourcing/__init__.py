@@ -48,7 +48,7 @@ MODEL = api.Model(
     rank=30,
     solver=f"{__name__}.solver:solve",
     check=f"{__name__}.checks:check",
-    warm_up=f"{__name__}.dealer:warm_up",
+    warm_up=f"{__name__}.levels:warm_up",
     stage_fields=(
         *map(stage_field, ("cost_added", "lead_time", "price", "demand_mean", "demand_std")),
         _dealer("lost_at_once", "Leave at once", unit="%", default=0.6, maximum=1, symbol="β0",

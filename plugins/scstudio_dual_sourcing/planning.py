@@ -13,7 +13,8 @@ from scipy.special import ndtri
 
 from scstudio.api import Context, Floats, InputError, Link, Network, Settings, Stage
 from scstudio_dual_sourcing import checks, demand, routing
-from scstudio_dual_sourcing.dealer import Dealer, Outcome, best_levels, play
+from scstudio_dual_sourcing.dealer import Dealer, Outcome, simulate
+from scstudio_dual_sourcing.levels import best_levels
 from scstudio_dual_sourcing.routing import Path, Product, Route
 
 _PATH_COSTS = ("source_cost", "transport_cost", "handling_cost", "pipeline_cost")
@@ -138,15 +139,15 @@ class Planner:
             premium=expedited.cost - regular.cost if expedited else 0.0,
             holding=self._holding(stage, regular.cost),
             backorder=float(stage["backorder_cost"]),
-            at_once=float(stage["lost_at_once"]),
-            per_period=float(stage["lost_per_period"]),
+            lost_at_once=float(stage["lost_at_once"]),
+            lost_per_period=float(stage["lost_per_period"]),
             newest_first=self._settings["service_order"] == "newest",
         )
         if (key := (stage, product, mean, dealer)) not in self._solved:
             levels = best_levels(dealer, self.sample(stage, product, mean, regular.periods), self._tick)
             # Measured on other numbers than those that chose the levels, which would flatter them.
             fresh = self.sample(stage, product, mean, regular.periods, "measure")
-            self._solved[key] = levels, play(dealer, fresh, *levels)
+            self._solved[key] = levels, simulate(dealer, fresh, *levels)
         return DealerPlan(stage, product, route, mean, dealer, *self._solved[key])
 
     def _facility_plans(self, product: Product, plans: list[DealerPlan]) -> list[FacilityPlan]:

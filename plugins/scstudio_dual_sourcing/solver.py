@@ -10,7 +10,8 @@ import numpy as np
 
 from scstudio.api import Context, InputError, Network, Output, Result, Settings, Table, name_some, quote
 from scstudio_dual_sourcing import COSTS, demand, report
-from scstudio_dual_sourcing.dealer import level_step, play
+from scstudio_dual_sourcing.dealer import simulate
+from scstudio_dual_sourcing.levels import level_step
 from scstudio_dual_sourcing.planning import Case, DealerPlan, Planner
 
 # With more groups than this, each is closed by itself, and not in every combination.
@@ -88,7 +89,7 @@ def _add_surface(result: Result, planner: Planner, plan: DealerPlan) -> None:
     below = min(int(plan.levels[0] // step), _SURFACE_POINTS * 2 // 3)
     levels = plan.levels[0] + step * np.arange(-below, _SURFACE_POINTS // 3 + 1)
     low = np.linspace(0, levels[-1], len(levels))
-    surface = [[play(plan.dealer, sample, top, min(top, bottom)).profit for top in levels] for bottom in low]
+    surface = [[simulate(plan.dealer, sample, top, min(top, bottom)).profit for top in levels] for bottom in low]
     result.series |= {"regular_levels": levels, "expedited_levels": low, "surface": surface}
     result.tables["chosen"] = Table({"name": ["best"], "x": plan.levels[:1], "y": plan.levels[1:]})
     where = ", ".join(filter(None, [plan.stage.name, plan.product.name]))

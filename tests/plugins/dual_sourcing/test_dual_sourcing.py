@@ -5,7 +5,9 @@ import scstudio
 from scstudio.host.checking import check_study
 from scstudio.host.registry import installed
 from scstudio_dual_sourcing import demand
-from scstudio_dual_sourcing.dealer import Dealer, best_levels, losses, play
+from scstudio_dual_sourcing.dealer import Dealer, advance, opening, simulate
+from scstudio_dual_sourcing.derivatives import profit_gradient
+from scstudio_dual_sourcing.levels import best_levels
 from scstudio_dual_sourcing.planning import facility_level
 from tests.support import Z95, make_study, refusal
 
@@ -37,16 +39,17 @@ def dealer_row(study, **settings):
 
 @pytest.mark.parametrize(("newest", "receipts", "lost"), [(True, 40, 6 + 3), (True, 60, 1.5), (False, 40, 18)])
 def test_the_papers_lost_sales(newest, receipts, lost):
-    assert losses(DEALER._replace(newest_first=newest), -20.0, 0j, float(receipts), 0j, 50.0)[0] == pytest.approx(lost)
+    period = advance(DEALER._replace(newest_first=newest), 0.0, 0.0, opening(-20.0), float(receipts), 50.0)
+    assert period.lost == pytest.approx(lost)
 
 
 @pytest.mark.parametrize("changes", [{}, {"newest_first": False}, {"expedited_time": 0}, {"expedited_time": -1}])
 def test_derivatives_against_finite_differences(changes):
     dealer, sample = DEALER._replace(**changes), np.random.default_rng(1).gamma(2, 1, 3000)
-    outcome = play(dealer, sample, 8.3, 5.1)
-    nudged = [play(dealer, sample, 8.3 + a, 5.1 + b).profit for a, b in ((1e-7, 0), (0, 1e-7))]
+    outcome = simulate(dealer, sample, 8.3, 5.1)
+    nudged = [simulate(dealer, sample, 8.3 + a, 5.1 + b).profit for a, b in ((1e-7, 0), (0, 1e-7))]
     slopes = (np.array(nudged) - outcome.profit) / 1e-7
-    assert [outcome.by_regular, outcome.by_expedited] == pytest.approx(slopes, abs=1e-3)
+    assert profit_gradient(dealer, sample, 8.3, 5.1) == pytest.approx(slopes, abs=1e-3)
 
 
 @pytest.mark.parametrize("changes", [{}, {"premium": 0.5}, {"premium": 60.0}, {"holding": 0.1}, {"expedited_time": -1}])
@@ -54,14 +57,14 @@ def test_derivatives_against_finite_differences(changes):
 def test_levels_against_a_grid_on_the_same_numbers(changes, whole):
     dealer, rng = DEALER._replace(**changes), np.random.default_rng(2)
     sample = 1.0 * (rng.random(6000) < 0.25) if whole else rng.gamma(2, 1, 6000)
-    best = max(play(dealer, sample, float(top), float(low)).profit for top in range(35) for low in range(top + 1))
-    assert play(dealer, sample, *best_levels(dealer, sample)).profit == pytest.approx(best, rel=2e-5)
+    best = max(simulate(dealer, sample, float(top), float(low)).profit for top in range(35) for low in range(top + 1))
+    assert simulate(dealer, sample, *best_levels(dealer, sample)).profit == pytest.approx(best, rel=2e-5)
 
 
 def test_with_patient_customers_stock_is_the_level_less_lead_time_demand():
     sample = np.random.default_rng(1).gamma(2, 1, 2000)
     net = 11 - np.convolve(sample, np.ones(5))[5:2000]
-    outcome = play(DEALER._replace(expedited_time=-1, at_once=0.0, per_period=0.0), sample, 11.0, 0.0)
+    outcome = simulate(DEALER._replace(expedited_time=-1, lost_at_once=0.0, lost_per_period=0.0), sample, 11.0, 0.0)
     assert (outcome.on_hand, outcome.backorders) == pytest.approx((net.clip(0).mean(), (-net).clip(0).mean()))
 
 
