@@ -35,11 +35,12 @@ class Chain:
         return self.order_weights[:count] * orders**self.power + self.stock_weights[:count] * stock**self.power
 
 
-def newsvendor(too_much: Floats, too_little: Floats) -> tuple[Floats, Floats]:
-    """The best buffer and its cost, for each unit of deviation (equations 17 and 18). No costs give no buffer."""
-    both = too_much + too_little
-    tail = np.divide(np.minimum(too_much, too_little), both, out=np.full(len(both), 0.5), where=both > 0)
-    factor = ndtri(tail) * np.sign(too_much - too_little)
+def newsvendor(overage_cost: Floats, underage_cost: Floats) -> tuple[Floats, Floats]:
+    """The best buffer and its cost, for a standard deviation of 1 (equations 17, 18). No costs give no buffer."""
+    both = overage_cost + underage_cost
+    smaller = np.minimum(overage_cost, underage_cost)
+    tail = np.divide(smaller, both, out=np.full(len(both), 0.5), where=both > 0)
+    factor = ndtri(tail) * np.sign(overage_cost - underage_cost)
     return factor, both * normal_density(factor)
 
 

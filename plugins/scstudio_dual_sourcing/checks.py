@@ -29,8 +29,8 @@ def route_problems(product: Product, routes: Mapping[Stage, Route | None], scale
     what, flows = f" with {quote(product.name)}" * bool(product.name), defaultdict[Stage, float](float)
     for dealer, route in routes.items():
         if route is None:
-            mend = "Link it to a source, or loosen what stages and links are only for or required for."
-            yield dealer.problem(None, f"It cannot be reached{what} from any source.", mend)
+            hint = "Link it to a source, or loosen what stages and links are only for or required for."
+            yield dealer.problem(None, f"It cannot be reached{what} from any source.", hint)
             continue
         if route.regular.lead_time > _LONGEST_LEAD_TIME:
             yield dealer.problem(
@@ -52,20 +52,20 @@ def capacity_problems(stage: Stage, flow: float, product: Product) -> Iterator[P
 def _list_problems(network: Network, settings: Settings) -> Iterator[Problem]:
     names = routing.names_in(settings["products"])
     count, known = max(1, len(names)), {"all", *routing.folded_names(settings["products"])}
-    mend = f"Give {count}, one for each of the products (products)."
+    hint = f"Give {count}, one for each of the products (products)."
     if len(known) <= len(names):
         yield Problem("A name is repeated, or is 'all'.", "Give each product its own.", "Settings, products")
     for name in routing.PRODUCT_LISTS:
         if settings[name] and len(settings[name]) != count:
-            yield Problem(f"It has {len(settings[name])} figures.", mend, f"Settings, {name}")
+            yield Problem(f"It has {len(settings[name])} figures.", hint, f"Settings, {name}")
     named: list[tuple[Stage | Link, str]] = [(each, "products_handled") for each in network.links]
     for stage in network.stages:
         named += [(stage, "products_handled"), (stage, "required_for")]
         if stage["product_demand"] and len(stage["product_demand"]) != count:
-            yield stage.problem("product_demand", f"It has {len(stage['product_demand'])} figures.", mend)
+            yield stage.problem("product_demand", f"It has {len(stage['product_demand'])} figures.", hint)
     for element, name in named:
-        if strangers := [each for each in routing.names_in(element[name]) if each.casefold() not in known]:
-            yield element.problem(name, f"There is no product {name_some(strangers)}.", "Name it in the settings.")
+        if unknown := [each for each in routing.names_in(element[name]) if each.casefold() not in known]:
+            yield element.problem(name, f"There is no product {name_some(unknown)}.", "Name it in the settings.")
 
 
 def _dealer_problems(network: Network, settings: Settings) -> Iterator[Problem]:
@@ -81,8 +81,8 @@ def _dealer_problems(network: Network, settings: Settings) -> Iterator[Problem]:
             yield from dealer.demand_problems(drawn=True)
     for link in network.links:
         if link.usage and link["units"] != 1:
-            mend = "Set it to 1, or use the service-level-network model for assemblies."
-            yield link.problem("units", "Products pass through this network unchanged.", mend)
+            hint = "Set it to 1, or use the service-level-network model for assemblies."
+            yield link.problem("units", "Products pass through this network unchanged.", hint)
 
 
 def _freight_problems(network: Network, product: Product) -> Iterator[Problem]:
@@ -93,5 +93,5 @@ def _freight_problems(network: Network, product: Product) -> Iterator[Problem]:
             link["load_volume"] is not None and product.volume
         )
         if link["load_cost"] and not sized:
-            mend = "Enter a load's weight or volume, and the products' (product_weight, product_volume)."
-            yield link.problem("load_cost", "Nothing says how many units make a load.", mend)
+            hint = "Enter a load's weight or volume, and the products' (product_weight, product_volume)."
+            yield link.problem("load_cost", "Nothing says how many units make a load.", hint)

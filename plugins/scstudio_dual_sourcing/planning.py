@@ -39,10 +39,10 @@ class DealerPlan:
     def flows(self) -> Iterator[tuple[Path, float, float]]:
         """Each path, with the mean and variance of the orders along it."""
         outcome, sold = self.outcome, self.mean * self.captured
-        fast = min(sold, self.mean * outcome.expedited / (outcome.demand or 1))
-        yield self.route.regular, sold - fast, outcome.regular_variance
+        expedited = min(sold, self.mean * outcome.expedited / (outcome.demand or 1))
+        yield self.route.regular, sold - expedited, outcome.regular_variance
         if self.route.expedited:
-            yield self.route.expedited, fast, outcome.expedited_variance
+            yield self.route.expedited, expedited, outcome.expedited_variance
 
     def figures(self) -> dict[str, float]:
         """Those that add up over dealers and products."""
@@ -89,8 +89,8 @@ class Case:
 def facility_level(mean: float, variance: float, lead_time: float, capacity: float | None, service: float) -> float:
     """Equation 6."""
     shortfall = 0.0 if capacity is None else variance / (2 * (capacity - mean))
-    spread = math.sqrt((lead_time + 1) * variance + shortfall**2)
-    return max(0.0, (lead_time + 1) * mean + shortfall + float(ndtri(service)) * spread)
+    std = math.sqrt((lead_time + 1) * variance + shortfall**2)
+    return max(0.0, (lead_time + 1) * mean + shortfall + float(ndtri(service)) * std)
 
 
 class Planner:

@@ -80,7 +80,7 @@ class Path(NamedTuple):
 
     @property
     def cost(self) -> float:
-        """y."""
+        """The unit cost on arrival: the paper's y."""
         return self.source_cost + self.transport_cost + self.handling_cost + self.pipeline_cost
 
     @property

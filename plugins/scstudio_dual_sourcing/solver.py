@@ -54,13 +54,13 @@ def _cases(network: Network, planner: Planner, own: dict[str, float]) -> Table:
     groups = sorted({stage["facility_group"] for stage in network.stages} - {None})
     sizes = range(1, len(groups) + 1 if len(groups) <= _MOST_GROUPS_COMBINED else 2)
     cases: list[tuple[str, tuple[str, ...], float]] = [
-        (f"Without {' and '.join(shut)}", shut, 1.0) for size in sizes for shut in combinations(groups, size)
+        (f"Without {' and '.join(closed)}", closed, 1.0) for size in sizes for closed in combinations(groups, size)
     ]
     shown = ("profit", "demand_captured", "dealer_stock", "facility_stock", "pipeline_stock")
     rows: list[dict[str, Any]] = [{"name": "As drawn", **{name: own[name] for name in shown}}]
-    for title, shut, scale in [*cases, ("Demand 20% lower", (), 0.8), ("Demand 20% higher", (), 1.2)]:
+    for title, closed, scale in [*cases, ("Demand 20% lower", (), 0.8), ("Demand 20% higher", (), 1.2)]:
         try:
-            case = planner.plan(title, {each for each in network.stages if each["facility_group"] in shut}, scale)
+            case = planner.plan(title, {each for each in network.stages if each["facility_group"] in closed}, scale)
         except InputError as error:
             rows.append({"name": title, "obstacle": f"{error.problems[0].place}: {error.problems[0].message}"})
             continue

@@ -45,6 +45,6 @@ def _contract_problems(link: Link) -> Iterator[Problem]:
         for ahead, (near, far) in enumerate(pairwise(link[name] or ()), 2):
             if far < near:
                 message = f"Flexibility shrinks from {100 * near:g}% to {100 * far:g}% at {ahead} periods ahead."
-                mend = "Cumulative limits cannot fall. If these are limits on each revision, choose 'incremental'."
-                yield link.problem(name, message, mend)
+                hint = "Cumulative limits cannot fall. If these are limits on each revision, choose 'incremental'."
+                yield link.problem(name, message, hint)
                 break

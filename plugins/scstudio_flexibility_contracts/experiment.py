@@ -10,7 +10,7 @@ from scipy.special import stdtrit
 
 from scstudio.api import Context, Floats, InputError, Problem, Settings
 from scstudio_flexibility_contracts.contracts import Contract
-from scstudio_flexibility_contracts.schedules import SUMS, Market, chain_of, play
+from scstudio_flexibility_contracts.schedules import SUMS, Market, chain_of, simulate
 
 _LONGEST_RUN, _MOST_WORK, _MOST_SUMS, _WORK_A_BATCH = 10_000_000, 5e10, 3e7, 2e7
 
@@ -19,21 +19,21 @@ def replicate(
     variants: Sequence[Sequence[Contract]], market: Market, std: float, settings: Settings, context: Context
 ) -> list[Floats]:
     """For each variant of the chain, the means a period by figure, run and node."""
-    uncounted, replications = settings["warm_up"], settings["replications"]
-    if uncounted is None:
-        uncounted = max(20, 2 * max(each.horizon for each in variants[0]))
-    length, nodes = uncounted + settings["periods"], [each for variant in variants for each in variant]
+    warm_up, replications = settings["warm_up"], settings["replications"]
+    if warm_up is None:
+        warm_up = max(20, 2 * max(each.horizon for each in variants[0]))
+    length, nodes = warm_up + settings["periods"], [each for variant in variants for each in variant]
     work = length * sum(each.horizon + 5 for each in nodes)
     if length > _LONGEST_RUN or work * replications > _MOST_WORK or replications * len(nodes) * len(SUMS) > _MOST_SUMS:
-        mend = "Lower the periods to count, the warm-up or the replications."
-        raise InputError(Problem("The simulation is too large.", mend, "Settings, periods"))
+        hint = "Lower the periods to count, the warm-up or the replications."
+        raise InputError(Problem("The simulation is too large.", hint, "Settings, periods"))
     chains, rng, batch = [chain_of(each) for each in variants], context.rng("demand"), math.ceil(_WORK_A_BATCH / work)
     sums: list[list[Floats]] = [[] for _ in chains]
     for done in range(0, replications, batch):
         context.progress(done / replications, "Rolling the schedules forward")
         surprises = std * rng.standard_normal((min(batch, replications - done), length))
         for chain, parts in zip(chains, sums, strict=True):
-            parts.append(play(chain, market, surprises, uncounted))
+            parts.append(simulate(chain, market, surprises, warm_up))
     return [np.concatenate(parts).swapaxes(0, 1) / settings["periods"] for parts in sums]
 
 

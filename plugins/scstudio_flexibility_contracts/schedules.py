@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from scstudio.api import Floats
 from scstudio_flexibility_contracts.contracts import Contract
 
-SUMS = ON_HAND, BACKORDERS, SERVED, ASKED, ORDERS, ORDER_SQUARES, ASKED_SQUARES, FLOORED = tuple(range(8))
+SUMS = ON_HAND, BACKORDERS, SERVED, DEMAND, ORDERS, ORDER_SQUARES, DEMAND_SQUARES, FLOORED = tuple(range(8))
 
 
 class Chain(NamedTuple):
@@ -58,32 +58,32 @@ def market_of(mean: float, std: float, smoothing: float, factor: float, horizon:
 
 
 def warm_up() -> None:
-    play(chain_of([Contract(0, [0.0], [0.0])]), market_of(1, 1, 0, 1, 0, "sf3"), np.zeros((1, 1)), 0)
+    simulate(chain_of([Contract(0, [0.0], [0.0])]), market_of(1, 1, 0, 1, 0, "sf3"), np.zeros((1, 1)), 0)
 
 
 @njit(cache=True, nogil=True)
-def play(chain: Chain, market: Market, surprises: Floats, uncounted: int) -> Floats:
+def simulate(chain: Chain, market: Market, surprises: Floats, warm_up_periods: int) -> Floats:
     """Sums by run, figure and node. Each row of `surprises` is a run. Squares are about the starting mean."""
     nodes = len(chain.horizons)
     sums = np.zeros((len(surprises), len(SUMS), nodes))
     for run in range(len(surprises)):
         schedules, stock, level = np.zeros(chain.most.shape), np.zeros(nodes), market.mean
         for period in range(surprises.shape[1]):
-            asked = max(0.0, level + surprises[run, period])
-            level += market.smoothing * (asked - level)
-            revise(chain, market, schedules, stock, asked, level, period == 0)
-            if period < uncounted:
+            demand = max(0.0, level + surprises[run, period])
+            level += market.smoothing * (demand - level)
+            revise(chain, market, schedules, stock, demand, level, period == 0)
+            if period < warm_up_periods:
                 continue
-            sums[run, FLOORED, 0] += asked == 0
+            sums[run, FLOORED, 0] += demand == 0
             for node in range(nodes):
                 if node:
-                    asked = schedules[node - 1, chain.delays[node - 1]]
+                    demand = schedules[node - 1, chain.delays[node - 1]]
                 short = max(-stock[node], 0.0)
                 sums[run, ON_HAND, node] += max(stock[node], 0.0)
                 sums[run, BACKORDERS, node] += short
-                sums[run, SERVED, node] += max(asked - short, 0.0)
-                sums[run, ASKED, node] += asked
-                sums[run, ASKED_SQUARES, node] += (asked - market.mean) ** 2
+                sums[run, SERVED, node] += max(demand - short, 0.0)
+                sums[run, DEMAND, node] += demand
+                sums[run, DEMAND_SQUARES, node] += (demand - market.mean) ** 2
                 sums[run, ORDERS, node] += schedules[node, 0]
                 sums[run, ORDER_SQUARES, node] += (schedules[node, 0] - market.mean) ** 2
     return sums

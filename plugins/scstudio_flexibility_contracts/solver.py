@@ -20,7 +20,7 @@ from scstudio_flexibility_contracts.contracts import (
     is_wasted,
 )
 from scstudio_flexibility_contracts.experiment import estimate, replicate
-from scstudio_flexibility_contracts.schedules import ASKED, BACKORDERS, ON_HAND, ORDERS
+from scstudio_flexibility_contracts.schedules import BACKORDERS, DEMAND, ON_HAND, ORDERS
 
 # Multiples of the priced contract's limits.
 _SCALES = (0, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 2)
@@ -66,7 +66,7 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
     result.metrics |= {"demand_std": demand_std, "demand_floored": runs[schedules.FLOORED, :, 0].mean()}
     if trials:
         spent = np.column_stack([(each[:, :, -1] * rates[:, :, priced]).sum(axis=0) for each in trial_runs])
-        bought = runs[ASKED, :, :1] * units[priced + 1]
+        bought = runs[DEMAND, :, :1] * units[priced + 1]
         _add_pricing(result, links[priced], trials, spent, bought, rigid=trials[0] == contracts[priced])
     if lengthened := list(_lengthened(links, contracts)):
         result.caution, result.status = True, f"{result.status}, with contracts lengthened"
@@ -95,7 +95,7 @@ def _has_both_costs(stage: Stage) -> bool:
 
 
 def _safety_factor(stage: Stage) -> float:
-    """κ."""
+    """The paper's κ."""
     if not _has_both_costs(stage):
         return float(ndtri(stage["service_level"]))
     holding, shortage = stage["holding_cost"], stage["backorder_cost"]
@@ -112,15 +112,15 @@ def _trials(contract: Contract) -> list[Contract]:
 
 
 def _simulated_columns(runs: Floats, costs: Floats, units: Floats, mean: float) -> tuple[dict[str, Any], float]:
-    """By node and then for the vendor; and the deviation of demand."""
+    """By node and then for the vendor; and the standard deviation of demand."""
 
-    def deviation(total: int, squares: int) -> Floats:
+    def std(total: int, squares: int) -> Floats:
         return np.asarray(np.sqrt(np.maximum(runs[squares] - (runs[total] - mean) ** 2, 0)))
 
-    orders, demand = deviation(ORDERS, schedules.ORDER_SQUARES), deviation(ASKED, schedules.ASKED_SQUARES)[:, :1]
+    orders, demand = std(ORDERS, schedules.ORDER_SQUARES), std(DEMAND, schedules.DEMAND_SQUARES)[:, :1]
     orders = np.hstack([orders, orders[:, -1:]])
     held = estimate("average_on_hand", runs[ON_HAND] * units[:-1]) | estimate("cost", costs)
-    held |= estimate("fill_rate", runs[schedules.SERVED], per=runs[ASKED])
+    held |= estimate("fill_rate", runs[schedules.SERVED], per=runs[DEMAND])
     held |= estimate("average_backorders", runs[BACKORDERS] * units[:-1])
     columns = {name: [*values, None] for name, values in held.items()} | estimate("order_std", orders * units)
     return columns | {"amplification": estimate("ratio", orders, per=demand)["ratio"]}, float(demand.mean())

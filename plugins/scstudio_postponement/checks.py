@@ -44,13 +44,13 @@ def _correlation_problems(part: Stage) -> Iterator[Problem]:
 
         matrix = np.array(table, float)
         if matrix.shape != (count, count):
-            mend = f"Give a row and a column for each of its {count} products."
-            yield part.problem("correlation_table", f"It has {len(table)} rows of {len(table[0])}.", mend)
+            hint = f"Give a row and a column for each of its {count} products."
+            yield part.problem("correlation_table", f"It has {len(table)} rows of {len(table[0])}.", hint)
         elif (
             not np.allclose(matrix, matrix.T) or (matrix.diagonal() != 1).any() or np.linalg.eigvalsh(matrix)[0] < -1e-9
         ):
-            mend = "Make it symmetric, with 1 on the diagonal and no negative eigenvalue."
-            yield part.problem("correlation_table", "No demands can be correlated like this.", mend)
+            hint = "Make it symmetric, with 1 on the diagonal and no negative eigenvalue."
+            yield part.problem("correlation_table", "No demands can be correlated like this.", hint)
     elif part["demand_correlation"] * (count - 1) < -1 - 1e-12:
-        mend = f"Enter at least {-1 / (count - 1):.4g}."
-        yield part.problem("demand_correlation", f"{count} products cannot all move so far against each other.", mend)
+        hint = f"Enter at least {-1 / (count - 1):.4g}."
+        yield part.problem("demand_correlation", f"{count} products cannot all move so far against each other.", hint)

@@ -5,7 +5,7 @@
     part         each product's generic part, of which it takes `units`
 
 Arrays of stocking points hold the generic parts, and then the products. Under partial postponement, the front end's
-error is pooled and then shared out in proportion to the products' deviations (Eppen and Schrage 1981).
+error is pooled and then shared out in proportion to the products' standard deviations (Eppen and Schrage 1981).
 """
 
 from __future__ import annotations
@@ -40,23 +40,23 @@ class Family:
 
     def pooled_variance(self, members: Flags) -> Floats:
         """Of a period's demand for each part, from these products."""
-        spread = self.units * self.std * members
-        variance = (1 - self.correlation) * self.by_part(spread**2) + self.correlation * self.by_part(spread) ** 2
+        stds = self.units * self.std * members
+        variance = (1 - self.correlation) * self.by_part(stds**2) + self.correlation * self.by_part(stds) ** 2
         for part, table in self.tables.items():
-            own = spread[self.part == part]
+            own = stds[self.part == part]
             variance[part] = own @ table @ own
         return np.maximum(variance, 0)
 
     def shares(self, members: Flags) -> Floats:
         """Each member's part of its generic part's error. Where none varies, they share by demand."""
-        spread = self.units * self.std * members
-        spread = np.where(self.by_part(spread)[self.part] > 0, spread, self.units * self.mean * members)
-        return spread / np.maximum(self.by_part(spread)[self.part], 1e-300)
+        stds = self.units * self.std * members
+        stds = np.where(self.by_part(stds)[self.part] > 0, stds, self.units * self.mean * members)
+        return stds / np.maximum(self.by_part(stds)[self.part], 1e-300)
 
 
 @dataclass(frozen=True)
 class Exposure:
-    """By stocking point: the mean and deviation that its base stock covers, and its part of all backorders."""
+    """By stocking point: the mean and standard deviation to cover, and its part of all backorders."""
 
     mean: Floats
     std: Floats

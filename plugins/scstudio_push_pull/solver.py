@@ -114,8 +114,8 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
     urgency = formulas.order_urgency(system) if urgency is None else urgency
     simple = search.simple_rule(space := formulas.first_space(system, 0), size, trigger, urgency)
     if not simple and method == "heuristic":
-        mend = "Raise the largest shipment (shipment_size) or the level to produce below (production_trigger)."
-        raise InputError(Problem("Under the simple rule, orders would pile up.", mend, "Settings, method"))
+        hint = "Raise the largest shipment (shipment_size) or the level to produce below (production_trigger)."
+        raise InputError(Problem("Under the simple rule, orders would pile up.", hint, "Settings, method"))
     optimal = search.optimum(system, space)
     found = {
         "optimal": optimal,

@@ -36,8 +36,8 @@ def horizon_of(network: Network, settings: Settings) -> int:
 def check(network: Network, settings: Settings) -> Iterator[Problem]:
     horizon = horizon_of(network, settings)
     if not any(stage.has_demand or _revision_fields(stage) for stage in network.stages):
-        mend = "Enter a mean demand and its revision deviations (demand_mean, revision_std) at the end items."
-        yield Problem("No stage has outside demand.", mend, field="demand_mean")
+        hint = "Enter a mean demand and its revision deviations (demand_mean, revision_std) at the end items."
+        yield Problem("No stage has outside demand.", hint, field="demand_mean")
     too_far = f"Plans can reach at most {_LONGEST_HORIZON} periods ahead."
     if (settings["horizon"] or 0) > _LONGEST_HORIZON:
         yield Problem(too_far, "Shorten it, or use a longer period.", "Settings, horizon")
@@ -46,8 +46,8 @@ def check(network: Network, settings: Settings) -> Iterator[Problem]:
         yield from _rule_problems(stage)
         if (fixed := first_free_period(stage)) > min(horizon, _LONGEST_HORIZON):
             name = "frozen_periods" if fixed > steps_up(offset(stage)) else "lead_time"
-            mend = f"{too_far} Use a longer period." if fixed > _LONGEST_HORIZON else f"Raise the horizon to {fixed}."
-            yield stage.problem(name, f"The plan is fixed for {fixed:,} periods, past the horizon.", mend)
+            hint = f"{too_far} Use a longer period." if fixed > _LONGEST_HORIZON else f"Raise the horizon to {fixed}."
+            yield stage.problem(name, f"The plan is fixed for {fixed:,} periods, past the horizon.", hint)
         for name in _sized_fields(stage):
             if name == "forecast_history" and settings["horizon"] is not None:
                 continue  # a history is cut to the horizon, or not revised beyond its own end
@@ -76,14 +76,14 @@ def _forecast_problems(stage: Stage) -> Iterator[Problem]:
     if len(given) > 1:
         yield stage.problem(given[1], f"The revisions are also given by {given[0]}.", "Keep one of them.")
     if not given and stage.has_demand and stage["demand_std"] is None:
-        mend = "Enter revision deviations, a forecast history, or a demand deviation (0 if demand is certain)."
-        yield stage.problem("revision_std", "The stage has demand, but nothing says how it varies.", mend)
+        hint = "Enter revision deviations, a forecast history, or a demand deviation (0 if demand is certain)."
+        yield stage.problem("revision_std", "The stage has demand, but nothing says how it varies.", hint)
     if (history := stage["forecast_history"]) and (len(history) < FEWEST_HISTORY_ROWS or not history[0]):
-        mend = f"Give at least {FEWEST_HISTORY_ROWS} periods, and end each row with ';'."
-        yield stage.problem("forecast_history", "It is too short to estimate from.", mend)
+        hint = f"Give at least {FEWEST_HISTORY_ROWS} periods, and end each row with ';'."
+        yield stage.problem("forecast_history", "It is too short to estimate from.", hint)
     if stage["revision_covariance"] and (fault := _covariance_fault(stage["revision_covariance"])):
-        mend = "Enter a square, symmetric table with no negative eigenvalue, or use revision deviations."
-        yield stage.problem("revision_covariance", f"It is not a covariance: {fault}.", mend)
+        hint = "Enter a square, symmetric table with no negative eigenvalue, or use revision deviations."
+        yield stage.problem("revision_covariance", f"It is not a covariance: {fault}.", hint)
 
 
 def _covariance_fault(rows: list[list[float]]) -> str:
@@ -110,8 +110,8 @@ def _rule_problems(stage: Stage) -> Iterator[Problem]:
         message = "At a service level of 50% or less, no plan needs safety stock."
         yield stage.problem("stock_limit", message, "Raise the service level, or clear the limit.")
     if rule == "given" and (not weights or len(weights) != len(weights[0])):
-        mend = "Give a row and a column for each period from this one to the horizon."
-        yield stage.problem("plan_weights", "The given rule needs a square table of weights.", mend)
+        hint = "Give a row and a column for each period from this one to the horizon."
+        yield stage.problem("plan_weights", "The given rule needs a square table of weights.", hint)
     elif rule == "given":
         totals = [math.fsum(column) for column in zip(*weights, strict=True)]
         if wrong := [f"column {at} sums to {each:g}" for at, each in enumerate(totals, 1) if abs(each - 1) > _ROUNDING]:

@@ -59,15 +59,15 @@ def bias_table(stages: Sequence[Stage], size: int) -> Table:
     rows: list[tuple[Any, ...]] = []
     for stage in stages:
         revisions = past_revisions(stage, size)
-        means, deviations = revisions.mean(axis=0), revisions.std(axis=0, ddof=1)
+        means, stds = revisions.mean(axis=0), revisions.std(axis=0, ddof=1)
         rounding = 1e-12 * np.abs(np.array(stage["forecast_history"], float)).max() + 1e-100
-        scores = np.abs(means) / np.maximum(deviations / np.sqrt(len(revisions)), rounding)
-        chances = (2 * stdtr(len(revisions) - 1, -scores)).tolist()
+        scores = np.abs(means) / np.maximum(stds / np.sqrt(len(revisions)), rounding)
+        p_values = (2 * stdtr(len(revisions) - 1, -scores)).tolist()
         if stage["demand_mean"] is None:
-            chances[-1] = None  # a mean taken from the same history cannot be tested against it
-        for ahead, chance in enumerate(chances):
-            biased = chance is not None and chance < _SIGNIFICANCE / len(chances)
-            rows.append((stage.id, stage.name, ahead, means[ahead], deviations[ahead], chance, biased))
+            p_values[-1] = None  # a mean taken from the same history cannot be tested against it
+        for ahead, p_value in enumerate(p_values):
+            biased = p_value is not None and p_value < _SIGNIFICANCE / len(p_values)
+            rows.append((stage.id, stage.name, ahead, means[ahead], stds[ahead], p_value, biased))
     ids, *columns = zip(*rows, strict=True)
     names = ("name", "ahead", "mean_revision", "revision_std", "p_value", "biased")
     return Table(dict(zip(names, columns, strict=True)), stage_ids=ids)

@@ -61,8 +61,8 @@ def read(path: Path, context: ImportContext) -> StudyData:
     problems: list[Problem] = []
     tables = [TableReader(sheet, role, context, problems) for sheet, role in _sheets(context.sheets(path), context)]
     if not tables:
-        mend = "Head the columns name, made_in, for_period and forecast; or name, made_in, actual, forecast_1, …"
-        raise InputError(Problem("No table of forecasts was found.", mend, path.name))
+        hint = "Head the columns name, made_in, for_period and forecast; or name, made_in, actual, forecast_1, …"
+        raise InputError(Problem("No table of forecasts was found.", hint, path.name))
     place, rows = tables[0].sheet.place, [row for table in tables for row in _rows(table, context)]
     timeline = _timeline(rows, context)
     if problems:
@@ -135,21 +135,21 @@ def _timeline(rows: list[_Row], context: ImportContext) -> api.Timeline:
         for meaning, cell in {"made_in": row.made, "for_period": row.target}.items():
             if meaning in row.table.columns and (error := timeline.refused.get(cell)):
                 place = row.table.place(row.number, row.table.columns[meaning])
-                row.table.problems.append(Problem(error.message, error.mend, place))
+                row.table.problems.append(Problem(error.message, error.hint, place))
     context.notices += timeline.notices
     return timeline
 
 
 def _of_known_stages(rows: list[_Row], place: str, context: ImportContext) -> list[_Row]:
     names = {row.stage for row in rows}
-    strangers = names - {stage.name for stage in context.base.stages.values()} if context.base else set()
-    unknown = f"The study has no stage called {name_some(sorted(strangers))}."
-    if strangers == names:
+    unknown_names = names - {stage.name for stage in context.base.stages.values()} if context.base else set()
+    unknown = f"The study has no stage called {name_some(sorted(unknown_names))}."
+    if unknown_names == names:
         message = unknown if names else "It has no rows."
         raise InputError(Problem(message, "Give rows under the names of the study's stages.", place))
-    if strangers:
+    if unknown_names:
         context.notices.append(f"{unknown} Those forecasts are left out.")
-    return [row for row in rows if row.stage not in strangers]
+    return [row for row in rows if row.stage not in unknown_names]
 
 
 @dataclass
@@ -189,8 +189,8 @@ def _history(
     place, observed = f"{sheet}, stage {name_some([name])}", [period for period in made if (period, 0) in quantities]
     if len(observed) < FEWEST_HISTORY_ROWS:
         message = f"Demand is known for {len(observed)} of its periods, and an estimate needs {FEWEST_HISTORY_ROWS}."
-        mend = "Give each period's demand in a column 'actual', or as the forecast made in it for itself."
-        raise InputError(Problem(message, mend, place))
+        hint = "Give each period's demand in a column 'actual', or as the forecast made in it for itself."
+        raise InputError(Problem(message, hint, place))
     for period, following in pairwise(observed):
         if following != period + 1:
             message = f"The period after {labels[period]} lacks its forecasts or its demand."

@@ -56,8 +56,8 @@ def simulate(
     stages, size, replications = network.stages, len(plans[0].weights), settings["replications"]
     phases = (size * (2 + max(stage.depth for stage in stages)), settings["periods"])
     if replications * sum(phases) * (len(stages) + len(network.links) / size) * (size**2 + 100) > _MOST_WORK:
-        mend = "Lower the periods to count or the replications, or switch off 'simulate'."
-        raise InputError(Problem("The simulation would take too long.", mend, "Settings, periods"))
+        hint = "Lower the periods to count or the replications, or switch off 'simulate'."
+        raise InputError(Problem("The simulation would take too long.", hint, "Settings, periods"))
     covariances = {stage: outside_revisions(stage, size, settings["history_correlation"]) for stage in stages}
     roots = {stage: square_root(each) for stage, each in covariances.items() if each is not None}
     places = np.full(len(stages), -1)
@@ -126,10 +126,10 @@ def _estimates(runs: Floats) -> dict[str, list[float | None]]:
 def _roll(system: _System, state: _State, draws: Floats, sums: Floats) -> None:
     count, size = state.plan.shape
     revisions, change = np.empty((count, size)), np.empty(size)
-    wanted, asked = np.empty(count), np.empty(count)
+    wanted, requirements = np.empty(count), np.empty(count)
     for draw in draws:
         revisions[:] = 0
-        asked[:] = 0
+        requirements[:] = 0
         for stage in range(count - 1, -1, -1):
             _replan(system, state, stage, draw, revisions, change)
             ahead, rate = system.start_ahead[stage], system.yields[stage]
@@ -139,10 +139,10 @@ def _roll(system: _System, state: _State, draws: Floats, sums: Floats) -> None:
                 wanted[stage] = min(max(wanted[stage], 0.0), system.capacity[stage])
             for link in range(system.first_link[stage], system.first_link[stage + 1]):
                 source, usage = system.sources[link], system.usage[link]
-                asked[source] += usage * wanted[stage]
+                requirements[source] += usage * wanted[stage]
                 for period in range(size - ahead):
                     revisions[source, period] += usage * change[period + ahead] / rate
-        _produce(system, state, wanted, asked, sums)
+        _produce(system, state, wanted, requirements, sums)
 
 
 @njit(cache=True, nogil=True)
@@ -163,7 +163,7 @@ def _replan(system: _System, state: _State, stage: int, draw: Floats, revisions:
 
 
 @njit(cache=True, nogil=True)
-def _produce(system: _System, state: _State, wanted: Floats, asked: Floats, sums: Floats) -> None:
+def _produce(system: _System, state: _State, wanted: Floats, requirements: Floats, sums: Floats) -> None:
     supplied = np.ones(len(wanted))
     for stage in range(len(wanted)):
         share, rate, mean = 1.0, system.yields[stage], system.mean_starts[stage]
@@ -179,9 +179,9 @@ def _produce(system: _System, state: _State, wanted: Floats, asked: Floats, sums
         state.delayed[stage, system.lead_time[stage]] += planned - started * rate
         output = state.plan[stage, 0] - state.delayed[stage, 0]
         state.stock[stage] += mean * rate + output - system.outside_mean[stage] - state.outside[stage, 0]
-        net, rounding = state.stock[stage] - asked[stage], 1e-9 * (1 + mean)
-        if net < -rounding and asked[stage] > 0:
-            supplied[stage] = max(state.stock[stage], 0.0) / asked[stage]
+        net, rounding = state.stock[stage] - requirements[stage], 1e-9 * (1 + mean)
+        if net < -rounding and requirements[stage] > 0:
+            supplied[stage] = max(state.stock[stage], 0.0) / requirements[stage]
         sums[_OUTPUT, stage] += output**2
         sums[_CHANGE, stage] += (output - state.output[stage]) ** 2
         sums[_STOCK, stage] += (net - system.safety_stock[stage]) ** 2

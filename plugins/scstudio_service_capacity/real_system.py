@@ -38,9 +38,9 @@ def timing(speeds: Floats, gains: Floats, periods: int | None, replications: int
 
 
 def simulate(
-    gains: Floats, targets: Floats, spread: float, clock: Timing, replications: int, context: Context
+    gains: Floats, targets: Floats, cv: float, clock: Timing, replications: int, context: Context
 ) -> dict[str, tuple[Floats, list[float | None]]]:
-    """Each figure by stage, with its 95% margin. `spread` is the deviation of demand over its mean."""
+    """Each figure by stage, with its 95% margin. `cv` is demand's coefficient of variation."""
     runs = np.zeros((replications, len(_SUMS), len(targets)))
     for replication, sums in enumerate(runs):
         rng, state = context.rng("arrivals", replication), np.zeros(2 * len(targets))
@@ -49,8 +49,8 @@ def simulate(
             for done in range(0, steps, _CHUNK):
                 context.progress(replication / replications, "Simulating the real system")
                 arrivals = np.full(min(_CHUNK, steps - done), clock.step)
-                if spread > 1e-12:
-                    arrivals = rng.gamma(clock.step / spread**2, spread**2, len(arrivals))
+                if cv > 1e-12:
+                    arrivals = rng.gamma(clock.step / cv**2, cv**2, len(arrivals))
                 _advance(gains, targets, clock.step, arrivals, state, sums)
     runs /= clock.counted
     means = runs.mean(axis=0)

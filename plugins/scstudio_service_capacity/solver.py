@@ -146,13 +146,13 @@ def _add_real_system(
     flows, replications = np.array([stage.mean_flow for stage in stages]), settings["replications"]
     clock = real_system.timing(speeds, gains, settings["periods"], replications)
     if clock.too_long:
-        message, mend = "The simulation would take too long.", "Lower the periods to count or the replications."
+        message, hint = "The simulation would take too long.", "Lower the periods to count or the replications."
         if settings["periods"]:
-            raise InputError(Problem(message, mend, "Settings, periods"))
-        result.notices.append(f"{message} It is left out. {mend}")
+            raise InputError(Problem(message, hint, "Settings, periods"))
+        result.notices.append(f"{message} It is left out. {hint}")
         return
-    targets, spread = columns["target_backlog"] / flows, stages[0]["demand_std"] / flows[0]
-    for name, (mean, margin) in real_system.simulate(gains, targets, spread, clock, replications, context).items():
+    targets, cv = columns["target_backlog"] / flows, stages[0]["demand_std"] / flows[0]
+    for name, (mean, margin) in real_system.simulate(gains, targets, cv, clock, replications, context).items():
         scale = flows ** {"backlog": 1, "idle_share": 0}.get(name, 2)
         columns[f"simulated_{name}"] = mean * scale
         columns[f"simulated_{name}_margin"] = [each and each * size for each, size in zip(margin, scale, strict=True)]

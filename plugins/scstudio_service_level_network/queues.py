@@ -6,8 +6,8 @@ Quantities are in periods of a stage's own mean demand.
     k     its safety factor, so that its base stock is R = μ + kσ (2)
     Y     N − R. A customer waits for Y⁺ (3, 8)
     X     the wait for all inputs, the largest of 0 and each supplier's Y with its transit (7), by Clark's formulas
-    dispersion  the variance of a period's demand over its squared mean
-    closeness   the correlation of the suppliers' shortages
+    dispersion   the variance of a period's demand over its squared mean
+    correlation  the correlation of the suppliers' shortages
 
 A stage with outside demand gets at least the level that meets its target (9, 10), counted by periods.
 """
@@ -23,14 +23,14 @@ from numba import njit
 from scstudio.api import Floats
 from scstudio_service_level_network.layout import Layout
 
-# Keeps a deviation above zero, and so every function smooth.
+# Keeps a standard deviation above zero, and so every function smooth.
 _LEAST_VARIANCE = 1e-8
 _FREE, _EMPTY, _AT_TARGET = range(3)
 
 
 class Variability(NamedTuple):
     dispersion: Floats
-    closeness: Floats
+    correlation: Floats
 
 
 @njit(cache=True, inline="always")
@@ -102,7 +102,7 @@ def stock_value(layout: Layout, variability: Variability, factors: Floats) -> tu
             if link == first:
                 wait, spread = lateness[j] + ahead, variance[j]
             else:
-                rho = variability.closeness[i]
+                rho = variability.correlation[i]
                 wait, spread = _larger(wait, spread, lateness[j] + ahead, variance[j], rho, link_slopes[link])
         if end > first and not layout.fraction[first]:
             wait, spread = _larger(wait, spread, floor, _LEAST_VARIANCE, 0.0, floor_slopes[i])

@@ -19,7 +19,7 @@ from scstudio_service_level_network.queues import Variability
 
 _PERIODS_FOR_CORRELATIONS = 2000
 # Suppliers with the same demand still differ in their lead times.
-_MOST_CLOSENESS = 0.85
+_MOST_CORRELATION = 0.85
 
 
 class Sample(NamedTuple):
@@ -57,8 +57,8 @@ def draw_sample(network: Network, layout: Layout, warm_up: int, periods: int, co
     lead_times, random_row = np.zeros((len(random), length), np.int32), np.full(len(stages), -1)
     for row, stage in enumerate(random):
         rng, random_row[stage.index] = context.rng("lead time", stage.name), row
-        deviation = math.sqrt(max(stage["lead_time_std"] ** 2 - 1 / 6, 0))  # rounding adds the sixth
-        times = fit_sampler(Distribution("gamma"), stage["lead_time"], deviation).draw(rng, length)
+        std = math.sqrt(max(stage["lead_time_std"] ** 2 - 1 / 6, 0))  # rounding adds the sixth
+        times = fit_sampler(Distribution("gamma"), stage["lead_time"], std).draw(rng, length)
         lead_times[row] = np.minimum(times + rng.random(length), length)
     return Sample(orders, lead_times, random_row, whole, warm_up)
 
@@ -69,20 +69,20 @@ def variability_of(layout: Layout, sample: Sample) -> Variability:
     surprises = sample.orders[:, :_PERIODS_FOR_CORRELATIONS] / mean[:, None]
     surprises -= surprises.mean(axis=1, keepdims=True)
     surprises /= np.maximum(np.linalg.norm(surprises, axis=1, keepdims=True), 1e-30)
-    closeness = np.zeros(len(mean))
+    correlation = np.zeros(len(mean))
     for stage in np.flatnonzero(np.diff(layout.first_link) > 1):
         rows = surprises[layout.sources[layout.first_link[stage] : layout.first_link[stage + 1]]]
-        closeness[stage] = (np.square(rows.sum(axis=0)).sum() - len(rows)) / (len(rows) * (len(rows) - 1))
-    return Variability(dispersion, np.clip(closeness, 0, 1) * _MOST_CLOSENESS)
+        correlation[stage] = (np.square(rows.sum(axis=0)).sum() - len(rows)) / (len(rows) * (len(rows) - 1))
+    return Variability(dispersion, np.clip(correlation, 0, 1) * _MOST_CORRELATION)
 
 
-def play(layout: Layout, sample: Sample, levels: Floats, periods: int, *, tuned: bool) -> Outcome:
+def simulate(layout: Layout, sample: Sample, levels: Floats, periods: int, *, tuned: bool) -> Outcome:
     """If `tuned`, a stage with a target takes the level that meets it: or its own, if it supplies others with more."""
     figures = np.zeros((len(Outcome._fields), len(levels)))
     figures[0] = levels
     last_use = np.full(len(levels), -1)
     last_use[layout.sources] = link_targets(layout)
-    _play(layout, sample, sample.warm_up + periods, last_use, tuned, figures)
+    _simulate(layout, sample, sample.warm_up + periods, last_use, tuned, figures)
     return Outcome(*figures)
 
 
@@ -95,7 +95,7 @@ def pass_upstream(orders: Any, sources: Ints, targets: Ints, usage: Floats) -> N
 
 
 @njit(cache=True, nogil=True)
-def _play(layout: Layout, sample: Sample, length: int, last_use: Ints, tuned: bool, figures: Floats) -> None:
+def _simulate(layout: Layout, sample: Sample, length: int, last_use: Ints, tuned: bool, figures: Floats) -> None:
     levels, on_hand, fill_rate, on_time, wait, delay = figures
     delays = [np.zeros(0, np.float32)] * len(levels)
     ordered, started, made, short = np.zeros(length + 2), np.zeros(length), np.zeros(length), np.zeros(length)

@@ -13,7 +13,7 @@ from scstudio_service_level_network import sample_path
 from scstudio_service_level_network.checks import longest_paths
 from scstudio_service_level_network.layout import Layout, layout_of, link_targets
 from scstudio_service_level_network.queues import Variability, stock_value
-from scstudio_service_level_network.sample_path import Outcome, Sample, draw_sample, play, variability_of
+from scstudio_service_level_network.sample_path import Outcome, Sample, draw_sample, simulate, variability_of
 from scstudio_service_level_network.search import Search, starts
 
 # In stage-periods.
@@ -31,12 +31,12 @@ class _Planner:
         usual = max(np.clip(_USUAL_SAMPLE / count, _FEWEST_PERIODS, _MOST_PERIODS), 100 * warm_up)
         self.periods = settings["periods"] or int(min(usual, _LARGEST_SAMPLE / 2 / count))
         if count * (self.periods + warm_up) > _LARGEST_SAMPLE:
-            mend = "Lower the periods to count, or use a longer period."
-            raise InputError(Problem("The sample would not fit in memory.", mend, "Settings, periods"))
+            hint = "Lower the periods to count, or use a longer period."
+            raise InputError(Problem("The sample would not fit in memory.", hint, "Settings, periods"))
         self.is_short = self.periods < 30 * warm_up
         self._sample = draw_sample(network, self.layout, warm_up, self.periods, context)
         self._variability = variability_of(self.layout, self._sample)
-        self._glance = max(self.periods // 10, min(self.periods, 10 * warm_up))
+        self._short_run = max(self.periods // 10, min(self.periods, 10 * warm_up))
 
     def value(self, outcome: Outcome) -> float:
         """Equation 11. Work in process is valued halfway between its inputs and its output."""
@@ -51,7 +51,7 @@ class _Planner:
 
     def measure(self, levels: Floats, *, tuned: bool) -> Outcome:
         self._context.progress(None, "Measuring the plan")
-        return play(self.layout, self._sample, levels, self.periods, tuned=tuned)
+        return simulate(self.layout, self._sample, levels, self.periods, tuned=tuned)
 
     def stand_alone_factors(self) -> Floats:
         """Each supplier covers the strictest target that it serves."""
@@ -67,25 +67,25 @@ class _Planner:
         """The model's best factors, and the shift of them all that does best on the sample."""
         search = self.search(self.layout)
         factors = search.best_from(starts(len(self.layout.mean), self._context.rng("starts")), _STEPS)
-        values = {shift: self._glanced(self.layout, search, factors + shift * _SHIFT) for shift in (-1, 0, 1)}
+        values = {shift: self._short_run_value(self.layout, search, factors + shift * _SHIFT) for shift in (-1, 0, 1)}
         while abs(best := min(values, key=values.__getitem__)) == max(map(abs, values)) < 5 and best:
             further = best + (1 if best > 0 else -1)
-            values[further] = self._glanced(self.layout, search, factors + further * _SHIFT)
+            values[further] = self._short_run_value(self.layout, search, factors + further * _SHIFT)
         return factors, min(values, key=values.__getitem__) * _SHIFT
 
     def curve(self, factors: Floats, shift: float, scale: float) -> Table:
         """The least inventory with every target at each of some levels, on a short sample scaled to the long one."""
-        scale /= self._glanced(self.layout, self.search(self.layout), factors + shift) or 1.0
+        scale /= self._short_run_value(self.layout, self.search(self.layout), factors + shift) or 1.0
         values = []
         for target in _CURVE_TARGETS:
             layout = self.layout._replace(target=np.where(self.layout.target > 0, target, 0.0))
             search = self.search(layout)
-            values.append(scale * self._glanced(layout, search, search.descend(factors, _STEPS // 8) + shift))
+            values.append(scale * self._short_run_value(layout, search, search.descend(factors, _STEPS // 8) + shift))
         return Table({"service": _CURVE_TARGETS, "inventory_value": values})
 
-    def _glanced(self, layout: Layout, search: Search, factors: Floats) -> float:
+    def _short_run_value(self, layout: Layout, search: Search, factors: Floats) -> float:
         self._context.progress(None, "Tuning on a sample")
-        return self.value(play(layout, self._sample, search.levels(factors), self._glance, tuned=True))
+        return self.value(simulate(layout, self._sample, search.levels(factors), self._short_run, tuned=True))
 
 
 def solve(network: Network, settings: Settings, context: Context) -> Result:
@@ -147,7 +147,7 @@ def warm_up() -> None:
     sample = Sample(np.ones((1, 4), np.float32), np.zeros((0, 4), np.int32), zero - 1, np.zeros(1, np.bool_), 2)
     stock_value(layout, Variability(one, one), one)
     sample_path.pass_upstream(sample.orders, none, none, np.zeros(0))
-    play(layout, sample, one, 2, tuned=True)
+    simulate(layout, sample, one, 2, tuned=True)
 
 
 def _notices(network: Network, planner: _Planner, priced: bool) -> Iterator[str]:

@@ -25,10 +25,10 @@ def _shape_problems(network: Network) -> Iterator[Problem]:
     *sources, market = network.stages
     if not sources:
         yield market.problem(None, "Nothing supplies it.", _SHAPE)
-    strays = [each for each in sources if each.inbound or [link.target for link in each.outbound] != [market]]
-    if strays:
-        for stray in strays:
-            yield stray.problem(None, f"It is not a source with one link, to {quote(market.name)}.", _SHAPE)
+    misplaced = [each for each in sources if each.inbound or [link.target for link in each.outbound] != [market]]
+    if misplaced:
+        for stage in misplaced:
+            yield stage.problem(None, f"It is not a source with one link, to {quote(market.name)}.", _SHAPE)
     elif len(sources) > _MOST_SOURCES:
         yield market.problem(None, f"It has over {_MOST_SOURCES} sources.", "Merge those with like profits.")
 
@@ -71,9 +71,9 @@ def _defection_problems(stage: Stage) -> Iterator[Problem]:
         yield from _blanks(stage, "defection_midpoint", "defection_steepness")
     elif stage["defection"] == "table":
         rows = stage["defection_table"] or [[]]
-        mend = "Give rows of a backlog and the share who leave, both rising, such as '0 0.1; 20 0.5; 50 1'."
+        hint = "Give rows of a backlog and the share who leave, both rising, such as '0 0.1; 20 0.5; 50 1'."
         if len(rows[0]) != 2 or rows[-1][1] > 1 or any(a[0] >= b[0] or a[1] > b[1] for a, b in pairwise(rows)):
-            yield stage.problem("defection_table", "It is not a table of rising shares from 0 to 1.", mend)
+            yield stage.problem("defection_table", "It is not a table of rising shares from 0 to 1.", hint)
 
 
 def _rate_problems(market: Market) -> Iterator[Problem]:

@@ -14,12 +14,12 @@ from scstudio_subcontracting.steady_state import Pieces, System
 
 def service(system: System, found: Pieces) -> dict[str, float]:
     chance, sold = found.chance.sum(axis=0), (found.chance * found.sales).sum(axis=0)
-    asked, throughput, ready = found.chance.sum(axis=1) @ system.demand, sold.sum(), found.bottom >= 0
+    demand, throughput, ready = found.chance.sum(axis=1) @ system.demand, sold.sum(), found.bottom >= 0
     backlog, stock, kept_waiting = chance @ (-found.centre).clip(0), chance @ found.centre.clip(0), sold[~ready].sum()
     return {
         "throughput": throughput,
-        "demand_captured": throughput / asked,
-        "fill_rate": sold[ready].sum() / asked,
+        "demand_captured": throughput / demand,
+        "fill_rate": sold[ready].sum() / demand,
         "time_without_backlog": chance[ready].sum(),
         "average_on_hand": stock,
         "average_backorders": backlog,

@@ -59,11 +59,11 @@ def pieces(system: System, levels: Floats) -> Pieces:
     reach, floor = [0, 0], [0, 0]  # the points that each state rises to, and falls to
     for state in range(2):
         for region in range(len(staying)):
-            asked, supply = system.demand[state] * staying[region], 0.0
+            demand, supply = system.demand[state] * staying[region], 0.0
             for source in range(len(system.margins)):
                 if region < len(points) and levels[state, source] >= points[region]:
                     supply += system.capacities[state, source]
-            drift[state, region] = supply - asked if abs(supply - asked) > _STILL * asked else 0.0
+            drift[state, region] = supply - demand if abs(supply - demand) > _STILL * demand else 0.0
             reach[state] = region if drift[state, region] > 0 else reach[state]
             floor[state] = region if drift[state, region] >= 0 and region < len(points) else floor[state]
     rising = 1 if reach[1] > reach[0] else 0
@@ -128,7 +128,7 @@ def _regions(system: System, levels: Floats) -> tuple[Floats, Floats]:
 
 @njit(cache=True, nogil=True)
 def _rest(system: System, levels: Floats, state: int, staying_above: float, found: Pieces, piece: int) -> None:
-    """Sources whose threshold is just here make up what is asked, the best first (equation 31)."""
+    """Sources whose threshold is just here make up the demand, the best first (equation 31)."""
     here, left = found.top[piece], system.demand[state] * staying_above
     for source in range(len(system.margins)):
         if levels[state, source] >= here:
