@@ -26,7 +26,8 @@ def check(network: Network, settings: Settings) -> Iterator[Problem]:
 
 
 def route_problems(product: Product, routes: Mapping[Stage, Route | None], scale: float) -> Iterator[Problem]:
-    what, flows = f" with {quote(product.name)}" * bool(product.name), defaultdict[Stage, float](float)
+    what = f" with {quote(product.name)}" if product.name else ""
+    flows = defaultdict[Stage, float](float)
     for dealer, route in routes.items():
         if route is None:
             hint = "Link it to a source, or loosen what stages and links are only for or required for."
@@ -44,7 +45,7 @@ def route_problems(product: Product, routes: Mapping[Stage, Route | None], scale
 
 def capacity_problems(stage: Stage, flow: float, product: Product) -> Iterator[Problem]:
     if stage["capacity"] is not None and stage["capacity"] <= flow * (1 + 1e-9):
-        what = f" for {quote(product.name)}" * bool(product.name)
+        what = f" for {quote(product.name)}" if product.name else ""
         message = f"It is not above the mean demand{what} that is routed here, {flow:,.4g} a period."
         yield stage.problem("capacity", message, "Raise it, or restrict the routes.")
 

@@ -41,7 +41,9 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
     largest = max(case.dealers, key=lambda plan: (bool(plan.route.expedited), plan.figures()["revenue"]), default=None)
     if largest is None:
         raise InputError(network.stages[-1].problem("demand_mean", "No product has any demand.", "Enter some."))
-    result.summary = _rule(largest) + " The table Orders has the others." * (len(case.dealers) > 1)
+    result.summary = _rule(largest)
+    if len(case.dealers) > 1:
+        result.summary += " The table Orders has the others."
     _add_surface(result, planner, largest)
     if settings["compare"]:
         context.interim(result)
@@ -74,7 +76,8 @@ def _cases(network: Network, planner: Planner, own: dict[str, float]) -> Table:
 
 
 def _rule(plan: DealerPlan) -> str:
-    row, what = report.order_row(plan), f" {quote(plan.product.name)}" * bool(plan.product.name)
+    row = report.order_row(plan)
+    what = f" {quote(plan.product.name)}" if plan.product.name else ""
     rule = f"Each period, {quote(plan.stage.name)} orders{what} up to {plan.levels[0]:,.0f}"
     rule += f" from {quote(row['regular_source'])}"
     if plan.route.expedited:

@@ -155,7 +155,7 @@ def _notices(
     if names := [products[index].name for index in np.flatnonzero(lateness * to_order).tolist()]:
         yield f"Customers of {name_some(names)} would wait longer than they allow (max_service_time)."
     if names := [
-        each.name for each, built in zip(products, to_order, strict=True) if each["max_service_time"] * ~built
+        each.name for each, built in zip(products, to_order, strict=True) if each["max_service_time"] and not built
     ]:
         yield f"Stock at {name_some(names)} is sized for delivery at once, though its customers would wait."
     if (stock.safety < 0).any():

@@ -132,7 +132,9 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
     metrics = {"cost": shown.cost, "optimal_cost": optimal.cost, **shown.costs}
     metrics |= {"shipment_size": shown.cap or shown.mean_shipment, "mean_shipment": shown.mean_shipment}
     metrics |= {"average_wait": shown.performance.orders / system.arrivals, "states": shown.policy.produce.size}
-    metrics["edge_probability"] = shown.performance.order_edge + shown.performance.stock_edge * (method != "heuristic")
+    metrics["edge_probability"] = shown.performance.order_edge
+    if method != "heuristic":  # the simple rule's limit on stock is its own, and cuts no states off
+        metrics["edge_probability"] += shown.performance.stock_edge
     metrics |= {"excess": shown.cost / optimal.cost - 1} if method != "optimal" else {}
     low, high = (bound + shown.freight for bound in shown.policy.bounds) if shown.policy.bounds else [shown.cost] * 2
     metrics |= {"cost_lower_bound": min(low, shown.cost), "cost_upper_bound": max(high, shown.cost)}

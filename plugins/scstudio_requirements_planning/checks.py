@@ -64,7 +64,10 @@ def _revision_fields(stage: Stage) -> list[str]:
 
 
 def _sized_fields(stage: Stage) -> list[str]:
-    return _revision_fields(stage) + ["plan_weights"] * bool(stage["plan_weights"] and rule_of(stage) == "given")
+    names = _revision_fields(stage)
+    if stage["plan_weights"] and rule_of(stage) == "given":
+        names.append("plan_weights")
+    return names
 
 
 def _width(stage: Stage, name: str) -> int:

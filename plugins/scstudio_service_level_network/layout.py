@@ -43,7 +43,7 @@ def layout_of(network: Network) -> Layout:
         sources=np.array([link.source.index for link in links], np.int64),
         transit=np.array([steps_up(link["lead_time"]) for link in links], np.int64),
         usage=np.array([link.usage for link in links], np.float64),
-        fraction=np.array([link.fraction * (link.target["sourcing"] == "any") for link in links], np.float64),
+        fraction=np.array([link.fraction if link.target["sourcing"] == "any" else 0 for link in links], np.float64),
     )
 
 
