@@ -6,9 +6,8 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import stdtrit
 
-from scstudio.api import Context, Floats, InputError, Problem, Settings
+from scstudio.api import Context, Floats, InputError, Problem, Settings, confidence_margin
 from scstudio_flexibility_contracts.contracts import Contract
 from scstudio_flexibility_contracts.schedules import SUMS, Market, chain_of, simulate
 
@@ -39,13 +38,11 @@ def replicate(
 
 def estimate(name: str, values: Floats, per: Floats | None = None) -> dict[str, list[float | None]]:
     """Columns for the mean over runs of `values`, or its ratio to that of `per`, and for the 95% margin."""
-    runs = len(values)
     per = np.ones(values.shape) if per is None else per
     with np.errstate(all="ignore"):
         mean = values.mean(axis=0) / per.mean(axis=0)
-        spread = ((values - mean * per) / per.mean(axis=0)).std(axis=0)
-        margin = stdtrit(runs - 1, 0.975) * spread / np.sqrt(runs - 1)
+        margin = confidence_margin((values - mean * per) / per.mean(axis=0))  # a ratio's error, to first order
     return {
-        key: [each if math.isfinite(each) else None for each in figures.tolist()]
-        for key, figures in ((name, mean), (f"{name}_margin", margin))
+        key: [each if each is not None and math.isfinite(each) else None for each in figures]
+        for key, figures in ((name, mean.tolist()), (f"{name}_margin", margin))
     }
