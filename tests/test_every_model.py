@@ -31,12 +31,30 @@ def test_a_line_runs_or_says_what_is_missing_in_a_field_that_can_be_filled(model
 
 
 def test_a_field_has_one_label_unit_and_type_everywhere():
+    """Except that the service level is labelled for what each model makes of it."""
     looks = defaultdict(set)
     for key, owner in installed().owners.items():
         for scope in SCOPES if installed().origins[key].built_in else ():
             for field in owner.fields(scope):
-                looks[scope, field.name].add((field.label, field.unit, field.type))
+                label = "" if field.name == "service_level" else field.label
+                looks[scope, field.name].add((label, field.unit, field.type))
     assert {name: found for name, found in looks.items() if len(found) > 1} == {}
+
+
+@pytest.mark.parametrize(
+    ("model", "label"),
+    [
+        ("bullwhip", "Cycle service level"),
+        ("dual-sourcing", "Cycle service level"),
+        ("flexibility-contracts", "Cycle service level"),
+        ("postponement", "Cycle service level"),
+        ("requirements-planning", "Cycle service level"),
+        ("service-level-network", "On-time fill rate"),
+    ],
+)
+def test_the_service_level_is_labelled_for_what_it_measures(model, label):
+    [field] = [each for each in installed().model(model).stage_fields if each.name == "service_level"]
+    assert (field.label, storage_key(model, field)) == (label, "service_level")
 
 
 @pytest.mark.parametrize("model", BUILT_IN)

@@ -1,5 +1,6 @@
 """Order and stock variability under the proportional order-up-to policy (Disney et al. 2008)."""
 
+from dataclasses import replace
 from functools import partial
 
 from scstudio import api
@@ -10,6 +11,13 @@ STRATEGIES = ("naive", "local", "altruistic", "global", "given")
 COST = "{currency} a {period}"
 _RATE, _UNIT_COST, _TUNING = "units a {period}", "{currency} a unit", "Cost of variability"
 _stage, _strategy = partial(Output, table="stages"), partial(Output, table="strategies")
+_CYCLE_SERVICE_LEVEL = replace(
+    api.stage_field("service_level", advanced=True),
+    label="Cycle service level",
+    former_labels=("Service level",),
+    help="The share of periods that end with no backorder, and in which capacity suffices. It sets safety stock "
+    "and spare capacity, unless real costs do.",
+)
 
 # fmt: off
 MODEL = api.Model(
@@ -30,8 +38,9 @@ MODEL = api.Model(
               help="How much varying orders or production cost, against the weight on stock swings."),
         Field("order_adjustment_time", "Adjustment time", unit="{periods}", default=1, above=0.5, symbol="Ti",
               section="Plan in force", help="Each order closes one part in so many of the gap."),
-        *(stage_field(name, advanced=True) for name in ("holding_cost", "backorder_cost", "cost_added",
-                                                        "service_level", "demand_distribution")),
+        *(stage_field(name, advanced=True) for name in ("holding_cost", "backorder_cost", "cost_added")),
+        _CYCLE_SERVICE_LEVEL,
+        stage_field("demand_distribution", advanced=True),
         Field("idle_capacity_cost", "Idle capacity cost", unit=_UNIT_COST, default=0, minimum=0, symbol="N",
               section=_TUNING, advanced=True, help="For each unit of a period's capacity that goes unused."),
         Field("overtime_cost", "Overtime cost", unit=_UNIT_COST, default=0, minimum=0, symbol="P", section=_TUNING,

@@ -1,5 +1,6 @@
 """Routes and two order-up-to levels for impatient customers (Rao, Scheller-Wolf and Tayur 2000)."""
 
+from dataclasses import replace
 from functools import partial
 
 from scstudio import api
@@ -36,6 +37,13 @@ _FIGURES = (
     ("obstacle", "Not possible", ""),
     *((name, label, _MONEY) for name, label in COSTS.items()),
 )  # fmt: skip
+_CYCLE_SERVICE_LEVEL = replace(
+    api.stage_field("service_level"),
+    label="Cycle service level",
+    former_labels=("Service level",),
+    help="At a facility: the share of periods that end with nothing overdue. A dealer's service follows from its "
+    "profit.",
+)
 
 # fmt: off
 MODEL = api.Model(
@@ -56,7 +64,8 @@ MODEL = api.Model(
         _dealer("lost_per_period", "Leave each period", unit="%", default=0.15, maximum=1, symbol="β1",
                 scaling="chance",
                 help="The share of waiting customers who give up in each further period."),
-        *map(stage_field, ("capacity", "service_level")),
+        stage_field("capacity"),
+        _CYCLE_SERVICE_LEVEL,
         _facility("holds_stock", "Holds stock", "flag", default=True,
                   help="If not, goods only pass through, and the time before it adds to its customers' lead time."),
         _facility("facility_group", "Optional, with", "text", blank="always open",

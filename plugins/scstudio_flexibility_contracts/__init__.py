@@ -1,5 +1,7 @@
 """Quantity flexibility contracts under rolling schedules (Tsay and Lovejoy 1999)."""
 
+from dataclasses import replace
+
 from scstudio import api
 from scstudio.api import Field, Output
 
@@ -10,6 +12,13 @@ _RATE, _COST, _A_UNIT, _CONTRACT = "units a {period}", "{currency} a {period}", 
 def _estimate(name: str, label: str, unit: str, help: str = "", table: str = "stages") -> Output:
     return Output(name, label, unit=unit, help=help, table=table, margin=f"{name}_margin")
 
+_CYCLE_SERVICE_LEVEL = replace(
+    api.stage_field("service_level", advanced=True),
+    label="Cycle service level",
+    former_labels=("Service level",),
+    help="The share of periods that the last stage aims to end with no backorder. It sets the safety stock there "
+    "if a holding or a backorder cost is missing.",
+)
 
 # fmt: off
 MODEL = api.Model(
@@ -28,7 +37,8 @@ MODEL = api.Model(
         Field("demand_smoothing", "Demand drift", default=0, minimum=0, maximum=1, symbol="δ", section="Outside demand",
               scaling="by-period",
               help="The share of each surprise in demand that lasts. 0 is steady demand, and 1 a random walk."),
-        *(api.stage_field(name, advanced=True) for name in ("lead_time", "cost_added", "service_level")),
+        *(api.stage_field(name, advanced=True) for name in ("lead_time", "cost_added")),
+        _CYCLE_SERVICE_LEVEL,
     ),
     link_fields=(
         Field("upside_flexibility", "May raise by", "list", unit="%", minimum=0, maximum=100, symbol="A",

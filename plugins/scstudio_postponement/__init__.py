@@ -1,5 +1,6 @@
 """Postponing the point at which a generic part becomes a product (Brown, Lee and Petrakian 2000)."""
 
+from dataclasses import replace
 from functools import partial
 
 from scstudio import api
@@ -9,6 +10,13 @@ SCSTUDIO_API = 1
 STRATEGIES = ("none", "partial", "die-bank", "hybrid")
 _YEARLY = "{currency} a year"
 _stage, _strategy = partial(Output, table="stages"), partial(Output, table="strategies")
+_CYCLE_SERVICE_LEVEL = replace(
+    api.stage_field("service_level", advanced=True),
+    label="Cycle service level",
+    former_labels=("Service level",),
+    help="The share of periods that would end with no backorder, with no postponement. Every strategy is allowed "
+    "the backorders that this gives.",
+)
 
 # fmt: off
 MODEL = api.Model(
@@ -29,7 +37,8 @@ MODEL = api.Model(
               section="Generic part", help="Between the demands for any two products made from this part."),
         Field("correlation_table", "Table of correlations", "table", minimum=-1, maximum=1, section="Generic part",
               advanced=True, help="In place of one figure: a row and a column for each product, in order of name."),
-        *(stage_field(name, advanced=True) for name in ("service_level", "holding_cost", "demand_distribution")),
+        _CYCLE_SERVICE_LEVEL,
+        *(stage_field(name, advanced=True) for name in ("holding_cost", "demand_distribution")),
     ),
     link_fields=tuple(map(api.link_field, ("units", "lead_time", "cost"))),
     settings=(

@@ -1,5 +1,6 @@
 """How forecast revisions pass through production plans (Graves, Kletter and Hetzel 1998)."""
 
+from dataclasses import replace
 from functools import partial
 
 from scstudio import api
@@ -9,6 +10,13 @@ SCSTUDIO_API = 1
 _RATE, _YEARLY, _TUNING = "units a {period}", "{currency} a year", "Cost of variability"
 _forecast, _planning = partial(Field, section="Forecast revisions"), partial(Field, section="Planning")
 _stage = partial(Output, table="stages")
+_CYCLE_SERVICE_LEVEL = replace(
+    api.stage_field("service_level"),
+    label="Cycle service level",
+    former_labels=("Service level",),
+    help="The share of periods that end with no backorder, and in which the surge capacity suffices. It applies at"
+    " every stage.",
+)
 
 # fmt: off
 MODEL = api.Model(
@@ -23,7 +31,8 @@ MODEL = api.Model(
     check=f"{__name__}.checks:check",
     warm_up=f"{__name__}.monte_carlo:warm_up",
     stage_fields=(
-        *map(stage_field, ("lead_time", "cost_added", "demand_mean", "demand_std", "service_level")),
+        *map(stage_field, ("lead_time", "cost_added", "demand_mean", "demand_std")),
+        _CYCLE_SERVICE_LEVEL,
         _forecast("revision_std", "Revision deviations", "list", unit="units", minimum=0, symbol="σ",
                   scaling="by-period",
                   blank="demand deviation", help="How much the forecast changes in one period: for this period, the "

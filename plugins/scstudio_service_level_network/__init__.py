@@ -1,5 +1,6 @@
 """Base stocks that meet delivery targets in any network (Lin et al. 2000, the optimisation engine)."""
 
+from dataclasses import replace
 from functools import partial
 
 from scstudio import api
@@ -8,6 +9,13 @@ from scstudio.api import Field, Output, stage_field
 SCSTUDIO_API = 1
 _MONEY = "{currency}"
 _stage = partial(Output, table="stages")
+_ON_TIME_FILL_RATE = replace(
+    stage_field("service_level"),
+    label="On-time fill rate",
+    former_labels=("Service level",),
+    help="The share of units to deliver within the longest wait allowed. Other models read this same figure as a cycle "
+    "service level. To keep the two apart, enter a fill rate target, which replaces it here.",
+)
 
 # fmt: off
 MODEL = api.Model(
@@ -22,8 +30,9 @@ MODEL = api.Model(
     check=f"{__name__}.checks:check",
     warm_up=f"{__name__}.solver:warm_up",
     stage_fields=(
-        *map(stage_field, ("lead_time", "cost_added", "demand_mean", "demand_std", "demand_distribution",
-                           "service_level", "max_service_time")),
+        *map(stage_field, ("lead_time", "cost_added", "demand_mean", "demand_std", "demand_distribution")),
+        _ON_TIME_FILL_RATE,
+        stage_field("max_service_time"),
         Field("delivery_time", "Transport to the customer", unit="{periods}", default=0, minimum=0, symbol="T",
               section="Outside demand", advanced=True, help="It uses up part of the longest wait allowed."),
         *(stage_field(name, advanced=True) for name in ("order_size", "lead_time_std", "sourcing", "base_stock")),
