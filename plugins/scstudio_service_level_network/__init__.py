@@ -32,6 +32,9 @@ MODEL = api.Model(
     stage_fields=(
         *map(stage_field, ("lead_time", "cost_added", "demand_mean", "demand_std", "demand_distribution")),
         _ON_TIME_FILL_RATE,
+        replace(stage_field("fill_rate_target", advanced=True), blank="on-time fill rate",
+                help="The share of units to deliver within the longest wait allowed. It replaces the on-time fill "
+                     "rate, and is a share of units in every model."),
         stage_field("max_service_time"),
         Field("delivery_time", "Transport to the customer", unit="{periods}", default=0, minimum=0, symbol="T",
               section="Outside demand", advanced=True, help="It uses up part of the longest wait allowed."),

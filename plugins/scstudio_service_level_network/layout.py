@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scstudio.api import Floats, Ints, Network, steps_up
+from scstudio.api import Floats, Ints, Network, Stage, steps_up
 from scstudio_service_level_network.checks import window
 
 
@@ -38,13 +38,18 @@ def layout_of(network: Network) -> Layout:
         lead_time=np.array([s["lead_time"] if s["lead_time_std"] else steps_up(s["lead_time"]) for s in stages], float),
         lead_variance=network.stage_array("lead_time_std") ** 2,
         window=np.array([window(stage) for stage in stages], np.int64),
-        target=np.array([stage["service_level"] * stage.has_demand for stage in stages], np.float64),
+        target=np.array([_target(stage) for stage in stages], np.float64),
         first_link=np.searchsorted([link.target.index for link in links], np.arange(len(stages) + 1)).astype(np.int64),
         sources=np.array([link.source.index for link in links], np.int64),
         transit=np.array([steps_up(link["lead_time"]) for link in links], np.int64),
         usage=np.array([link.usage for link in links], np.float64),
         fraction=np.array([link.fraction if link.target["sourcing"] == "any" else 0 for link in links], np.float64),
     )
+
+
+def _target(stage: Stage) -> float:
+    """The share of its units to deliver on time."""
+    return float(stage["fill_rate_target"] or stage["service_level"]) if stage.has_demand else 0.0
 
 
 def link_targets(layout: Layout) -> Ints:

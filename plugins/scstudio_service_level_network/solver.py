@@ -161,7 +161,7 @@ def _notices(network: Network, planner: _Planner, priced: bool) -> Iterator[str]
         s.name for s in stages if s.has_demand and not api.is_whole(s["max_service_time"] - s["delivery_time"])
     ]:
         yield f"The time to ship is rounded down to whole periods at {name_some(names)}."
-    targets = ("service_level", "max_service_time", "delivery_time")
+    targets = ("service_level", "fill_rate_target", "max_service_time", "delivery_time")
     if names := [each.name for each in stages if not each.has_demand and any(map(each.entered, targets))]:
         yield f"The target at {name_some(names)} is not used: it applies only to outside demand."
     if names := [each.name for each in stages if each.has_demand and each["demand_mean"] * planner.periods < 100]:

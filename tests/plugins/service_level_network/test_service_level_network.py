@@ -77,17 +77,34 @@ def test_the_plan_against_exhaustive_search_on_the_sample():
     assert run(study).metrics["inventory_value"] <= least * 1.015
 
 
-def test_a_slow_mover_gets_the_least_whole_level():
+@pytest.mark.parametrize(
+    ("fields", "target"),
+    [
+        ({}, 0.95),
+        ({"service_level": 0.8}, 0.8),
+        ({"fill_rate_target": 0.99}, 0.99),
+        ({"service_level": 0.99, "fill_rate_target": 0.8}, 0.8),
+    ],
+)
+def test_a_slow_mover_gets_the_least_whole_level_that_meets_its_target(fields, target):
     def served(level):
         short = [stats.poisson(0.2 * periods).expect(lambda x: np.maximum(x - level, 0)) for periods in (5, 4)]
         return 1 - (short[0] - short[1]) / 0.2
 
-    study = make_study(
-        {"Part": {"lead_time": 5, "cost_added": 9, "demand_mean": 0.2, "demand_distribution": "poisson"}}
-    )
-    row = run(study).tables["stages"].row("Part")
-    assert row["base_stock"] == next(level for level in range(9) if served(level) >= 0.95)
+    part = {"lead_time": 5, "cost_added": 9, "demand_mean": 0.2, "demand_distribution": "poisson"}
+    result = run(make_study({"Part": part | fields}))
+    row = result.tables["stages"].row("Part")
+    assert row["service_level"] == target and not result.notices
+    assert row["base_stock"] == next(level for level in range(9) if served(level) >= target)
     assert row["fill_rate"] == pytest.approx(served(row["base_stock"]), abs=0.005)
+
+
+def test_a_fill_rate_target_without_outside_demand_is_not_used_and_says_so():
+    study = shops()
+    study.set_stage("Hub", fill_rate_target=0.999)
+    result = run(study, periods=2000)
+    assert result.metrics == run(shops(), periods=2000).metrics
+    assert "The target at 'Hub' is not used" in result.notices[0]
 
 
 @pytest.mark.parametrize("make", [tangled, shops, lambda: shops(max_service_time=4, delivery_time=1)])
