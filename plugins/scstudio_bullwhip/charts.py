@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from scstudio.api import Floats, HeatMap, Output, Result, Stage, Table
+from scstudio_bullwhip import STRATEGIES
 from scstudio_bullwhip.tuning import Chain
 from scstudio_bullwhip.variances import order_paths, variance_ratios
 
@@ -22,8 +23,8 @@ def add_trade_off(result: Result, retailer: Stage, lead_time: int, tunings: dict
     result.series |= {"curve_orders": orders[: len(sweep)], "curve_stock": stock[: len(sweep)]}
     result.tables["curve_points"] = _points(tunings, orders[len(sweep) :], stock[len(sweep) :])
     result.outputs += (
-        Output("curve_orders", f"Order deviation at {retailer.name}", unit="units"),
-        Output("curve_stock", "Stock deviation", unit="units"),
+        Output("curve_orders", f"Order std. dev. at {retailer.name}", unit="units"),
+        Output("curve_stock", "Stock std. dev.", unit="units"),
     )
 
 
@@ -47,7 +48,7 @@ def add_contour(result: Result, stages: Sequence[Stage], chain: Chain, tunings: 
         Output("contour_y", f"At {stages[1].name}" if len(stages) == 2 else "Suppliers' average", unit="{periods}"),
     )
     result.views += (
-        HeatMap(title="Contour", x="contour_x", y="contour_y", z="contour_cost", contours=8, points="contour_points"),
+        HeatMap(title="Cost map", x="contour_x", y="contour_y", z="contour_cost", contours=8, points="contour_points"),
     )
 
 
@@ -69,4 +70,4 @@ def sample_path(stages: Sequence[Stage], lead_times: list[int], times: Floats, r
 def _points(tunings: dict[str, Floats], x: Floats, y: Floats) -> Table:
     """Rounded, so that strategies that coincide share one label."""
     rounded = [[float(f"{value:.4g}") for value in axis] for axis in (x, y)]
-    return Table({"name": list(tunings), "x": rounded[0], "y": rounded[1]})
+    return Table({"name": [STRATEGIES[name] for name in tunings], "x": rounded[0], "y": rounded[1]})

@@ -9,7 +9,7 @@ from scstudio.api import Network, Problem, Settings, Stage
 LONGEST_ADJUSTMENT = 10_000
 _LONGEST_LEAD_TIME = 2_000
 _MOST_STAGES = 100
-_OTHER_MODEL = "Keep one line of stages, or use the requirements-planning model, which takes any network."
+_OTHER_MODEL = "Keep one line of stages, or use the model Requirements planning (requirements-planning)."
 
 
 def replenishment_time(stage: Stage) -> float:
@@ -40,4 +40,4 @@ def _real_costs(stage: Stage) -> Iterator[Problem]:
     for name in needed:
         if not stage[name] >= 1e-100:
             message = "It is zero, so no finite stock or capacity is the cheapest."
-            yield stage.problem(name, message, "Enter a cost above 0, or let costs follow 'variance' or 'std'.")
+            yield stage.problem(name, message, "Enter a cost above 0, or choose another cost basis (cost_basis).")

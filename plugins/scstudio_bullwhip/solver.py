@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from scstudio import api
 from scstudio.api import Context, Floats, Network, Result, Settings, Stage, Table, name_some
-from scstudio_bullwhip import charts
+from scstudio_bullwhip import COST_BASES, MODEL, STRATEGIES, charts
 from scstudio_bullwhip.checks import replenishment_time
 from scstudio_bullwhip.tuning import LONGEST_TUNED, Chain, newsvendor, tune
 from scstudio_bullwhip.variances import variance_ratios
@@ -64,7 +64,7 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
         },
         notices=list(_notices(stages, times, settings)),
         decisions=_decisions(stages, times, columns["safety_stock"]),
-        status=f"{shown} tuning, exact variances",
+        status=f"{STRATEGIES[shown].lower()}, exact variances",
     )
     result.metrics["chain_bullwhip"] = orders[-1]
     if row["most_side_payment"]:
@@ -93,6 +93,7 @@ def _strategy_table(tunings: dict[str, Floats], costs: dict[str, Floats]) -> Tab
     return Table(
         {
             "name": list(tunings),
+            "strategy": [STRATEGIES[name] for name in tunings],
             "standardised_cost": totals / totals[0] if totals[0] else np.ones(len(totals)),
             "total_cost": totals,
             "retailer_cost": by_stage[:, 0],
@@ -119,11 +120,12 @@ def _notices(stages: Sequence[Stage], times: Floats, settings: Settings) -> Iter
     if at_limit and settings["strategy"] != "given":
         yield f"Level orders suit {name_some(at_limit)} best: the search stops at {LONGEST_TUNED:,.0f} periods."
     if stages[0].mean_flow < 4 * stages[0]["demand_std"]:
-        yield "Mean demand is below four deviations, so orders may at times be negative. The model allows that."
+        yield "Mean demand is below four standard deviations, so orders may be negative, which the model allows."
     if str(stages[0]["demand_distribution"]) != "normal":
         yield "The variances hold for any distribution, but safety stock and spare capacity assume a normal one."
     economic = settings["cost_basis"] == "economic"
     weights = ("inventory_weight", "order_weight", "service_level")
     real_costs = ("holding_cost", "backorder_cost", "idle_capacity_cost", "overtime_cost")
     if unused := [name for name in (weights if economic else real_costs) if any(each.entered(name) for each in stages)]:
-        yield f"Costs follow '{settings['cost_basis']}', which does not use {', '.join(unused)}."
+        labels = ", ".join(f"{each.label.lower()} ({each.name})" for each in MODEL.stage_fields if each.name in unused)
+        yield f"With the cost basis '{COST_BASES[settings['cost_basis']]}', these are not used: {labels}."

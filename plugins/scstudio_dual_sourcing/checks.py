@@ -30,7 +30,7 @@ def route_problems(product: Product, routes: Mapping[Stage, Route | None], scale
     flows = defaultdict[Stage, float](float)
     for dealer, route in routes.items():
         if route is None:
-            hint = "Link it to a source, or loosen what stages and links are only for or required for."
+            hint = "Link it to a source, or loosen which products the stages and links handle or are required for."
             yield dealer.problem(None, f"It cannot be reached{what} from any source.", hint)
             continue
         if route.regular.lead_time > _LONGEST_LEAD_TIME:
@@ -82,7 +82,7 @@ def _dealer_problems(network: Network, settings: Settings) -> Iterator[Problem]:
             yield from dealer.demand_problems(drawn=True)
     for link in network.links:
         if link.usage and link["units"] != 1:
-            hint = "Set it to 1, or use the service-level-network model for assemblies."
+            hint = "Set it to 1, or use the model Service targets in a network (service-level-network)."
             yield link.problem("units", "Products pass through this network unchanged.", hint)
 
 
@@ -94,5 +94,7 @@ def _freight_problems(network: Network, product: Product) -> Iterator[Problem]:
             link["load_volume"] is not None and product.volume
         )
         if link["load_cost"] and not sized:
-            hint = "Enter a load's weight or volume, and the products' (product_weight, product_volume)."
+            hint = (
+                "Enter a load weight limit and the weights (product_weight), or the same for volumes (product_volume)."
+            )
             yield link.problem("load_cost", "Nothing says how many units make a load.", hint)

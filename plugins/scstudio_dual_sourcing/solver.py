@@ -97,8 +97,8 @@ def _add_surface(result: Result, planner: Planner, plan: DealerPlan) -> None:
     result.tables["chosen"] = Table({"name": ["best"], "x": plan.levels[:1], "y": plan.levels[1:]})
     where = ", ".join(filter(None, [plan.stage.name, plan.product.name]))
     result.outputs += (
-        Output("regular_levels", f"Regular level at {where}", unit="units"),
-        Output("expedited_levels", "Expedited level", unit="units"),
+        Output("regular_levels", f"Regular order-up-to level at {where}", unit="units"),
+        Output("expedited_levels", "Expedited order-up-to level", unit="units"),
         Output("surface", "Profit", unit="{currency} a {period}"),
     )
 
@@ -114,13 +114,14 @@ def _notices(network: Network, case: Case) -> Iterator[str]:
     if names := dealers(plan for plan in plans if plan.dealer.holding <= 0):
         yield f"Stock costs nothing to hold at {names}, so its levels just cover the sample's worst case."
     if names := dealers(plan for plan in normal if plan.mean < 1):
-        yield f"Demand below one a period, at {names}, is drawn as one unit or none, whatever its deviation."
+        yield f"Demand below one a period, at {names}, is drawn as one unit or none, whatever its standard deviation."
     if names := dealers(plan for plan in normal if plan.mean >= 1 and plan.stage["demand_std"] is None):
-        yield f"The demand deviation at {names} is blank, and is taken as {demand.USUAL_VARIATION:.0%} of the mean."
+        share = f"{demand.USUAL_VARIATION:.0%}"
+        yield f"The demand standard deviation at {names} is blank, and is taken as {share} of the mean."
     if names := dealers(plan for plan in plans if abs(plan.route.regular.lead_time - plan.dealer.regular_time) > 1e-9):
         yield f"Lead times to {names} are rounded up to whole periods."
     if names := dealers(plan for plan in plans if plan.stage.entered("service_level") and not plan.stage.outbound):
-        yield f"The service level at {names} is not used: profit sets a dealer's service."
+        yield f"The cycle service level at {names} is not used: profit sets a dealer's service."
     if assemblies := [each.name for each in network.stages if each.entered("sourcing") == "all" and each.inbound[1:]]:
         yield f"The links into {name_some(assemblies)} are taken as alternatives, and not as parts of an assembly."
     if sources := [

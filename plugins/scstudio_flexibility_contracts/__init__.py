@@ -6,11 +6,18 @@ from scstudio import api
 from scstudio.api import Field, Output
 
 SCSTUDIO_API = 1
+MARKET_RULES = {
+    "sf1": "Least commitment, no catch-up",
+    "sf2": "Centred, no catch-up",
+    "sf3": "Least commitment, catching up",
+    "sf4": "Centred, catching up",
+}
 _RATE, _COST, _A_UNIT, _CONTRACT = "units a {period}", "{currency} a {period}", "{currency} a unit", "Contract"
 
 
 def _estimate(name: str, label: str, unit: str, help: str = "", table: str = "stages") -> Output:
     return Output(name, label, unit=unit, help=help, table=table, margin=f"{name}_margin")
+
 
 _CYCLE_SERVICE_LEVEL = replace(
     api.stage_field("service_level", advanced=True),
@@ -41,26 +48,30 @@ MODEL = api.Model(
         _CYCLE_SERVICE_LEVEL,
     ),
     link_fields=(
-        Field("upside_flexibility", "May raise by", "list", unit="%", minimum=0, maximum=100, symbol="A",
-              scaling="by-period",
+        Field("upside_flexibility", "Upside flexibility", "list", former_labels=("May raise by",),
+              unit="%", minimum=0, maximum=100, symbol="A", scaling="by-period",
               section=_CONTRACT, help="How far the buyer may raise a quantity scheduled 1, 2, … periods before it "
                                       "ships. Further ahead than the list, any change is allowed."),
-        Field("downside_flexibility", "May cut by", "list", unit="%", minimum=0, maximum=1, symbol="Ω",
-              scaling="by-period",
+        Field("downside_flexibility", "Downside flexibility", "list", former_labels=("May cut by",),
+              unit="%", minimum=0, maximum=1, symbol="Ω", scaling="by-period",
               section=_CONTRACT, help="How far the buyer may cut a quantity scheduled 1, 2, … periods before it "
                                       "ships."),
         Field("contract_form", "Limits are", "choice", choices=("cumulative", "incremental"), default="cumulative",
-              section=_CONTRACT, help="Cumulative: in all, until it ships. Incremental: in each period's revision."),
-        Field("priced", "Price this contract", "flag", default=False, section=_CONTRACT,
+              choice_labels=("Cumulative", "Incremental"),
+              section=_CONTRACT, help="Cumulative limits hold for the total change until a quantity ships, and "
+                                      "incremental limits for each period's revision."),
+        Field("priced", "Value this contract", "flag", former_labels=("Price this contract",),
+              default=False, section=_CONTRACT,
               help="Work out the willingness to pay for this link, and not for the first of the chain."),
         api.link_field("lead_time"),
         api.link_field("units", advanced=True),
         api.link_field("cost", advanced=True),
     ),
     settings=(
-        Field("market_rule", "Market stage's rule", "choice", choices=("sf1", "sf2", "sf3", "sf4"), default="sf3",
-              help="sf3 and sf4 make up in later periods for what a limit prevents; sf1 and sf2 do not. sf1 and sf3 "
-                   "commit to the least they can; sf2 and sf4 keep their aim in the middle of the limits."),
+        Field("market_rule", "Last stage's ordering rule", "choice", former_labels=("Market stage's rule",),
+              choices=tuple(MARKET_RULES), choice_labels=tuple(MARKET_RULES.values()), default="sf3",
+              help="Least commitment schedules as little as the limits allow; centred keeps the expected order in the "
+                   "middle of the limits. Catching up makes up in later periods for what a limit prevents."),
         Field("periods", "Periods to count", "integer", default=500, minimum=1, maximum=10**10,
               help="The length of each replication, after its warm-up."),
         Field("warm_up", "Warm-up", "integer", unit="{periods}", minimum=0, maximum=10**10, blank="automatic",
@@ -71,45 +82,45 @@ MODEL = api.Model(
     unaffected_by=("base_stock", "price", "sourcing", "share"),
     outputs=(
         _estimate("total_cost", "Total cost", _COST, "Holding and backorders, at all stages.", table=""),
-        _estimate("fill_rate", "Fill rate", "%", "Outside demand served at once.", table=""),
-        _estimate("willingness_to_pay", "Priced contract is worth", _A_UNIT,
+        _estimate("fill_rate", "Fill rate", "%", "The share of outside demand that is shipped on time.", table=""),
+        _estimate("willingness_to_pay", "Value of the contract", _A_UNIT,
                   "What its buyer saves against a rigid contract, for each unit bought.", table=""),
-        _estimate("willingness_to_pay_more", "A quarter more is worth", _A_UNIT,
+        _estimate("willingness_to_pay_more", "Value of 25% more flexibility", _A_UNIT,
                   "What its buyer would save if all its limits were a quarter wider.", table=""),
-        Output("demand_std", "Demand deviation", unit=_RATE, help="Within a replication, drift included."),
+        Output("demand_std", "Demand std. dev.", unit=_RATE, help="Within a replication, drift included."),
         Output("demand_floored", "Demand floored at zero", unit="%", help="The share of periods."),
         Output("name", "Stage", table="stages"),
         _estimate("average_on_hand", "Stock on hand", "units"),
-        _estimate("order_std", "Order deviation", _RATE, "Of what it receives. At the vendor, of what it ships."),
-        Output("amplification", "Order deviation vs. demand", unit="%", table="stages",
+        _estimate("order_std", "Order std. dev.", _RATE, "Of what it receives. At the vendor, of what it ships."),
+        Output("amplification", "Order std. dev. vs. demand", unit="%", table="stages",
                help="Above 100%, variability has grown."),
         _estimate("cost", "Cost", _COST, "Holding and backorders."),
         _estimate("fill_rate", "Fill rate", "%"),
         _estimate("average_backorders", "Backorders", "units"),
         Output("equilibrium_stock", "Stock if forecasts held", unit="units", table="stages",
-               help="What the contracts alone cause, with a schedule that never changes (proposition 3)."),
+               help="What the contracts alone cause, with a schedule that never changes."),
         Output("shortfall_horizon", "Short of flexibility for", unit="{periods}", table="stages",
-               help="How far ahead it then promises more than its supplier does (j*)."),
+               help="With such a schedule, how far ahead it promises more than its supplier does."),
         Output("name", "Link", table="contracts"),
         Output("ahead", "Before shipping", unit="{periods}", table="contracts"),
         *(Output(name, label, unit="%", table="contracts") for name, label in (
-            ("upside", "May raise, in all"), ("downside", "May cut, in all"),
-            ("upside_step", "May raise, this revision"), ("downside_step", "May cut, this revision"))),
+            ("upside", "Upside, cumulative"), ("downside", "Downside, cumulative"),
+            ("upside_step", "Upside, this revision"), ("downside_step", "Downside, this revision"))),
         Output("equilibrium_schedule", "Schedule if forecasts held", unit="units", table="contracts"),
         Output("limit", "Change allowed", unit="%", table="envelope"),
         _estimate("buyer_cost", "Buyer's cost", _A_UNIT, table="pricing"),
-        _estimate("willingness_to_pay", "Worth vs. rigid", _A_UNIT, table="pricing"),
-        _estimate("against_present", "Worth vs. present", _A_UNIT, table="pricing"),
+        _estimate("willingness_to_pay", "Value vs. rigid contract", _A_UNIT, table="pricing"),
+        _estimate("against_present", "Value vs. present contract", _A_UNIT, table="pricing"),
     ),
     views=(
         api.Headline(metrics=("total_cost", "fill_rate", "willingness_to_pay", "willingness_to_pay_more")),
         api.BarChart(title="Stock", values=("average_on_hand",)),
-        api.BarChart(title="Swings", values=("amplification",)),
-        api.LineChart(title="Envelope", table="envelope", x="ahead", y=("limit",), group="side"),
+        api.BarChart(title="Order variability", values=("amplification",)),
+        api.LineChart(title="Limits", table="envelope", x="ahead", y=("limit",), group="side"),
         api.TableView(title="By stage"),
         api.TableView(title="Contracts", table="contracts"),
         api.TableView(title="Willingness to pay", table="pricing"),
-        api.Overlay(color="amplification", caption="amplification", caption_prefix="swings",
+        api.Overlay(color="amplification", caption="amplification", caption_prefix="std. dev.",
                     details=("average_on_hand", "order_std", "cost", "fill_rate")),
     ),
     examples=(

@@ -10,7 +10,7 @@ from scstudio_flexibility_contracts.contracts import contract_length, contract_o
 
 _LONGEST_SCHEDULE = 1000
 _WIDEST_UPSIDE = 1e6
-_A_LINE = "Draw one line from a vendor to the stage with outside demand, or use the requirements-planning model."
+_A_LINE = "Draw one line from a vendor to the market, or use the model Requirements planning (requirements-planning)."
 
 
 def check(network: Network, settings: Settings) -> Iterator[Problem]:
@@ -21,7 +21,9 @@ def check(network: Network, settings: Settings) -> Iterator[Problem]:
     if not market["demand_mean"]:
         yield market.problem("demand_mean", "The last stage has no demand.", "Enter the level at which it starts.")
     if market["demand_std"] is None:
-        yield market.problem("demand_std", "It is blank.", "Enter the deviation of one period's forecast error.")
+        yield market.problem(
+            "demand_std", "It is blank.", "Enter the standard deviation of one period's forecast error."
+        )
     reach = 0
     for link in network.links:
         yield from _contract_problems(link)
@@ -30,7 +32,7 @@ def check(network: Network, settings: Settings) -> Iterator[Problem]:
             message = f"With the delays and contracts so far, schedules would pass {_LONGEST_SCHEDULE:,} periods."
             yield link.problem("lead_time", message, "Use a longer period.")
     for link in [link for link in network.links if link["priced"]][1:]:
-        yield link.problem("priced", "Another link is priced already.", "Price one contract at a time.")
+        yield link.problem("priced", "Another contract is being valued.", "Value one contract at a time.")
 
 
 def _contract_problems(link: Link) -> Iterator[Problem]:
@@ -45,6 +47,6 @@ def _contract_problems(link: Link) -> Iterator[Problem]:
         for ahead, (near, far) in enumerate(pairwise(link[name] or ()), 2):
             if far < near:
                 message = f"Flexibility shrinks from {100 * near:g}% to {100 * far:g}% at {ahead} periods ahead."
-                hint = "Cumulative limits cannot fall. If these are limits on each revision, choose 'incremental'."
+                hint = "Cumulative limits cannot fall. If these are limits on each revision, choose 'Incremental'."
                 yield link.problem(name, message, hint)
                 break

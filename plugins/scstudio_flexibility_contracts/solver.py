@@ -10,7 +10,7 @@ from scipy.special import ndtri
 
 from scstudio import api
 from scstudio.api import Context, Floats, Link, Network, Output, Result, Settings, Stage, Table, name_some
-from scstudio_flexibility_contracts import schedules
+from scstudio_flexibility_contracts import MARKET_RULES, MODEL, schedules
 from scstudio_flexibility_contracts.contracts import (
     Contract,
     contract_of,
@@ -74,8 +74,8 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
     result.notices += _notices(network, contracts, result.metrics["demand_floored"], priced)
     if not market.centred and contracts[0].upside[-1]:
         result.notices.append(
-            f"Under {settings['market_rule']}, {seller.name!r} commits to so little that it cannot order above its "
-            "first aim, so more flexibility can lower its service. Compare with the market rule sf4."
+            f"With least commitment, {seller.name!r} schedules so little that it cannot order above its first aim, so "
+            f"more flexibility can lower its service. Compare with the ordering rule '{MARKET_RULES['sf4']}'."
         )
     return result
 
@@ -189,7 +189,7 @@ def _add_pricing(
     if (worth := columns["willingness_to_pay"][present]) is not None:
         result.tables["present"] = Table({"name": ["present"], "x": [columns["flexibility"][present]], "y": [worth]})
         result.views += (
-            api.LineChart(title="Worth", table="pricing", x="flexibility", y=("willingness_to_pay",), points="present"),
+            api.LineChart(title="Value", table="pricing", x="flexibility", y=("willingness_to_pay",), points="present"),
         )
 
 
@@ -214,11 +214,11 @@ def _notices(network: Network, contracts: Sequence[Contract], floored: float, pr
     if floored:
         yield f"Demand would have been negative in {network.units.text(floored, '%')} of periods, and was taken as 0."
     if not _has_both_costs(seller):
-        yield f"{seller.name!r} lacks a holding or a backorder cost, so its service level sets its safety stock."
+        yield f"{seller.name!r} lacks a holding or a backorder cost, so its cycle service level sets its safety stock."
     elif seller.entered("service_level") is not None:
-        yield f"The service level at {seller.name!r} is not used: its holding and backorder costs set its safety stock."
+        yield f"The cycle service level at {seller.name!r} is not used: holding and backorder costs set its stock."
     if contracts[priced].horizon == contracts[priced].delay:
-        yield f"{links[priced].name} has no limits, so there is no flexibility to price."
+        yield f"{links[priced].name} has no limits, so there is no flexibility to value."
     elif priced and not links[priced].target["holding_cost"]:
         yield f"{links[priced].target.name!r} has no holding cost, so flexibility is worth nothing to it."
     if names := [link.name for link in links if bool(link["upside_flexibility"]) != bool(link["downside_flexibility"])]:
@@ -227,6 +227,7 @@ def _notices(network: Network, contracts: Sequence[Contract], floored: float, pr
         yield f"The delay on {name_some(names)} is rounded up to whole periods."
     if vendor["lead_time"]:
         yield f"The lead time at {vendor.name!r} is not used: the vendor always keeps its contract."
+    labels = {field.name: field.label.lower() for field in MODEL.stage_fields}
     for name in ("backorder_cost", "service_level", "demand_smoothing"):
         if names := [stage.name for stage in network.stages[:-1] if stage.entered(name)]:
-            yield f"At {name_some(names)}, {name} is not used: it counts only where there is outside demand."
+            yield f"The {labels[name]} ({name}) at {name_some(names)} is not used: it needs outside demand."

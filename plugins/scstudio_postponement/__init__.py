@@ -7,7 +7,12 @@ from scstudio import api
 from scstudio.api import Field, Output, stage_field
 
 SCSTUDIO_API = 1
-STRATEGIES = ("none", "partial", "die-bank", "hybrid")
+STRATEGIES = {
+    "none": "No postponement",
+    "partial": "Partial postponement",
+    "die-bank": "Full postponement",
+    "hybrid": "Hybrid",
+}
 _YEARLY = "{currency} a year"
 _stage, _strategy = partial(Output, table="stages"), partial(Output, table="strategies")
 _CYCLE_SERVICE_LEVEL = replace(
@@ -42,11 +47,11 @@ MODEL = api.Model(
     ),
     link_fields=tuple(map(api.link_field, ("units", "lead_time", "cost"))),
     settings=(
-        Field("strategy", "Strategy", "choice", choices=STRATEGIES, blank="recommend one",
-              help="The one to show by stage. All four are compared in any case."),
+        Field("strategy", "Strategy", "choice", choices=tuple(STRATEGIES), choice_labels=tuple(STRATEGIES.values()),
+              blank="recommend one", help="The one to show by stage. All four are compared in any case."),
         Field("backorder_target", "Backorders allowed", unit="units", minimum=1e-9, blank="by service level",
               help="Expected units on backorder, in all. Blank: as many as there would be with no postponement and "
-                   "each product at its service level."),
+                   "each product at its cycle service level."),
     ),
     unaffected_by=("base_stock", "service_time", "price", "share"),
     outputs=(
@@ -65,10 +70,12 @@ MODEL = api.Model(
         _stage("average_on_hand", "Stock on hand", unit="units"),
         _stage("average_backorders", "Backorders", unit="units"),
         _stage("base_stock", "Base stock", unit="units"),
-        _stage("service_level", "Service level", unit="%", help="The share of periods that end with no backorder."),
-        _stage("wait", "Customers wait", unit="{periods}"),
+        _stage("service_level", "Cycle service level", unit="%",
+               help="The share of periods that end with no backorder."),
+        _stage("wait", "Service time", unit="{periods}", help="How long its customers wait."),
         _stage("lateness", "Later than allowed", unit="{periods}"),
-        _strategy("name", "Strategy"),
+        _strategy("name", "Strategy code"),
+        _strategy("strategy", "Strategy"),
         _strategy("safety_stock", "Safety stock", unit="units"),
         _strategy("safety_stock_value", "Safety stock value", unit="{currency}"),
         _strategy("cost", "Holding and obsolescence", unit=_YEARLY),
@@ -85,7 +92,7 @@ MODEL = api.Model(
     checked_by=api.CheckedBy(
         model="simulation",
         comparisons=(
-            api.Comparison(planned="service_level", simulated="cycle_service_level", label="Service level",
+            api.Comparison(planned="service_level", simulated="cycle_service_level", label="Cycle service level",
                            promise=True, tolerance=0.02),
             api.Comparison(planned="average_on_hand", simulated="average_on_hand"),
         ),
@@ -94,12 +101,14 @@ MODEL = api.Model(
     ),
     views=(
         api.Headline(metrics=("safety_stock", "safety_stock_value", "cost", "saving", "built_to_order")),
-        api.LineChart(title="Backorders and stock", table="trade_off", x="on_hand", y=("backorders",),
+        api.LineChart(title="Backorders vs. stock", table="trade_off", x="on_hand", y=("backorders",),
                       group="strategy"),
-        api.LineChart(title="Faster back end", table="split", x="share", y=("total", "finished", "generic")),
-        api.TableView(title="Strategies", table="strategies", flag="late_products"),
+        api.LineChart(title="Faster finishing", table="split", x="share", y=("total", "finished", "generic")),
+        api.TableView(title="Strategies", table="strategies", flag="late_products",
+                      columns=("strategy", "safety_stock", "safety_stock_value", "cost", "built_to_order",
+                               "late_products")),
         api.TableView(title="By stage", flag="lateness"),
-        api.TableView(title="Boundary", table="links"),
+        api.TableView(title="Push-pull boundary", table="links"),
         api.Overlay(marker="average_on_hand", color="cost", caption="mode", alert="lateness", link_boundary="push_pull",
                     details=("safety_stock", "base_stock", "service_level", "wait")),
     ),

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from scstudio.api import Network, Problem, Settings, Stage
 
-_SHAPE = "Link each product straight from one generic part, or use the safety-stock model, which takes any network."
+_SHAPE = "Link each product straight from one generic part, or use the model Safety stock placement (safety-stock)."
 
 
 def is_generic(stage: Stage) -> bool:

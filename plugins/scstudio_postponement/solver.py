@@ -10,6 +10,7 @@ from scipy.special import ndtr, ndtri
 
 from scstudio import api
 from scstudio.api import Context, Decisions, Floats, Network, Result, Settings, Stage, Table, name_some
+from scstudio_postponement import STRATEGIES
 from scstudio_postponement.checks import is_generic
 from scstudio_postponement.pooling import Exposure, Family, Flags, Stock, exposure, stock_for
 
@@ -45,7 +46,7 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
     holds = exposed[shown].backorder_share > 0
     modes = np.where(built, "built to order", "built to stock").tolist()
     columns: dict[str, Any] = {
-        "mode": ["banked" if bank else "passed on" for bank in holds[: len(parts)]] + modes,
+        "mode": ["stocked" if bank else "not stocked" for bank in holds[: len(parts)]] + modes,
         "safety_stock": stock.safety,
         "safety_stock_value": stock.safety * values,
         "cost": stock.on_hand * yearly,
@@ -64,16 +65,23 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
         metrics=totals[shown] | {"saving": totals["none"]["cost"] - totals[shown]["cost"], "backorder_target": target},
         tables={
             "stages": stages,
-            "strategies": Table.of_rows([{"name": name, **row} for name, row in totals.items()]),
+            "strategies": Table.of_rows(
+                [{"name": name, "strategy": STRATEGIES[name], **row} for name, row in totals.items()]
+            ),
             "links": network.link_table(push_pull=[link.target in ordered for link in network.links]),
             "trade_off": _trade_off(exposed, target),
             "split": _split(family, allowed, target),
         },
         decisions=_decisions(network, stages, family, products, built, pooled=shown != "none"),
         notices=list(_notices(network, products, built, lateness, stock, settings)),
-        status=f"{shown}, recommended" if shown == best else f"{shown}; {best} is recommended",
+        status=_status(shown, best),
         caution=bool(totals[shown]["late_products"]),
     )
+
+
+def _status(shown: str, best: str) -> str:
+    shown, best = STRATEGIES[shown].lower(), STRATEGIES[best].lower()
+    return f"{shown}, recommended" if shown == best else f"{shown}; {best} is recommended"
 
 
 def _family(network: Network, parts: Sequence[Stage], products: Sequence[Stage]) -> Family:
@@ -109,7 +117,8 @@ def _trade_off(exposed: dict[str, Exposure], target: float) -> Table:
     rows = []
     for name, each in exposed.items():
         for stock in (stock_for(each, target * scale) for scale in np.geomspace(0.1, 4, 18)):
-            rows.append({"strategy": name, "on_hand": stock.on_hand.sum(), "backorders": stock.backorders.sum()})
+            on_hand, backorders = stock.on_hand.sum(), stock.backorders.sum()
+            rows.append({"strategy": STRATEGIES[name], "on_hand": on_hand, "backorders": backorders})
     return Table.of_rows(rows)
 
 
@@ -161,9 +170,9 @@ def _notices(
     if (stock.safety < 0).any():
         yield "So many backorders are allowed that some safety stocks are negative."
     if names := [each.name for each in products if each["demand_distribution"].family != "normal"]:
-        yield f"Demand at {name_some(names)} is taken as normal, with the same mean and deviation."
+        yield f"Demand at {name_some(names)} is taken as normal, with the same mean and standard deviation."
     if settings["backorder_target"] and any(each.entered("service_level") for each in network.stages):
-        yield "Service levels are not used: the backorders allowed set the service."
+        yield "Cycle service levels are not used: the backorders allowed set the service."
     correlated = [each for each in network.stages if each["demand_correlation"] or each["correlation_table"]]
     if names := [each.name for each in correlated if not is_generic(each)]:
         yield f"The correlation at {name_some(names)} is not used: enter it at the generic part."

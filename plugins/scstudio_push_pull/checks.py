@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from scstudio.api import Network, Problem, Settings, name_some
 from scstudio_push_pull.system import MOST_STATES, Space, first_space, system_of
 
-_SHAPE = "Draw a first plant that supplies a second, or use the serial-base-stock model for a longer line."
+_SHAPE = "Draw a first plant that supplies a second, or use the model Base stock in a line (serial-base-stock)."
 
 
 def check(network: Network, settings: Settings) -> Iterator[Problem]:

@@ -155,7 +155,7 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
         series=_maps(shown),
         summary=_summary(network, method, shown, trigger, urgency),
         notices=list(_notices(network, system, found)),
-        status=f"{METHODS[method].lower()}, {'exact' if settled else 'between the bounds'}".replace("(l, q", "(L, Q"),
+        status=f"{METHODS[method].lower()}, {'exact' if settled else 'between the bounds'}",
         caution=not settled,
     )
 

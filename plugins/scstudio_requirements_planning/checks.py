@@ -6,11 +6,17 @@ import math
 from collections.abc import Iterator
 
 from scstudio.api import Network, Problem, Settings, Stage, steps_up
+from scstudio_requirements_planning import MODEL
 
 REVISION_FIELDS = ("revision_std", "revision_covariance", "forecast_history")
 _USUAL_HORIZON, _LONGEST_HORIZON = 12, 500
 FEWEST_HISTORY_ROWS = 4
 _ROUNDING = 1e-3
+
+
+def label_of(name: str) -> str:
+    """A stage field as a message names it: `frozen zone (frozen_periods)`."""
+    return next(f"{field.label.lower()} ({name})" for field in MODEL.stage_fields if field.name == name)
 
 
 def offset(stage: Stage) -> float:
@@ -36,7 +42,7 @@ def horizon_of(network: Network, settings: Settings) -> int:
 def check(network: Network, settings: Settings) -> Iterator[Problem]:
     horizon = horizon_of(network, settings)
     if not any(stage.has_demand or _revision_fields(stage) for stage in network.stages):
-        hint = "Enter a mean demand and its revision deviations (demand_mean, revision_std) at the end items."
+        hint = "At the end items, enter a mean demand (demand_mean) and revision standard deviations (revision_std)."
         yield Problem("No stage has outside demand.", hint, field="demand_mean")
     too_far = f"Plans can reach at most {_LONGEST_HORIZON} periods ahead."
     if (settings["horizon"] or 0) > _LONGEST_HORIZON:
@@ -77,15 +83,16 @@ def _width(stage: Stage, name: str) -> int:
 def _forecast_problems(stage: Stage) -> Iterator[Problem]:
     given = _revision_fields(stage)
     if len(given) > 1:
-        yield stage.problem(given[1], f"The revisions are also given by {given[0]}.", "Keep one of them.")
+        message = f"The revisions are also given by the {label_of(given[0])}."
+        yield stage.problem(given[1], message, "Keep one of them.")
     if not given and stage.has_demand and stage["demand_std"] is None:
-        hint = "Enter revision deviations, a forecast history, or a demand deviation (0 if demand is certain)."
+        hint = "Enter revision standard deviations, a forecast history, or a demand standard deviation (0 if certain)."
         yield stage.problem("revision_std", "The stage has demand, but nothing says how it varies.", hint)
     if (history := stage["forecast_history"]) and (len(history) < FEWEST_HISTORY_ROWS or not history[0]):
         hint = f"Give at least {FEWEST_HISTORY_ROWS} periods, and end each row with ';'."
         yield stage.problem("forecast_history", "It is too short to estimate from.", hint)
     if stage["revision_covariance"] and (fault := _covariance_fault(stage["revision_covariance"])):
-        hint = "Enter a square, symmetric table with no negative eigenvalue, or use revision deviations."
+        hint = "Enter a square, symmetric table with no negative eigenvalue, or use revision standard deviations."
         yield stage.problem("revision_covariance", f"It is not a covariance: {fault}.", hint)
 
 
@@ -110,8 +117,8 @@ def _rule_problems(stage: Stage) -> Iterator[Problem]:
     if rule == "optimal" and not (stage["inventory_weight"] or stage["order_weight"]):
         yield stage.problem("inventory_weight", "Both weights are 0, so no plan is best.", "Raise one of them.")
     if rule == "smoothest" and stage["service_level"] <= 0.5:
-        message = "At a service level of 50% or less, no plan needs safety stock."
-        yield stage.problem("stock_limit", message, "Raise the service level, or clear the limit.")
+        message = "At a cycle service level of 50% or less, no plan needs safety stock."
+        yield stage.problem("stock_limit", message, "Raise the cycle service level, or clear the limit.")
     if rule == "given" and (not weights or len(weights) != len(weights[0])):
         hint = "Give a row and a column for each period from this one to the horizon."
         yield stage.problem("plan_weights", "The given rule needs a square table of weights.", hint)

@@ -56,7 +56,7 @@ def simulate(
     stages, size, replications = network.stages, len(plans[0].weights), settings["replications"]
     phases = (size * (2 + max(stage.depth for stage in stages)), settings["periods"])
     if replications * sum(phases) * (len(stages) + len(network.links) / size) * (size**2 + 100) > _MOST_WORK:
-        hint = "Lower the periods to count or the replications, or switch off 'simulate'."
+        hint = "Lower the periods to count or the replications, or switch off 'Simulate as well' (simulate)."
         raise InputError(Problem("The simulation would take too long.", hint, "Settings, periods"))
     covariances = {stage: outside_revisions(stage, size, settings["history_correlation"]) for stage in stages}
     roots = {stage: square_root(each) for stage, each in covariances.items() if each is not None}

@@ -10,7 +10,7 @@ from scipy.special import ndtri
 
 from scstudio import api
 from scstudio.api import Context, Floats, InputError, Network, Output, Result, Settings, Stage, name_some
-from scstudio_requirements_planning import checks, forecasts, monte_carlo
+from scstudio_requirements_planning import PLAN_RULES, checks, forecasts, monte_carlo
 from scstudio_requirements_planning.explosion import explode
 from scstudio_requirements_planning.plans import Frontier
 from scstudio_requirements_planning.stage_plans import StagePlan, free_periods, plan_stage, to_starts
@@ -61,7 +61,7 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
         columns |= monte_carlo.simulate(network, plans, starts, columns["safety_stock"], settings, context)
         compared = ("service_level", "production_variance", "production_change_variance", "inventory_variance")
         pairs = (source + name for name in compared for source in ("", "simulated_"))
-        result.views += (api.TableView(title="Monte Carlo", columns=("name", *pairs, "simulated_held_up")),)
+        result.views += (api.TableView(title="Exact vs. simulated", columns=("name", *pairs, "simulated_held_up")),)
     result.tables["stages"] = network.stage_table(**columns)
     if recorded := [stage for stage in stages if stage["forecast_history"]]:
         table = result.tables["bias"] = forecasts.bias_table(recorded, horizon + 1)
@@ -169,10 +169,10 @@ def _notices(stages: Sequence[Stage], columns: dict[str, Any], settings: Setting
     findings: dict[str, Callable[[Stage], object]] = {
         "Capacity at {} is below the surge that the plan needs.": lambda each: columns["over_capacity"][each.index],
         "The lead time at {} is rounded up to whole periods.": lambda each: not api.is_whole(checks.offset(each)),
-        "The forecast revisions at {} take the place of the demand deviation.": lambda each: (
+        "The forecast revisions at {} replace the demand standard deviation.": lambda each: (
             each in revised and each.entered("demand_std") is not None
         ),
-        "No revisions are given at {}, so all of its demand's deviation comes as a surprise.": lambda each: (
+        "No revisions are given at {}, so all variation in its demand comes as a surprise.": lambda each: (
             each not in revised and each["demand_std"]
         ),
         "Safety stock and surge capacity at {} assume normal demand.": lambda each: (
@@ -187,6 +187,10 @@ def _notices(stages: Sequence[Stage], columns: dict[str, Any], settings: Setting
             yield text.format(name_some(names))
     for name, rule in _RULE_FIELDS.items():
         if names := [stage.name for stage in stages if stage.entered(name) and checks.rule_of(stage) != rule]:
-            yield f"At {name_some(names)}, {name} is not used: it belongs to the rule '{rule}'."
+            unused = f"The planning rule at {name_some(names)} does not use the {checks.label_of(name)}."
+            yield f"{unused} To use it, choose '{PLAN_RULES[rule]}'."
     if not settings["limit_capacity"] and any(stage["capacity"] is not None for stage in stages):
-        yield "Capacity is compared with the plan, and does not restrict it. To simulate that, set limit_capacity."
+        yield (
+            "Capacity is compared with the plan, and does not restrict it. "
+            "To see its effect, switch on 'Simulate capacity limits' (limit_capacity)."
+        )

@@ -55,7 +55,7 @@ MODEL = api.Model(
               scaling="rate",
               help="How much less the next period's costs count. 0 minimises the long-run average."),
         Field("demand_step", "Step in demand", unit="%", default=0.1, minimum=-1, maximum=100,
-              help="The lasting, unannounced change that the step response shows."),
+              help="The lasting, unannounced change in demand that the two step charts follow."),
         Field("simulate", "Simulate as well", "flag", default=True,
               help="Play the system with random demand, and set the outcome beside the theory."),
         Field("periods", "Periods to count", "integer", minimum=1, maximum=10**10, blank="automatic", advanced=True,
@@ -65,7 +65,7 @@ MODEL = api.Model(
     ),
     unaffected_by=("base_stock", "price", "cost_added", "cost", "holding_cost", "sourcing", "share"),
     outputs=(
-        Output("total_backlog_std", "Total backlog deviation", unit="units", help="Of all jobs in the chain."),
+        Output("total_backlog_std", "Total backlog std. dev.", unit="units", help="Of all jobs in the chain."),
         Output("total_backlog_variance", "Total backlog variance", help="Counted in end customers' jobs."),
         Output("total_backlog_variance_shared", "Total backlog variance, shared"),
         Output("total_backlog_variance_unshared", "Total backlog variance, not shared"),
@@ -81,7 +81,7 @@ MODEL = api.Model(
         _column("capacity_gain", "Per unit of capacity short", help="Hiring a period, for each unit below the mean."),
         _column("backlog_gain", "Per unit of extra backlog", help="Hiring a period, for each unit above target."),
         _column("rule", "Hiring rule"),
-        _column("sharing_saving", "Sharing saves", "%", "Of the stage's penalty for backlog and hiring (4.11)."),
+        _column("sharing_saving", "Sharing saves", "%", "Of the stage's penalty for backlog and hiring."),
         *(_column(f"{name}_variance_{case}", f"{name.capitalize()} variance, {words}")
           for name in ("backlog", "capacity", "hiring")
           for case, words in (("shared", "shared"), ("unshared", "not shared"))),
@@ -92,7 +92,7 @@ MODEL = api.Model(
         *(_column(f"simulated_{name}_variance", f"Simulated {name} variance")
           for name in ("backlog", "capacity", "hiring")),
         _column("simulated_backlog", "Simulated backlog", "units", "On average."),
-        _column("simulated_idle_share", "Capacity idle", "%", "For want of work. The theory assumes none."),
+        _column("simulated_idle_share", "Capacity idle", "%", "Because work has run out. The theory assumes none."),
         Output("time", "Time since the step", unit="{periods}", table="step"),
         Output("capacity", "Capacity", unit=_RATE, table="step"),
         Output("backlog", "Backlog", unit="units", table="step"),
@@ -106,10 +106,12 @@ MODEL = api.Model(
     ),
     views=(
         api.Headline(metrics=("total_backlog_std", "sharing_saving", "overshoot", "overshoot_time")),
-        api.LineChart(title="Step", table="step", x="time", y=("capacity",), group="stage"),
-        api.LineChart(title="Backlog", table="step", x="time", y=("backlog",), group="stage"),
-        api.LineChart(title="Lead time", table="lead_times", x="lead_time", y=("variance",), group="stage"),
-        api.LineChart(title="Staffing", table="capacities", x="lead_time", y=("variance",), group="stage"),
+        api.LineChart(title="Capacity step", table="step", x="time", y=("capacity",), group="stage"),
+        api.LineChart(title="Backlog step", table="step", x="time", y=("backlog",), group="stage"),
+        api.LineChart(title="Backlog vs. lead time", table="lead_times", x="lead_time", y=("variance",),
+                      group="stage"),
+        api.LineChart(title="Capacity vs. lead time", table="capacities", x="lead_time", y=("variance",),
+                      group="stage"),
         TableView(title="Variances", columns=("name", "target_backlog", "backlog_variance", "capacity_variance",
                                               "hiring_variance", "amplification")),
         TableView(title="Sharing", columns=("name", "sharing_saving", *(

@@ -10,7 +10,7 @@ from scstudio.api import Network, Problem, Settings, Stage
 _MOST_STAGES = 200
 _WIDEST_SPEEDS = 10_000
 _STEEPEST_DISCOUNT = 30
-_ONE_SEQUENCE = "Work must pass through one sequence of steps. For other networks, use requirements-planning."
+_ONE_SEQUENCE = "Draw one sequence of steps, or use the model Requirements planning (requirements-planning)."
 
 
 def speed(stage: Stage) -> float:

@@ -75,7 +75,7 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
     if min(*result.tables["step"]["backlog"], *result.tables["step"]["capacity"]) < 0:
         result.notices.append("After so large a fall in demand, the step charts go below zero. A real system cannot.")
     if str(stages[0]["demand_distribution"]) != "normal":
-        result.notices.append("Only the mean and the deviation of demand are used, not its distribution's shape.")
+        result.notices.append("Only demand's mean and standard deviation are used, not its distribution's shape.")
     return result
 
 
@@ -158,7 +158,7 @@ def _add_real_system(
         columns[f"simulated_{name}_margin"] = [each and each * size for each, size in zip(margin, scale, strict=True)]
     pairs = (f"{source}{kind}_variance" for kind in _KINDS for source in ("", "simulated_"))
     result.views += (
-        TableView(title="Theory and real", columns=("name", *pairs, "simulated_backlog", "simulated_idle_share")),
+        TableView(title="Exact vs. simulated", columns=("name", *pairs, "simulated_backlog", "simulated_idle_share")),
     )
     idle = zip(stages, columns["simulated_idle_share"], strict=True)
     if names := [stage.name for stage, share in idle if share > _NOTABLE_IDLENESS]:

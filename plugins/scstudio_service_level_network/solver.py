@@ -108,6 +108,7 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
         on_hand_value=on_hand_values,
         average_on_hand=plan.on_hand,
         fill_rate=np.clip(plan.fill_rate, 0, 1),
+        shipped_at_once=np.where(layout.window == 0, np.clip(plan.fill_rate, 0, 1), blank),
         actual_lead_time=plan.wait + layout.lead_time,
         service_level=np.where(targeted, layout.target, blank),
         on_time_rate=np.where(targeted, plan.on_time, blank),

@@ -67,7 +67,7 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
         series=_series(system, found, context),
         summary=_summary(market, rows, float(found.top[-1])),
         notices=list(_notices(market, rows, metrics, unbounded=unbounded)),
-        status=("one ladder for both states" if blind else "best ladder found") + ", exact steady state",
+        status=("fixed thresholds" if blind else "best thresholds found") + ", exact steady state",
         caution=unbounded,
     )
 

@@ -46,7 +46,7 @@ def test_the_hybrid_builds_to_order_just_what_customers_wait_for():
     assert sum(result.tables["stages"]["average_backorders"]) == pytest.approx(2)
     late = run(family(UNLIKE), "die-bank")
     assert late.caution and "'P1' and 'P2' would wait longer" in late.notices[0]
-    assert "die-bank" not in run(family(UNLIKE)).status
+    assert run(family(UNLIKE)).status == "hybrid, recommended"
 
 
 def test_money_counts_holding_and_obsolescence():

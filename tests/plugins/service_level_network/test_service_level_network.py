@@ -114,11 +114,18 @@ def test_against_the_simulator(make):
     found = study.run("simulation", {"periods": 40_000, "replications": 4}, in_process=True)
     for planned, simulated in zip(plan.tables["stages"].rows(), found.tables["stages"].rows(), strict=True):
         assert simulated["average_on_hand"] == pytest.approx(planned["average_on_hand"], rel=0.08, abs=0.5)
+        if planned["shipped_at_once"] is not None:
+            assert simulated["fill_rate"] == pytest.approx(planned["shipped_at_once"], abs=0.04)
         if planned["service_level"]:
             assert planned["on_time_rate"] >= planned["service_level"] - 1e-9
             assert simulated["on_time_rate"] == pytest.approx(planned["on_time_rate"], abs=0.012)
     assert plan.metrics["saving"] >= 0 and (np.diff(plan.tables["curve"]["inventory_value"]) > 0).all()
     assert run(study, method="given").metrics["inventory_value"] == pytest.approx(plan.metrics["inventory_value"])
+
+
+def test_shipped_at_once_is_blank_where_orders_are_due_later():
+    table = run(shops(max_service_time=1), periods=2000).tables["stages"]
+    assert table["shipped_at_once"] == [table.row("Hub")["fill_rate"], None, None]
 
 
 def test_transport_longer_than_the_window_is_refused():

@@ -13,14 +13,14 @@ MODEL = Model(
     check="scstudio_eoq.solver:check",
     help_page="scstudio_eoq:help.md",
     stage_fields=(
-        Field("setup_cost", "Set-up cost", unit="{currency}", default=50, above=0, help="Whatever its size."),
+        Field("setup_cost", "Set-up cost", unit="{currency}", default=50, above=0, help="The fixed cost of an order."),
         *map(stage_field, ("demand_mean", "cost_added", "holding_cost")),
     ),
     unaffected_by=("lead_time", "demand_std", "units", "cost", "share", "sourcing"),
     outputs=(
         Output("total_cost", "Ordering and holding cost", unit="{currency} a year"),
         Output("order_quantity", "Order quantity", unit="units", table="stages"),
-        Output("cost", "Cost", unit="{currency} a year", table="stages"),
+        Output("cost", "Ordering and holding cost", unit="{currency} a year", table="stages"),
     ),
     views=(
         Headline(metrics=("total_cost",)),
