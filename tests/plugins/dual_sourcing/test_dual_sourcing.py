@@ -75,6 +75,34 @@ def test_demand_keeps_its_mean(mean, deviation):
     assert (draws.mean(), draws.std()) == pytest.approx((mean, deviation), rel=0.004) and draws.min() >= 0
 
 
+def demand_captured_by_a_queue(order, level, lead_time, lost_at_once, lost_per_period):
+    """Keeps each period's customers apart, oldest first, and serves them from one end of the queue."""
+    demands = np.random.default_rng(5).poisson(4, 30_000).tolist()
+    stock, queue, in_transit, lost = level, [], [0.0] * lead_time, 0.0
+    for new in demands:
+        stock += in_transit.pop(0)
+        queue.append(new)
+        for place in range(len(queue)) if order == "oldest" else reversed(range(len(queue))):
+            served = min(stock, queue[place])
+            stock, queue[place] = stock - served, queue[place] - served
+        leaving = [lost_per_period * each for each in queue[:-1]] + [lost_at_once * queue[-1]]
+        queue = [each - gone for each, gone in zip(queue, leaving, strict=True) if each > 1e-9]
+        lost += sum(leaving)
+        in_transit.append(level - (stock + sum(in_transit) - sum(queue)))
+    return 1 - lost / sum(demands)
+
+
+@pytest.mark.parametrize(("order", "other"), [("newest", "oldest"), ("oldest", "newest")])
+def test_the_order_of_service_against_a_queue_of_customers(order, other):
+    dealer = {"price": 12, "holding_cost": 3, "demand_mean": 4, "demand_distribution": "poisson"}
+    dealer |= {"lost_at_once": 0.5, "lost_per_period": 0.05}
+    study = make_study({"Source": {"cost_added": 10}, "Dealer": dealer}, [("Source", "Dealer", {"lead_time": 4})])
+    row = dealer_row(study, service_order=order, periods=30_000)
+    same, different = (demand_captured_by_a_queue(each, row["regular_level"], 4, 0.5, 0.05) for each in (order, other))
+    assert row["demand_captured"] == pytest.approx(same, abs=0.004)
+    assert abs(same - different) > 0.02
+
+
 def test_routes_and_their_restrictions():
     row, rate = dealer_row(network()), 0.1 / 313
     assert (row["regular_source"], row["expedited_source"]) == ("Morton", "York")

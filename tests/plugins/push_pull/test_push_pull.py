@@ -1,5 +1,6 @@
 import random
 
+import numpy as np
 import pytest
 
 import scstudio
@@ -60,6 +61,37 @@ def test_costs_against_an_event_simulation(simple):
 
 def test_with_free_shipments_and_an_instant_first_plant_it_is_one_queue():
     assert run(k=0, rates=(1, 1e6, 2)).metrics["average_wait"] == pytest.approx(1, rel=1e-4)
+
+
+def least_cost_shipping_singly(arrivals, first_rate, second_rate, h1, h2, b):
+    """Plain value iteration over [parts at the first plant, orders]. The rates add up to 1."""
+    parts, orders = np.ogrid[:16, :50]
+    more_parts, more_orders = np.minimum(parts + 1, 15), np.minimum(orders + 1, 49)
+    empty = loaded = np.zeros((16, 50))  # the second plant without a part, and with one
+
+    def step(values, after_service):
+        producing = np.minimum(values, values[more_parts, orders])
+        events = arrivals * values[parts, more_orders] + first_rate * producing + second_rate * after_service
+        return h1 * parts + b * orders + events
+
+    for _ in range(3000):
+        waiting = step(empty, empty)
+        loaded = h2 + step(loaded, np.where(orders > 0, empty[parts, orders - 1], loaded))
+        before, empty = empty, np.where(parts > 0, np.minimum(waiting, loaded[parts - 1, orders]), waiting)
+    return empty[0, 0] - before[0, 0]
+
+
+@pytest.mark.parametrize(("h2", "b", "rates"), [(2, 5, (0.2, 0.4, 0.4)), (4, 15, (0.15, 0.25, 0.6))])
+def test_freight_per_unit_against_plain_value_iteration(h2, b, rates):
+    metrics = run(h2, b, 50, rates, method="per-unit", unit_shipping_cost=7).metrics
+    assert metrics["cost"] == pytest.approx(7 * rates[0] + least_cost_shipping_singly(*rates, 1, h2, b), rel=1e-5)
+    assert [metrics["shipping_cost"], metrics["mean_shipment"]] == pytest.approx([7 * rates[0], 1], rel=1e-5)
+
+
+def test_the_freight_rate_is_otherwise_a_shipments_cost_over_its_best_size():
+    result = run(method="per-unit")
+    best_size = result.tables["methods"].row("Capped, best size")["shipment_size"]
+    assert result.metrics["shipping_cost"] == pytest.approx(0.2 * 250 / best_size)
 
 
 def test_refusals():

@@ -1,3 +1,5 @@
+from statistics import variance
+
 import numpy as np
 import pytest
 from scipy.optimize import minimize
@@ -110,6 +112,20 @@ def test_an_imported_history_gives_the_covariance_and_its_bias(tmp_path, bias):
     exact = film(**COVARYING, lead_time=2)["inventory_variance"]
     assert found["stages"][0]["inventory_variance"] == pytest.approx(exact, rel=0.08)
     assert [row["biased"] for row in found["bias"]] == [False, bool(bias), False, False, False]
+
+
+@pytest.mark.parametrize("correlated", [True, False])
+def test_a_historys_correlations_count_only_if_they_are_estimated(correlated):
+    """A level plan makes a third of a period's summed revisions in each of three periods."""
+    revisions = [(4, 3, 2), (-5, -4, -1), (2, 2, 3), (-3, 0, -2), (1, -1, 0)]
+    history = [[100, 100, 100]]
+    for now, next_period, last in revisions:
+        history.append([history[-1][1] + now, history[-1][2] + next_period, 100 + last])
+    stage = {"demand_mean": 100, "forecast_history": history, "plan_rule": "level"}
+    row = run({"Film": stage}, history_correlation=correlated).tables["stages"].row("Film")
+    together, apart = variance(map(sum, revisions)), sum(map(variance, zip(*revisions, strict=True)))
+    assert together > 2 * apart
+    assert row["production_variance"] == pytest.approx((together if correlated else apart) / 3)
 
 
 def test_limits_in_the_monte_carlo_cost_service():

@@ -54,6 +54,20 @@ def test_the_simulation_agrees_where_work_never_runs_out(settings):
     assert table["simulated_idle_share"] == [0, 0, 0]
 
 
+@pytest.mark.parametrize("step", [0.25, -0.4, 0])
+def test_a_step_in_demand_against_the_damped_oscillator(step):
+    table = run((4, 1.5), demand_step=step, simulate=False).tables["step"]
+    rate, change = 1 / (2 * 1.5 * sqrt(4)), 100 * step
+    angle = rate * np.array(table["time"])
+    assert angle[-1] > pi
+    assert table["capacity"] == pytest.approx(100 + change * (1 - np.exp(-angle) * (np.cos(angle) + np.sin(angle))))
+    assert table["backlog"] == pytest.approx(400 + change * (1 - np.exp(-angle) * np.cos(angle)) / rate)
+
+
+def test_a_fall_in_demand_that_would_empty_the_backlog_says_so():
+    assert "go below zero" in run((4, 1.5), demand_step=-0.9, simulate=False).notices[0]
+
+
 def test_a_thin_backlog_runs_out_and_says_so():
     result = run((0.5, 3), std=80)
     row = result.tables["stages"].row("S1")
