@@ -18,6 +18,7 @@ SIZES = [0, 1e-300, 1e-15, 1e-6, 0.5, 1, 2, 1e3, 1e6, 1e9, 1e15, -1, -1e15]
 # Where they are not what is being tried, these keep a run short.
 BRIEF = {"periods": 300, "replications": 2, "time_limit": 1}
 SILENCE = 60
+ACCEPTABLE = FINISHED, REFUSED, CUT_SHORT = "finished", "refused", "cut short"
 
 
 class LongRunError(Exception):
@@ -83,17 +84,25 @@ def _make_whole(study, model):
     study.set_values(stages, {key: whole(link, "link") for key, link in study.links.items()})
 
 
-def failures(model_id, seeds, patience=2.0):
-    """The worker refuses a result that is not finite, so any fault comes back as a `SolverError`."""
-    model = installed().model(model_id)
+def outcomes(model_id, seeds, patience=2.0, must_finish=0):
+    """What became of each case, by seed: FINISHED, REFUSED, CUT_SHORT, or else a description of the fault.
+
+    A run is cut short after `patience` seconds. If fewer than `must_finish` finished, as on a busy machine, those that
+    were cut short get longer, until enough have.
+    """
+    model, found = installed().model(model_id), {}
     with Worker() as worker:
         for seed in seeds:
-            study, changes = case(model, seed)
-            if fault := _fault(worker, Job(model_id, study), patience):
-                yield f"{model_id} {seed} {changes}: {fault}"
+            found[seed] = _outcome(worker, model, seed, patience)
+        for seed in seeds:
+            if found[seed] == CUT_SHORT and list(found.values()).count(FINISHED) < must_finish:
+                found[seed] = _outcome(worker, model, seed, SILENCE / 2)
+    return found
 
 
-def _fault(worker, job, patience):
+def _outcome(worker, model, seed, patience):
+    """The worker refuses a result that is not finite, so any fault comes back as a `SolverError`."""
+    study, changes = case(model, seed)
     watchdog, first_heard = threading.Timer(SILENCE, worker.stop), []
 
     def hear(event):
@@ -103,13 +112,13 @@ def _fault(worker, job, patience):
 
     watchdog.start()
     try:
-        worker.run(job, hear)
+        result = worker.run(Job(model.id, study), hear)
     except scstudio.InputError as error:
-        return "" if all(problem.mend for problem in error.problems) else f"no mend for {error}"
+        return REFUSED if all(problem.mend for problem in error.problems) else f"{changes}: no hint for {error}"
     except scstudio.SolverError as error:
-        return f"{error} {error.details[-700:]}"
+        return f"{changes}: {error} {error.details[-700:]}"
     except LongRunError:
-        pass
+        return CUT_SHORT
     finally:
         watchdog.cancel()
-    return ""
+    return FINISHED if result.metrics else f"{changes}: the result has no figures"

@@ -12,11 +12,14 @@ from tests.support import DEMAND, ROOT, make_study
 
 BUILT_IN = [model.id for plugin in installed().plugins if plugin.built_in for model in plugin.models]
 LINE = {"Mill": {}, "Depot": {}, "Shop": DEMAND}
+MUST_FINISH = 4  # of the 16 extreme cases
 
 
 @pytest.mark.parametrize("model", BUILT_IN)
 def test_extreme_values_give_a_finite_result_or_a_refusal(model):
-    assert list(extremes.failures(model, range(16), patience=1)) == []
+    outcomes = extremes.outcomes(model, range(16), patience=1, must_finish=MUST_FINISH)
+    assert {seed: each for seed, each in outcomes.items() if each not in extremes.ACCEPTABLE} == {}
+    assert list(outcomes.values()).count(extremes.FINISHED) >= MUST_FINISH, outcomes
 
 
 @pytest.mark.parametrize("model", BUILT_IN)
