@@ -135,7 +135,7 @@ def _timeline(rows: list[_Row], context: ImportContext) -> api.Timeline:
         for meaning, cell in {"made_in": row.made, "for_period": row.target}.items():
             if meaning in row.table.columns and (error := timeline.refused.get(cell)):
                 place = row.table.place(row.number, row.table.columns[meaning])
-                row.table.problems.append(Problem(error.message, error.hint, place))
+                row.table.problems.append(Problem(error.message, error.mend, place))
     context.notices += timeline.notices
     return timeline
 

@@ -29,6 +29,7 @@ def test_a_history_takes_the_place_of_the_deviations(tmp_path, text):
 
 def test_gaps_and_bad_cells_are_named(tmp_path):
     assert "after 2026-03-09" in refusal(updated, tmp_path, WIDE.replace(f"Film,{WEEKS[2]},95,103,102\n", ""))
+    assert "row 4, column made" in refusal(updated, tmp_path, WIDE.replace(str(WEEKS[2]), "soon")).lower()
     assert "row 3, column actual" in refusal(updated, tmp_path, WIDE.replace("107", "many"))
 
 
