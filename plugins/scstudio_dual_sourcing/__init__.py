@@ -15,7 +15,7 @@ COSTS = {
     "facility_stock_cost": "Stock at facilities",
     "dealer_stock_cost": "Stock at dealers",
     "shortage_cost": "Shortage penalties",
-    "running_cost": "Operating facilities",
+    "running_cost": "Running facilities",
 }
 _MONEY, _A_UNIT, _RATE = "{currency} a {period}", "{currency} a unit", "units a {period}"
 _dealer = partial(Field, section="Outside demand", minimum=0)
@@ -73,8 +73,7 @@ MODEL = api.Model(
         _facility("facility_group", "Facility group", "text", former_labels=("Optional, with",),
                   blank="always open",
                   help="A name for facilities that could be closed together. The network is also solved without them."),
-        _facility("running_cost", "Operating cost", former_labels=("Running cost",),
-                  unit=_MONEY, default=0, minimum=0, advanced=True,
+        _facility("running_cost", "Running cost", unit=_MONEY, default=0, minimum=0, advanced=True,
                   help="The cost of keeping the facility open."),
         _facility("products_handled", "Products handled", "text", former_labels=("Only for",),
                   blank="all products", advanced=True, help=_ONLY),
