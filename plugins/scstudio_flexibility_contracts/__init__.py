@@ -7,9 +7,9 @@ from scstudio.api import Field, Output
 
 SCSTUDIO_API = 1
 MARKET_RULES = {
-    "sf1": "Least commitment, no catch-up",
+    "sf1": "Least, no catch-up",
     "sf2": "Centred, no catch-up",
-    "sf3": "Least commitment, catching up",
+    "sf3": "Least, catching up",
     "sf4": "Centred, catching up",
 }
 _RATE, _COST, _A_UNIT, _CONTRACT = "units a {period}", "{currency} a {period}", "{currency} a unit", "Contract"
@@ -70,7 +70,7 @@ MODEL = api.Model(
     settings=(
         Field("market_rule", "Last stage's ordering rule", "choice", former_labels=("Market stage's rule",),
               choices=tuple(MARKET_RULES), choice_labels=tuple(MARKET_RULES.values()), default="sf3",
-              help="Least commitment schedules as little as the limits allow; centred keeps the expected order in the "
+              help="Least commits to as little as the limits allow; centred keeps the expected order in the "
                    "middle of the limits. Catching up makes up in later periods for what a limit prevents."),
         Field("periods", "Periods to count", "integer", default=500, minimum=1, maximum=10**10,
               help="The length of each replication, after its warm-up."),
