@@ -1,9 +1,11 @@
 """What holds for all the built-in models alike."""
 
+import re
 from collections import defaultdict
 
 import pytest
 
+import scstudio
 from scstudio.core.fields.catalog import storage_key
 from scstudio.core.fields.field import SCOPES
 from scstudio.host.registry import installed
@@ -58,6 +60,36 @@ def test_a_field_has_one_label_unit_and_type_everywhere():
 def test_the_service_level_is_labelled_for_what_it_measures(model, label):
     [field] = [each for each in installed().model(model).stage_fields if each.name == "service_level"]
     assert (field.label, storage_key(model, field)) == (label, "service_level")
+
+
+def jargon(texts):
+    """Keys, codes and bare deviations. A message may add a key in brackets, which the window strips."""
+    pattern = re.compile(r"\b[a-z]+_[a-z_]+\b|\bsf\d\b|(?<![Ss]tandard )\b[Dd]eviation")
+    return [text for text in texts if pattern.search(re.sub(r"\([a-z_]+\)", "", text))]
+
+
+@pytest.mark.parametrize("model", BUILT_IN)
+def test_its_declaration_shows_no_key_or_code(model):
+    declared = installed().model(model)
+    fields = [field for scope in SCOPES for field in declared.fields(scope) if not field.shared]
+    texts = [text for each in (*fields, *declared.outputs) for text in (each.label, each.help)]
+    texts += [text for field in fields for text in (field.blank, *map(field.to_label, field.choices))]
+    assert jargon(texts + [getattr(view, "title", "") for view in declared.views]) == []
+
+
+@pytest.mark.parametrize(
+    ("model", "example", "stage", "values", "label"),
+    [
+        ("bullwhip", "retailer-and-maker", "Retailer", {"overtime_cost": 2}, "overtime cost"),
+        ("flexibility-contracts", "flexible-chain", "Parts", {"demand_smoothing": 0.5}, "demand drift"),
+        ("requirements-planning", "film-tree", "Film base", {"frozen_periods": 3, "capacity": 9000}, "frozen zone"),
+    ],
+)
+def test_a_notice_names_an_unused_input_by_its_label(model, example, stage, values, label):
+    study = scstudio.open_study(f"example:{example}")
+    study.set_stage(stage, **values)
+    notices = study.run(model, in_process=True).notices
+    assert label in " ".join(notices) and jargon(notices) == []
 
 
 @pytest.mark.parametrize("model", BUILT_IN)
