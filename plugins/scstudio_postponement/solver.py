@@ -162,7 +162,7 @@ def _notices(
     network: Network, products: Sequence[Stage], to_order: Flags, lateness: Floats, stock: Stock, settings: Settings
 ) -> Iterator[str]:
     if names := [products[index].name for index in np.flatnonzero(lateness * to_order).tolist()]:
-        yield f"Customers of {name_some(names)} would wait longer than they allow (max_service_time)."
+        yield f"Customers of {name_some(names)} would wait longer than the maximum service time (max_service_time)."
     if names := [
         each.name for each, built in zip(products, to_order, strict=True) if each["max_service_time"] and not built
     ]:

@@ -13,7 +13,7 @@ _ON_TIME_FILL_RATE = replace(
     stage_field("service_level"),
     label="On-time fill rate",
     former_labels=("Service level",),
-    help="The share of units to deliver within the longest wait allowed. Other models read this same figure as a cycle "
+    help="The share of units to deliver within the maximum service time. Other models read this same figure as a cycle "
     "service level. To keep the two apart, enter a fill rate target, which replaces it here.",
 )
 
@@ -33,11 +33,11 @@ MODEL = api.Model(
         *map(stage_field, ("lead_time", "cost_added", "demand_mean", "demand_std", "demand_distribution")),
         _ON_TIME_FILL_RATE,
         replace(stage_field("fill_rate_target", advanced=True), blank="on-time fill rate",
-                help="The share of units to deliver within the longest wait allowed. It replaces the on-time fill "
+                help="The share of units to deliver within the maximum service time. It replaces the on-time fill "
                      "rate, and is a share of units in every model."),
         stage_field("max_service_time"),
         Field("delivery_time", "Transport to the customer", unit="{periods}", default=0, minimum=0, symbol="T",
-              section="Outside demand", advanced=True, help="It uses up part of the longest wait allowed."),
+              section="Outside demand", advanced=True, help="It uses up part of the maximum service time."),
         *(stage_field(name, advanced=True) for name in ("order_size", "lead_time_std", "sourcing", "base_stock")),
     ),
     link_fields=(*map(api.link_field, ("units", "lead_time", "cost")), api.link_field("share", advanced=True)),
@@ -69,7 +69,7 @@ MODEL = api.Model(
                help="The share of units shipped in the period of the order. Blank where orders are due later."),
         _stage("actual_lead_time", "Actual lead time", unit="{periods}", help="With transit and suppliers' delays."),
         _stage("service_level", "Fill rate target", unit="%"),
-        _stage("on_time_rate", "On-time fill rate", unit="%", help="Units delivered within the longest wait allowed."),
+        _stage("on_time_rate", "On-time fill rate", unit="%", help="Units delivered within the maximum service time."),
         _stage("shortfall", "Short of the target", unit="%"),
         _stage("stand_alone_on_hand_value", "Value on hand, sized alone", unit=_MONEY),
         Output("service", "On-time fill rate", unit="%", table="curve"),

@@ -31,7 +31,8 @@ def check(network: Network, settings: Settings) -> Iterator[Problem]:
                 f"Transport takes {stage['delivery_time']:g}, and customers wait only {stage['max_service_time']:g}, "
                 "so no stock can meet the target."
             )
-            yield stage.problem("delivery_time", message, "Shorten it, or raise the longest wait (max_service_time).")
+            hint = "Shorten it, or raise the maximum service time (max_service_time)."
+            yield stage.problem("delivery_time", message, hint)
         if stage["lead_time_std"] and stage["lead_time"] < 1e-3 * stage["lead_time_std"]:
             yield stage.problem("lead_time_std", "So short a lead time cannot vary that much.", "Lower it.")
         if paths[stage.index] > _LONGEST_PATH >= max((paths[link.source.index] for link in stage.inbound), default=0):
