@@ -13,7 +13,7 @@ from scstudio.core.problems import Problem
 _KEY = r"(?:[a-z][a-z0-9-]*\.)?[a-z][a-z0-9_]*"
 _PARTS = re.compile(
     r"(?P<users_text>(?<!\w)'.*?'(?!\w)|\bcolumns? \S+)"
-    rf"| \((?P<in_brackets>{_KEY}(?:(?:,| and| or) {_KEY})*)\)"
+    rf"| \((?P<in_brackets>{_KEY}(?:(?:,| and| or) {_KEY})*|[a-z]+(?:-[a-z]+)+)\)"
     rf"|(?<![\w./\\-])(?P<bare>{_KEY})(?![\w=/-]|\.\w)"
 )
 
@@ -21,8 +21,10 @@ _PARTS = re.compile(
 class Wording:
     """`preferred` are the fields of the model in hand, whose labels win where several plugins use one name."""
 
-    def __init__(self, catalog: FieldCatalog, model_id: str = "", preferred: Iterable[Field] = ()) -> None:
-        self._catalog = catalog
+    def __init__(
+        self, catalog: FieldCatalog, model_id: str = "", preferred: Iterable[Field] = (), plugin_ids: Iterable[str] = ()
+    ) -> None:
+        self._catalog, self._plugin_ids = catalog, set(plugin_ids)
         self._fields: dict[str, Field] = {}
         self._texts: dict[str, str] = {}  # thousands of stages may have the same problem
         for scope in reversed(SCOPES):
@@ -56,7 +58,7 @@ class Wording:
     def _relabel(self, found: re.Match[str]) -> str:
         if keys := found["in_brackets"]:
             names = re.split(r"(?:,| and| or) ", keys)
-            after_a_label = all(name in self._fields for name in names)
+            after_a_label = all(name in self._fields or name in self._plugin_ids for name in names)
             return "" if after_a_label else f" ({self.text(keys)})"
         key = found["bare"] or ""
         # A key that is one word, such as capacity, reads well as it is.

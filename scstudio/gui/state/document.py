@@ -66,7 +66,7 @@ class Document(QObject):
     def wording(self) -> Wording:
         """Puts labels in place of keys, as the chosen model has them."""
         fields = [field for scope in reversed(SCOPES) for field in self.model.fields(scope)] if self.model else []
-        return Wording(self.registry.catalog, self.model.id if self.model else "", fields)
+        return Wording(self.registry.catalog, self.model.id if self.model else "", fields, self.registry.owners)
 
     @property
     def touched_groups(self) -> list[Group]:
