@@ -281,8 +281,8 @@ class TableReader:
                 unit = unit or (guess.time_unit if guess else find_unit(header)[0])
                 for key, field in fields.items():
                     self._take_unit(key, column, field, unit)
-                if guess and guess.rank:
-                    guessed.append(f"{quote(header)} as {name}")
+                if guess and guess.rank and fields:
+                    guessed.append(f"{quote(header)} as {next(iter(fields.values())).label_in_a_sentence} ({name})")
             else:
                 continue
             if earlier and min(earlier) != column:

@@ -37,7 +37,8 @@ def test_clean_and_messy_workbooks_agree(tmp_path, suffix):
     study = scstudio.open_study(messy)
     assert_is_the_mill(study)
     assert all(
-        words in " ".join(study.notices) for words in ("'Owner' is not used", "'CSL' as service_level", "Read_me")
+        words in " ".join(study.notices)
+        for words in ("'Owner' is not used", "'CSL' as service level (service_level)", "Read_me")
     )
 
 

@@ -58,7 +58,7 @@ class Wording:
     def _relabel(self, found: re.Match[str]) -> str:
         if keys := found["in_brackets"]:
             names = re.split(r"(?:,| and| or) ", keys)
-            after_a_label = all(name in self._fields or name in self._plugin_ids for name in names)
+            after_a_label = all("_" in name or name in self._fields or name in self._plugin_ids for name in names)
             return "" if after_a_label else f" ({self.text(keys)})"
         key = found["bare"] or ""
         # A key that is one word, such as capacity, reads well as it is.

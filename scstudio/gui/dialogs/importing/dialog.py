@@ -258,10 +258,11 @@ class ImportDialog(QDialog):
         self.request.hide()
         self._show_tabs()
         self.messages.clear()
-        for line in grouped(problems)[:_MOST_LISTED]:
+        wording = self._document.wording
+        for line in map(wording.text, grouped(problems)[:_MOST_LISTED]):
             self.messages.addItem(QListWidgetItem(icon("warning", theme.error), line))
         for notice in context.notices if context else ():
-            self.messages.addItem(QListWidgetItem(icon("warning", theme.caution), notice))
+            self.messages.addItem(QListWidgetItem(icon("warning", theme.caution), wording.text(notice)))
         self.messages.setVisible(bool(self.messages.count()))
         study = self.opened.study if self.opened else None
         ready = f"{count_of(len(study.stages), 'stage')} and {count_of(len(study.links), 'link')}" if study else ""
