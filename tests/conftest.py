@@ -83,6 +83,7 @@ def window(qtbot, home):
     made.document.undo_stack.setClean()
     made.close()
     made.deleteLater()
+    QApplication.clipboard().clear()  # offscreen, Qt crashes at exit if copied stages are still there
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     gc.collect()
     gc.enable()
