@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from scstudio.api import Network, Problem, Settings, Stage, steps_down, steps_up
 from scstudio_safety_stock.nodes import lay_out
+from scstudio_safety_stock.quickest import quickest_service_times
 
 _MOST_PHASES = 60
 
@@ -46,16 +47,14 @@ def _demand_problems(stage: Stage, phases: int) -> Iterator[Problem]:
 def _stockless_problems(network: Network, step: float) -> Iterator[Problem]:
     """A stage with no stock quotes its whole replenishment time, which may be more than it is allowed."""
     nodes, arcs = lay_out(network)
-    inbound, quotes = [0] * len(nodes), list[int]()
-    waiting = list(reversed(arcs))
-    for index, node in enumerate(nodes):
-        while waiting and waiting[-1].target == index:
-            arc = waiting.pop()
-            transit = steps_up(arc.link["lead_time"], step) if arc.link else 0
-            inbound[index] = max(inbound[index], quotes[arc.source] + transit)
-        own = steps_up(node.own_time, step)
-        quotes.append(max(steps_down(node.fixed_quote or 0, step), (inbound[index] + own) * node.stockless))
+    quickest = quickest_service_times(
+        [steps_up(node.own_time, step) for node in nodes],
+        [steps_down(node.fixed_quote or 0, step) for node in nodes],
+        [node.stockless for node in nodes],
+        [(arc.source, arc.target, steps_up(arc.transit, step)) for arc in arcs],
+    )
+    for node, steps in zip(nodes, quickest, strict=True):
         limit = node.longest_quote if node.fixed_quote is None else node.fixed_quote
-        if node.stockless and limit is not None and quotes[-1] > steps_down(limit, step):
-            message = f"With no stock it needs {quotes[-1] * step:g} to deliver, and it may take at most {limit:g}."
+        if node.stockless and limit is not None and steps > steps_down(limit, step):
+            message = f"With no stock it needs {steps * step:g} to deliver, and it may take at most {limit:g}."
             yield node.stage.problem("stocking", message, "Let it hold stock, or allow a longer wait.")

@@ -65,9 +65,7 @@ class Formulation:
         limits = (node.longest_quote for node in nodes)
         latest = [NO_LIMIT if limit is None else min(NO_LIMIT, steps_down(limit, self.step)) for limit in limits]
         sources, targets = self.sizing.pool.sources, self.sizing.pool.targets
-        transit = self._steps(
-            [arc.link["lead_time"] if arc.link and arc.link.stored else 0 for arc in arcs], steps_up, targets
-        )
+        transit = self._steps([arc.transit for arc in arcs], steps_up, targets)
         nothing = np.zeros(len(nodes), np.int64)
         lead = self._steps(lead_times, steps_up)
         return Placement(lead, np.zeros(len(nodes)), nothing, np.array(latest, np.int64), sources, targets, transit)

@@ -39,6 +39,10 @@ class Arc(NamedTuple):
     usage: float = 1.0
     link: Link | None = None  # the one whose transit time it takes
 
+    @property
+    def transit(self) -> float:
+        return float(self.link["lead_time"]) if self.link and self.link.stored else 0.0
+
 
 def lay_out(network: Network) -> tuple[list[Node], list[Arc]]:
     """In topological order, with arcs sorted by target. A source with no share of the orders is not waited for."""

@@ -17,6 +17,7 @@ import numpy as np
 from scstudio.api import Floats, Ints
 from scstudio_safety_stock.graph import LINK, Curves, Flags, Graph, build_graph
 from scstudio_safety_stock.kernels import inbound_times, longest_quotes
+from scstudio_safety_stock.quickest import quickest_service_times
 from scstudio_safety_stock.search import minimise
 
 NO_LIMIT = 2**60
@@ -70,7 +71,9 @@ class Placement:
         """S, if every stage delivers as soon as it may. There is a plan only if these keep within `latest`."""
         if self.stockless is None:
             return self.earliest
-        return self.longest_useful(np.where(self.stockless, NO_LIMIT, self.earliest))
+        links = zip(self.sources.tolist(), self.targets.tolist(), self.transit.tolist(), strict=True)
+        times = quickest_service_times(self.lead_time.tolist(), self.earliest.tolist(), self.stockless.tolist(), links)
+        return np.array(times, np.int64)
 
     def longest_useful(self, ceiling: Ints) -> Ints:
         """S, if every stage quotes its whole replenishment time as far as `ceiling` allows."""
