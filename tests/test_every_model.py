@@ -41,6 +41,7 @@ def test_a_field_has_one_label_unit_and_type_everywhere():
     for key, owner in installed().owners.items():
         for scope in SCOPES if installed().origins[key].built_in else ():
             for field in owner.fields(scope):
+                # A service level counts periods in some models and units in others, and each says which.
                 label = "" if field.name == "service_level" else field.label
                 looks[scope, field.name].add((label, field.unit, field.type))
     assert {name: found for name, found in looks.items() if len(found) > 1} == {}

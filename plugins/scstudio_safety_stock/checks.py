@@ -20,11 +20,13 @@ def check(network: Network, settings: Settings) -> Iterator[Problem]:
         fixed, longest, capacity = stage["fixed_service_time"], stage["max_service_time"], stage["capacity"]
         if fixed is not None and longest is not None and fixed > longest and not stage["quotes_by_customer"]:
             message = f"It is fixed at {fixed:g}, but its customers wait at most {longest:g}."
-            mend = "Lower it, or raise the longest wait allowed (max_service_time)."
-            yield stage.problem("fixed_service_time", message, mend)
+            hint = "Lower it, or raise the longest wait allowed (max_service_time)."
+            yield stage.problem("fixed_service_time", message, hint)
         elif fixed and stage["stocking"] == "always":
-            mend = "Clear the fixed time, or let the model choose whether to hold stock."
-            yield stage.problem("stocking", f"It is to deliver from stock, but is fixed to quote {fixed:g}.", mend)
+            hint = "Clear the fixed time, or let the model choose whether to hold stock."
+            yield stage.problem(
+                "stocking", f"It is to deliver from stock, but its service time is fixed at {fixed:g}.", hint
+            )
         if capacity is not None and stage.mean_flow and capacity <= stage.mean_flow * (1 + 1e-9):
             message = f"It is not above mean demand, {stage.mean_flow:,.6g} a period, so no stock is enough."
             yield stage.problem("capacity", message, "Raise it, or clear it.")
@@ -49,12 +51,12 @@ def _stockless_problems(network: Network, step: float) -> Iterator[Problem]:
     nodes, arcs = lay_out(network)
     quickest = quickest_service_times(
         [steps_up(node.own_time, step) for node in nodes],
-        [steps_down(node.fixed_quote or 0, step) for node in nodes],
+        [steps_down(node.fixed_service_time or 0, step) for node in nodes],
         [node.stockless for node in nodes],
         [(arc.source, arc.target, steps_up(arc.transit, step)) for arc in arcs],
     )
     for node, steps in zip(nodes, quickest, strict=True):
-        limit = node.longest_quote if node.fixed_quote is None else node.fixed_quote
+        limit = node.max_service_time if node.fixed_service_time is None else node.fixed_service_time
         if node.stockless and limit is not None and steps > steps_down(limit, step):
             message = f"With no stock it needs {steps * step:g} to deliver, and it may take at most {limit:g}."
             yield node.stage.problem("stocking", message, "Let it hold stock, or allow a longer wait.")

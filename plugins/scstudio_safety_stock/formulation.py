@@ -30,9 +30,9 @@ class Formulation:
         self.holding = network.stage_array("holding_cost")[self.stage_of] * settings["periods_per_year"]
         self.sizing = sizing = Sizing(nodes, arcs, settings["pooling_exponent"])
         self.unrestricted = timing = self._timing()
-        quotes = [node.fixed_quote for node in nodes]
-        fixed = self._steps([quote or 0 for quote in quotes], steps_down)
-        is_fixed = np.array([quote is not None for quote in quotes])
+        service_times = [node.fixed_service_time for node in nodes]
+        fixed = self._steps([time or 0 for time in service_times], steps_down)
+        is_fixed = np.array([time is not None for time in service_times])
         timing = replace(timing, earliest=fixed, latest=np.where(is_fixed, fixed, timing.latest))
         longest = 0 if sizing.is_square_root else self._longest_net_time(timing)
         lengths = np.array(settings["phase_lengths"] or [], float)
@@ -62,7 +62,7 @@ class Formulation:
     def _timing(self) -> Placement:
         nodes, arcs = self.nodes, self.arcs
         lead_times = [node.own_time for node in nodes]
-        limits = (node.longest_quote for node in nodes)
+        limits = (node.max_service_time for node in nodes)
         latest = [NO_LIMIT if limit is None else min(NO_LIMIT, steps_down(limit, self.step)) for limit in limits]
         sources, targets = self.sizing.pool.sources, self.sizing.pool.targets
         transit = self._steps([arc.transit for arc in arcs], steps_up, targets)
@@ -86,7 +86,7 @@ class Formulation:
     def _checked(self, needs: Needs) -> Needs:
         sizes = needs.spread if needs.curves is None else needs.curves[:, -1]
         for index in np.flatnonzero(~(sizes < 1e100)).tolist()[:1]:
-            message = "The demand deviation, multiplied along the links, is too large to work with."
+            message = "The standard deviation of demand, multiplied along the links, is too large to work with."
             raise InputError(self.nodes[index].stage.problem(None, message, "Check the links' units."))
         for index in np.flatnonzero((self.sizing.capacity <= needs.mean) & (needs.mean > 0)).tolist()[:1]:
             message = f"It is not above the mean demand of a phase, {needs.mean[index]:,.6g} a period."
@@ -98,8 +98,8 @@ class Formulation:
         magnitude = 10.0 ** math.floor(math.log10(needed))
         suggested = next(each * magnitude for each in (2, 5, 10, 20) if each * magnitude > 1.2 * needed)
         message = "The times up to this stage span more time steps than fit in memory."
-        mend = f"Set the time step (time_step) to {suggested:g} or more, or check the lead times."
-        return InputError(self.nodes[node].stage.problem("lead_time", message, mend))
+        hint = f"Set the time step (time_step) to {suggested:g} or more, or check the lead times."
+        return InputError(self.nodes[node].stage.problem("lead_time", message, hint))
 
 
 def _average(phases: list[Needs], shares: Floats) -> Needs:

@@ -28,7 +28,9 @@ def inbound_times(service: Ints, sources: Ints, targets: Ints, transit: Ints) ->
 
 
 @_compiled
-def longest_quotes(lead_time: Ints, floor: Ints, ceiling: Ints, sources: Ints, targets: Ints, transit: Ints) -> Ints:
+def longest_service_times(
+    lead_time: Ints, floor: Ints, ceiling: Ints, sources: Ints, targets: Ints, transit: Ints
+) -> Ints:
     service = np.zeros(len(lead_time), np.int64)
     link = 0
     for stage in range(len(lead_time)):

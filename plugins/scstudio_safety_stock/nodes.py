@@ -15,12 +15,12 @@ class Node(NamedTuple):
 
     stage: Stage
     faces_demand: bool
-    longest_quote: float | None
+    max_service_time: float | None
     dedicated: bool = False
     link: Link | None = None
 
     @property
-    def fixed_quote(self) -> float | None:
+    def fixed_service_time(self) -> float | None:
         return None if self.dedicated else 0 if self.stage["stocking"] == "always" else self.stage["fixed_service_time"]
 
     @property

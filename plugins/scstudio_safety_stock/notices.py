@@ -21,21 +21,21 @@ def notices(network: Network, step: float) -> Iterator[str]:
     demand = [stage for stage in stages if stage.has_demand]
     if names := [s.name for s in demand if s["demand_distribution"].family != "normal" == s["demand_bound"]]:
         yield (
-            f"Demand at {name_some(names)} is bounded as if it were normal, with the same mean and deviation. "
+            f"Demand at {name_some(names)} is bounded as if it were normal, with the same mean and standard deviation. "
             "For a slow mover, choose another demand bound (demand_bound)."
         )
     counted = [stage for stage in demand if stage["demand_bound"] == "poisson"]
     if names := [s.name for s in counted if abs(s["demand_std"] ** 2 - s["demand_mean"]) > 0.01 * s["demand_mean"]]:
-        yield f"The demand deviation at {name_some(names)} is not used: a Poisson bound goes by the mean alone."
+        yield f"The standard deviation at {name_some(names)} is not used: a Poisson bound goes by the mean alone."
     unused = ("fill_rate_target", "demand_bound", "phase_deviations")
     if names := list({s.name: None for name in unused for s in stages if not s.has_demand and s.entered(name)}):
         yield f"The fill rate, bound or phases at {name_some(names)} are not used: they apply only to outside demand."
     if names := [stage.name for stage in demand if stage["demand_mean"] is None]:
         yield f"Mean demand is blank at {name_some(names)}, and is taken as 0."
     if names := [stage.name for stage in demand if (stage["fill_rate_target"] or stage["service_level"]) < 0.5]:
-        yield f"The service level at {name_some(names)} is below 50%, which needs no safety stock."
+        yield f"The service target at {name_some(names)} is below 50%, which needs no safety stock."
     if names := [s.name for s in stages if not s.has_demand and s.entered("service_level") is not None]:
-        yield f"The service level at {name_some(names)} is not used: it applies only to outside demand."
+        yield f"The cycle service level at {name_some(names)} is not used: it applies only to outside demand."
     if names := [stage.name for stage in stages if not stage.has_demand and not stage.outbound]:
         yield f"There is no demand and no customer at {name_some(names)}, so no stock is planned there."
     if names := [stage.name for stage in stages if stage.mean_flow and not stage["holding_cost"]]:

@@ -16,7 +16,7 @@ import numpy as np
 
 from scstudio.api import Floats, Ints
 from scstudio_safety_stock.graph import LINK, Curves, Flags, Graph, build_graph
-from scstudio_safety_stock.kernels import inbound_times, longest_quotes
+from scstudio_safety_stock.kernels import inbound_times, longest_service_times
 from scstudio_safety_stock.quickest import quickest_service_times
 from scstudio_safety_stock.search import minimise
 
@@ -77,7 +77,7 @@ class Placement:
 
     def longest_useful(self, ceiling: Ints) -> Ints:
         """S, if every stage quotes its whole replenishment time as far as `ceiling` allows."""
-        return longest_quotes(self.lead_time, self.earliest, ceiling, self.sources, self.targets, self.transit)
+        return longest_service_times(self.lead_time, self.earliest, ceiling, self.sources, self.targets, self.transit)
 
 
 @dataclass(frozen=True)

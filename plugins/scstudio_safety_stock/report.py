@@ -23,9 +23,9 @@ def plan_result(model: Formulation, plan: Plan) -> Result:
         raise InputError(network.stages[int(base.argmax())].problem(None, message, "Count demand in larger units."))
     cycle = _cycle_stock(model, model.average.mean[own])
     pipeline, pipeline_cost = _pipeline(model)
-    quotes = model.periods(plan.service)
+    service_times = model.periods(plan.service)
     outside = {node.stage.index: at for at, node in enumerate(model.nodes) if node.faces_demand}
-    service = quotes[[outside.get(index, at) for index, at in enumerate(own.tolist())]]
+    service = service_times[[outside.get(index, at) for index, at in enumerate(own.tolist())]]
     inbound = np.maximum(problem.inbound(plan.service), plan.service - problem.lead_time)
     columns: dict[str, Any] = {
         "safety_stock": safety,
@@ -68,8 +68,8 @@ def plan_result(model: Formulation, plan: Plan) -> Result:
         tables={"stages": network.stage_table(**columns)},
         decisions=Decisions(
             {
-                stage.id: {"service_time": quote, "base_stock": level}
-                for stage, quote, level in zip(network.stages, service.tolist(), base.tolist(), strict=True)
+                stage.id: {"service_time": time, "base_stock": level}
+                for stage, time, level in zip(network.stages, service.tolist(), base.tolist(), strict=True)
             },
             {link.id: {"service_time": None} for link in network.links if "service_time" in link.stored},
         ),
@@ -89,15 +89,15 @@ def plan_result(model: Formulation, plan: Plan) -> Result:
 
 
 def _add_customers(result: Result, model: Formulation, plan: Plan) -> None:
-    quotes = model.periods(plan.service).tolist()
+    service_times = model.periods(plan.service).tolist()
     stocks = model.average.safety(model.problem.net_time(plan.service), model.step).tolist()
     rows = []
-    for node, quote, stock in zip(model.nodes, quotes, stocks, strict=True):
+    for node, time, stock in zip(model.nodes, service_times, stocks, strict=True):
         if node.dedicated:
             customer = node.link.target.name if node.link else "Outside demand"
-            rows.append({"name": node.stage.name, "customer": customer, "service_time": quote, "safety_stock": stock})
+            rows.append({"name": node.stage.name, "customer": customer, "service_time": time, "safety_stock": stock})
         if node.link:
-            result.decisions.links[node.link.id] = {"service_time": quote}
+            result.decisions.links[node.link.id] = {"service_time": time}
     stage_ids = [node.stage.id for node in model.nodes if node.dedicated]
     result.tables["customers"] = Table.of_rows(rows, stage_ids=stage_ids)
 
@@ -118,7 +118,7 @@ def _cycle_stock(model: Formulation, mean: Floats) -> Floats:
     network, (sources, targets) = model.network, model.link_ends
     own = mean * (network.stage_array("review_period") - 1) / 2
     for_customers = np.bincount(sources, model.usage * own[targets], len(own))
-    return np.asarray(own + for_customers * (model.sizing.lags[model.itself] == 0))
+    return np.asarray(own + np.where(model.sizing.lags[model.itself] == 0, for_customers, 0.0))
 
 
 def pipeline_rates(model: Formulation) -> tuple[Floats, Floats, Floats]:

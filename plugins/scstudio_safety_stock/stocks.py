@@ -15,7 +15,7 @@ from scstudio.api import Floats, Ints, Stage
 from scstudio_safety_stock.demand import Demand, Pool
 from scstudio_safety_stock.nodes import Arc, Node
 
-# Siegmund's correction for a random walk's overshoot, in deviations.
+# Siegmund's correction for a random walk's overshoot, in standard deviations.
 _OVERSHOOT = 0.583
 
 
@@ -44,10 +44,12 @@ def order_lags(nodes: Sequence[Node], arcs: Sequence[Arc]) -> Ints:
     if max(reviews) > 1:
         for arc in reversed(arcs):
             customer = arc.target
-            passed = lags[customer] * bool(reviews[customer] % cycles[customer])
+            passed = lags[customer] if reviews[customer] % cycles[customer] else 0
             cycles[arc.source] = math.lcm(cycles[arc.source], cycles[customer], reviews[customer])
             lags[arc.source] = max(lags[arc.source], reviews[customer] - 1 + passed)
-    return np.array([lag * bool(own % cycle) for lag, own, cycle in zip(lags, reviews, cycles, strict=True)], np.int64)
+    return np.array(
+        [lag if own % cycle else 0 for lag, own, cycle in zip(lags, reviews, cycles, strict=True)], np.int64
+    )
 
 
 @dataclass(frozen=True)
@@ -103,7 +105,7 @@ class Sizing:
             return Needs(mean, spread)
         times, excess = np.arange(longest + 1) * float(step), np.zeros((len(mean), longest + 1))
         for lag in np.unique(self.lags).tolist():
-            rows, covered = self.lags == lag, (times + lag) * (times > 0)
+            rows, covered = self.lags == lag, np.where(times > 0, times + lag, 0.0)
             own = {each: each.bound(covered) - each.mean * covered for each in set(demands)}
             alone = np.array([own[each] for each in demands])
             together = pooled(alone.clip(0), self._exponent)
@@ -114,7 +116,7 @@ class Sizing:
         queue, queue_spread = self._queues(mean, pooled(stds, self._exponent), spread)
         supply = np.hypot(late, queue_spread)[:, None]
         safety = np.where(supply > 0, np.hypot(excess.clip(0), supply), excess) + queue[:, None]
-        safety += (mean * self.lags)[:, None] * (times > 0)
+        safety += np.where(times > 0, (mean * self.lags)[:, None], 0.0)
         levels = np.round(mean[:, None] * times + safety, 9).clip(0)
         return Needs(mean, spread, np.maximum.accumulate(safety.clip(0), axis=1), levels)
 

@@ -24,11 +24,11 @@ def add_current_plan(result: Result, model: Formulation, plan: Plan) -> None:
     stages = model.network.stages
     if all(_PLAN_IN_FORCE.isdisjoint(stage.stored) for stage in stages):
         return
-    quotes = [
+    service_times = [
         node.stage["service_time"] if not node.link or node.link["service_time"] is None else node.link["service_time"]
         for node in model.nodes
     ]
-    service = np.array([min(NO_LIMIT, steps_down(quote, model.step)) for quote in quotes], np.int64)
+    service = np.array([min(NO_LIMIT, steps_down(time, model.step)) for time in service_times], np.int64)
     for arc in model.arcs:  # a stage is as slow as the slowest of the stocks that are dedicated at it
         if model.nodes[arc.target].dedicated:
             service[arc.source] = max(service[arc.source], service[arc.target])
@@ -48,10 +48,10 @@ def add_current_plan(result: Result, model: Formulation, plan: Plan) -> None:
     columns["saving_vs_current"] = (cost - columns["safety_stock_cost"]).tolist()
     result.metrics |= {"current_cost": float(cost.sum()), "saving_vs_current": float(cost.sum()) - plan.cost}
     if names := [stage.name for stage in stages if extra[stage.index] < -1e-6 * needed[stage.index]]:
-        result.notices.append(f"The base stock in force at {name_some(names)} is too low for the time quoted there.")
+        result.notices.append(f"The base stock in force at {name_some(names)} is too low for its service time.")
     late = [s.name for s in stages if s["max_service_time"] is not None and s["service_time"] > s["max_service_time"]]
     if late:
-        result.notices.append(f"The time in force at {name_some(late)} is longer than its customers allow.")
+        result.notices.append(f"The service time in force at {name_some(late)} is longer than its customers allow.")
 
 
 def add_restriction_cost(result: Result, model: Formulation, plan: Plan, search: Search) -> None:
@@ -93,7 +93,7 @@ def add_lead_time_values(result: Result, model: Formulation, plan: Plan, search:
 def add_service_curve(result: Result, model: Formulation, search: Search) -> None:
     """The cost if every outside customer were promised the same time. A fixed service time stays as it is."""
     problem = model.problem
-    free = np.array([node.faces_demand and node.fixed_quote is None for node in model.nodes])
+    free = np.array([node.faces_demand and node.fixed_service_time is None for node in model.nodes])
     longest = problem.longest_useful(np.where(free, NO_LIMIT, problem.latest))[free].max(initial=0)
     spaced = np.rint(np.linspace(0, 1, _POINTS_OF_THE_CURVE) ** 2 * longest).astype(np.int64)
     rows = []

@@ -1,5 +1,6 @@
 """Base stocks in a serial or assembly system (Gallego and Zipkin 1999)."""
 
+from dataclasses import replace
 from functools import partial
 
 from scstudio import api
@@ -33,7 +34,11 @@ MODEL = api.Model(
     stage_fields=(
         *map(stage_field, ("lead_time", "cost_added", "holding_cost", "demand_mean", "demand_std",
                            "demand_distribution", "backorder_cost")),
-        *(stage_field(name, advanced=True) for name in ("order_size", "service_level", "lead_time_std", "capacity")),
+        stage_field("order_size", advanced=True),
+        replace(stage_field("service_level", advanced=True), label="Cycle service level",
+                former_labels=("Service level",),
+                help="The share of periods that are to end with no backorder. It sets a blank backorder cost."),
+        *(stage_field(name, advanced=True) for name in ("lead_time_std", "capacity")),
         Field("supply", "Random lead times are", "choice", choices=("sequential", "independent"), default="sequential",
               section="Supply", advanced=True,
               help="Sequential: orders arrive in the order placed. Independent: each unit takes its own time."),
@@ -46,6 +51,7 @@ MODEL = api.Model(
     link_fields=tuple(map(api.link_field, ("units", "lead_time", "cost"))),
     settings=(
         Field("method", "Method", "choice", choices=tuple(METHODS), default="optimal",
+              choice_labels=tuple(METHODS.values()),
               help="The policy to show by stage. It is compared with all the others."),
     ),
     unaffected_by=("price", "sourcing", "share"),
@@ -60,7 +66,7 @@ MODEL = api.Model(
                help="Goods under way, at their supplier's holding cost. No policy changes it."),
         Output("fixed_cost", "Cost of the stocking points", unit=_COST),
         Output("total_cost", "Cost with stocking points", unit=_COST),
-        Output("service_level", "Time with no backorder", unit="%"),
+        Output("service_level", "Cycle service level", unit="%"),
         Output("average_backorders", "Backorders", unit="units"),
         Output("stocking_stages", "Stages holding stock"),
         _stage("name", "Stage"),
@@ -69,7 +75,7 @@ MODEL = api.Model(
         _stage("average_on_hand", "Stock on hand", unit="units"),
         _stage("average_backorders", "Backorders", unit="units", help="Owed to its customer."),
         _stage("holding_cost", "Holding cost", unit=_COST),
-        _stage("service_level", "Service level", unit="%", help="The share of the time with no backorder."),
+        _stage("service_level", "Cycle service level", unit="%", help="The share of periods with no backorder."),
         _method("name", "Method"),
         _method("cost", "Cost", unit=_COST),
         _method("excess", "Above the optimum", unit="%"),

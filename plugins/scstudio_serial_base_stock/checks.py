@@ -26,8 +26,8 @@ def check(network: Network, settings: Settings) -> Iterator[Problem]:
         return
     yield from end.demand_problems()
     if assembly and settings["method"] == "design":
-        mend = "Choose another method, or merge each assembly's parts into one stage."
-        yield Problem("Stocking points can be chosen only along one line.", mend, "Settings, method")
+        hint = "Choose another method, or merge each assembly's parts into one stage."
+        yield Problem("Stocking points can be chosen only along one line.", hint, "Settings, method")
     for stage in network.stages:
         if not 1e-30 < stage.mean_flow / end.mean_flow < 1e30:
             yield stage.problem(
@@ -46,8 +46,8 @@ def check(network: Network, settings: Settings) -> Iterator[Problem]:
                 message = "An assembly reduces to a line only with fixed lead times and no capacity limit."
                 yield stage.problem(name, message, "Clear it, or use the simulation model.")
     if settings["method"] == "given" and not has_levels(network):
-        mend = "Enter base stocks (blank is 0), or an echelon base stock at every stage."
-        yield end.problem("base_stock", "There is no policy to evaluate.", mend)
+        hint = "Enter base stocks (blank is 0), or an echelon base stock at every stage."
+        yield end.problem("base_stock", "There is no policy to evaluate.", hint)
 
 
 def has_levels(network: Network) -> bool:

@@ -14,7 +14,7 @@ from scstudio.api import Distribution, Floats, normal_loss
 from scstudio_serial_base_stock.lattice import Masses, point, spread, trimmed
 
 _MOST_POINTS = 60_000
-_STEPS_A_DEVIATION, _STEPS_IN_A_LONG_LINE, _LONG_LINE = 600, 150, 12
+_STEPS_PER_STD, _STEPS_IN_A_LONG_LINE, _LONG_LINE = 600, 150, 12
 _COUNTED = ("poisson", "negative-binomial")
 
 
@@ -74,7 +74,7 @@ def on_lattice(demand: Demand, supplies: Sequence[Supply]) -> Lattice:
     tabulated = demand.distribution.family == "table" and not any(each.variance for each in supplies)
     in_range = width <= _MOST_POINTS and means.sum() < 1e12
     exact = whole and in_range and (tabulated or (demand.is_counted and not _too_even(demand)))
-    steps = _STEPS_A_DEVIATION if len(supplies) <= _LONG_LINE else _STEPS_IN_A_LONG_LINE
+    steps = _STEPS_PER_STD if len(supplies) <= _LONG_LINE else _STEPS_IN_A_LONG_LINE
     step = 1.0 if exact else max(math.sqrt(variances.sum()) / steps, width / _MOST_POINTS, 1e-11 * means.sum()) or 1.0
     demands = {}
     for supply in set(supplies):
@@ -91,7 +91,7 @@ def _tail(demand: Demand, supply: Supply) -> float:
     """The scale of an exponential tail, if it has one."""
     skewed = demand.distribution.family not in ("normal", "table") or supply.variance
     random = demand.mean * supply.variance / supply.lead_time if supply.variance else 0.0
-    return (demand.variance / demand.mean + random) * bool(skewed)
+    return demand.variance / demand.mean + random if skewed else 0.0
 
 
 def _counted(demand: Demand, supply: Supply) -> Masses:
@@ -130,15 +130,15 @@ def _measured(demand: Demand, supply: Supply, step: float) -> Masses:
     mean, variance = mean / step, variance / step**2
     if variance < 0.3 or not mean:
         return point(mean)
-    deviation = math.sqrt(variance - 1 / 6)  # dividing weight between points adds the sixth
-    tail = _tail(demand, supply) / step if mean < 1000 * deviation else 0.0
-    low = max(mean - 8 * deviation, 0 if tail else -math.inf)
-    points = np.arange(math.floor(low) - 1, math.ceil(mean + 8 * deviation + 30 * tail) + 2)
+    std = math.sqrt(variance - 1 / 6)  # dividing weight between points adds the sixth
+    tail = _tail(demand, supply) / step if mean < 1000 * std else 0.0
+    low = max(mean - 8 * std, 0 if tail else -math.inf)
+    points = np.arange(math.floor(low) - 1, math.ceil(mean + 8 * std + 30 * tail) + 2)
     if tail:
-        shape, at = (mean / deviation) ** 2, np.maximum(points, 0) * mean / deviation**2
+        shape, at = (mean / std) ** 2, np.maximum(points, 0) * mean / std**2
         loss = mean * gammaincc(shape + 1, at) - points * gammaincc(shape, at)
     else:
-        loss = deviation * normal_loss((points - mean) / deviation)
+        loss = std * normal_loss((points - mean) / std)
     values = np.diff(loss, 2)
     values[values < 1e-14 * np.maximum(loss[1:-1], 0)] = 0
     return trimmed(int(points[1]), values / values.sum())

@@ -173,11 +173,11 @@ def _notices(network: Network, demand: Demand, lattice: Lattice, reduction: Redu
     family = demand.distribution.family
     if not end["backorder_cost"]:
         implied = network.units.text(cost, "{currency} a unit a {period}")
-        yield f"The backorder cost is blank, and is taken as {implied}, which suits the service level."
+        yield f"The backorder cost is blank, and is taken as {implied}, which suits the cycle service level."
     elif end.entered("service_level") is not None:
-        yield "The service level is not used: the backorder cost sets the service."
+        yield "The cycle service level is not used: the backorder cost sets the service."
     if names := [each.name for each in upstream if each["backorder_cost"] or each.entered("service_level")]:
-        yield f"The backorder cost or service level at {name_some(names)} is not used: only the last stage's counts."
+        yield f"The backorder cost or service target at {name_some(names)} is not used: only the last stage's counts."
     if names := [each.name for each in stages if each["capacity"]]:
         yield f"{name_some(names)}: a capacity is taken as one processor with random times, before the lead time."
     if names := [each.name for each in stages if each["lead_time_std"] and each["supply"] == "independent"]:

@@ -62,7 +62,7 @@ class Tornado:
         size = format_number(self._change * 100) + "%"
         labels = {"lower": f"{size} lower", "higher": f"{size} higher", "swing": "Swing"}
         outputs = [Output(name, label, unit=shown.unit, table="inputs") for name, label in labels.items()]
-        columns = ("name", *labels, *["error"] * any(row["failed"] for row in rows))
+        columns = ("name", *labels, *(["error"] if any(row["failed"] for row in rows) else []))
         title = f"Change in {shown.label.lower()}"
         summary = f"{shown.label} is {base.metric_text(metric)}."
         if rows[0]["swing"]:
@@ -106,7 +106,7 @@ def _is_positive(value: object) -> bool:
 
 
 def _nudged(field: Field, value: float, change: float) -> float:
-    """A whole number moves by at least one. A share near 100% moves by a part of what it lacks."""
+    """A whole number moves by at least one. A service level moves through its shortfall: 20% turns 95% into 96%."""
     if field.type == "integer":
         return value + math.copysign(max(1, round(abs(value * change))), change)
     near_all = field.unit == "%" and 1 in (field.below, field.maximum) and value > 0.5
