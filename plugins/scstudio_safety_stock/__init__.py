@@ -21,6 +21,7 @@ from scstudio.api import (
 )
 
 SCSTUDIO_API = 1
+LOT_FIELDS = ("minimum_order", "order_multiple", "order_quantity")
 _A_YEAR = "{currency} a year"
 _DEMAND, _WHAT_IF = "Outside demand", "What if"
 
@@ -62,13 +63,13 @@ MODEL = Model(
                 help="The share of periods that are to end with no outside demand overdue. It must be below 100%."),
         stage_field("max_service_time"),
         Field("fixed_service_time", "Fixed service time", unit="{periods}", minimum=0, symbol="S", blank="optimised",
-              section="Restriction", help="Makes the stage quote exactly this delivery time. 0 makes it deliver "
-                                          "from stock."),
+              section="Restriction", stepped=True,
+              help="Makes the stage promise exactly this delivery time. 0 makes it deliver from stock."),
         stage_field("stocking", formerly_own=True),
         Field("quotes_by_customer", "Service time by customer", "flag", default=False, section="Restriction",
               advanced=True, former_labels=("Quotes by customer",),
               help="Each customer may get its own service time, from stock that is set aside for it."),
-        *(stage_field(name, advanced=True) for name in ("lead_time_std", "review_period", "capacity")),
+        *(stage_field(name, advanced=True) for name in ("lead_time_std", "review_period", "capacity", "yield_rate")),
         stage_field("fill_rate_target", advanced=True, formerly_own=True),
         Field("demand_bound", "Demand bound", "choice", choices=("normal", "poisson", "gamma"), default="normal",
               choice_labels=("Normal", "Poisson", "Gamma"), section=_DEMAND, advanced=True,
@@ -87,7 +88,7 @@ MODEL = Model(
         *map(link_field, ("units", "lead_time", "cost")),
         *(link_field(name, advanced=True) for name in ("share", "service_time")),
         Field("max_service_time", "Longest wait allowed", unit="{periods}", minimum=0, blank="the source's",
-              advanced=True, help="This customer gets its own service time, of at most this."),
+              advanced=True, stepped=True, help="This customer gets its own service time, of at most this."),
     ),
     settings=(
         Field("time_step", "Time step", unit="{periods}", default=1, minimum=1e-6,
@@ -108,7 +109,7 @@ MODEL = Model(
               former_labels=("Price the guarantee",),
               help="For one line of stages: what it costs that internal stages keep promises too."),
     ),
-    unaffected_by=("price",),
+    unaffected_by=("price", *LOT_FIELDS),  # lots get a notice of their own
     outputs=(
         Output("safety_stock_cost", "Safety stock cost", unit=_A_YEAR, help="The holding cost of all safety stock."),
         Output("lower_bound", "Lower bound", unit=_A_YEAR, help="No plan can cost less than this."),
@@ -153,7 +154,7 @@ MODEL = Model(
                 "Goods in process are held at the mean of the inputs' and the output's holding cost."),
         _column("safety_stock_value", "Safety stock value", "{currency}", "Safety stock × unit value."),
         _column("unit_value", "Unit value", "{currency}", "Cost added here and upstream, with freight."),
-        _column("mean_demand", "Mean demand", "units a {period}", "From outside and from its customers."),
+        _column("mean_demand", "Mean demand", "units a {period}", "From outside and its customers, with their scrap."),
         _column("service_level", "Cycle service level", "%", "The share of periods in which stock is to cover demand."),
     ),
     checked_by=CheckedBy(

@@ -17,7 +17,7 @@ def check(network: Network, settings: Settings) -> Iterator[Problem]:
         place, key = "Settings, phase_lengths", "safety-stock.phase_lengths"
         yield Problem(f"There are over {_MOST_PHASES} phases.", "Merge some.", place, field=key)
     for stage in network.stages:
-        fixed, longest, capacity = stage["fixed_service_time"], stage["max_service_time"], stage["capacity"]
+        fixed, longest = stage["fixed_service_time"], stage["max_service_time"]
         if fixed is not None and longest is not None and fixed > longest and not stage["quotes_by_customer"]:
             message = f"It is fixed at {fixed:g}, but its customers wait at most {longest:g}."
             hint = "Lower it, or raise the longest wait allowed (max_service_time)."
@@ -27,13 +27,24 @@ def check(network: Network, settings: Settings) -> Iterator[Problem]:
             yield stage.problem(
                 "stocking", f"It is to deliver from stock, but its service time is fixed at {fixed:g}.", hint
             )
-        if capacity is not None and stage.mean_flow and capacity <= stage.mean_flow * (1 + 1e-9):
-            message = f"It is not above mean demand, {stage.mean_flow:,.6g} a period, so no stock is enough."
-            yield stage.problem("capacity", message, "Raise it, or clear it.")
         if stage.has_demand or stage["phase_means"]:
             yield from _demand_problems(stage, phases)
+    if any(stage["capacity"] is not None for stage in network.stages):
+        yield from _capacity_problems(network)
     if any(stage["stocking"] == "never" for stage in network.stages):
         yield from _stockless_problems(network, settings["time_step"])
+
+
+def _capacity_problems(network: Network) -> Iterator[Problem]:
+    starts: dict[Stage, float] = {}
+    for stage in reversed(network.stages):
+        demand = (stage["demand_mean"] or 0) + sum(link.usage * starts[link.target] for link in stage.outbound)
+        starts[stage] = demand / stage["yield_rate"]
+    for stage in network.stages:
+        if stage["capacity"] is not None and starts[stage] and stage["capacity"] <= starts[stage] * (1 + 1e-9):
+            needed = "mean demand" if starts[stage] <= stage.mean_flow * (1 + 1e-9) else "mean demand with scrap"
+            message = f"It is not above {needed}, {starts[stage]:,.6g} a period, so no stock is enough."
+            yield stage.problem("capacity", message, "Raise it, or clear it.")
 
 
 def _demand_problems(stage: Stage, phases: int) -> Iterator[Problem]:

@@ -1,8 +1,8 @@
-"""Demand bounds (the paper's equations 1 and 2), as their excess over mean demand.
+"""Outside demand, and how it adds up at the stages that supply it (the paper's equation 2).
 
-At stage i it is (Σ_k (φ_ik e_k)^p)^(1/p). The sum runs over demand stages k, with their own excesses e_k, and φ_ik adds
-the products of the links' usage over all paths from i to k. Pooling link by link would count one customer's demand as
-independent of itself wherever paths rejoin.
+At stage i a quantity pools as (Σ_k (φ_ik e_k)^p)^(1/p). The sum runs over demand stages k, with their own e_k, and φ_ik
+adds the products of the links' usage over all paths from i to k. Pooling link by link would count one customer's demand
+as independent of itself wherever paths rejoin.
 """
 
 from __future__ import annotations
@@ -13,12 +13,11 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from scstudio.api import Floats, Ints, normal_loss
+from scstudio.api import Floats, Ints
+from scstudio_safety_stock.bounds import Streams
 
 # Demand stages are taken so many at a time, which bounds the memory for φ.
 _BLOCK = 64
-# Past this mean, a Poisson count is as good as normal.
-_MOST_COUNTED = 1e7
 _NORMAL = NormalDist()
 
 
@@ -40,49 +39,21 @@ class Demand(NamedTuple):
     def is_square_root(self) -> bool:
         return self.family == "normal" and not self.of_units
 
-    def bound(self, times: Floats) -> Floats:
-        """D(τ). It is whole for Poisson demand, and may then lie below the mean."""
-        mean, std = self.mean * times, self.std * np.sqrt(times)
-        if self.is_square_root or not self._varies:
-            return mean + self.factor * std
-        counted = self.family == "poisson"
-        low, high = np.full(len(times), -1.0) if counted else mean, mean + 200 * (np.sqrt(mean) + 1 if counted else std)
-        high = np.ceil(high) if counted else high + 40 * self.std**2 / self.mean
-        for _ in range(60):
-            middle = np.ceil((low + high) / 2) if counted else (low + high) / 2
-            met = self._service(times, middle) >= self.target
-            low, high = np.where(met, low, middle), np.where(met, middle, high)
-            if (high - low <= (1 if counted else 1e-10 * (high - mean + std))).all():
-                break
-        return np.where(times > 0, high, 0.0)
-
     @property
-    def _varies(self) -> bool:
-        """Enough to tell the families apart."""
-        if self.family == "poisson":
-            return 1e-50 < self.mean < _MOST_COUNTED
-        return 1e-50 < 1e-7 * self.mean < self.std
+    def lump(self) -> float:
+        """The third central moment over the variance: 0 for normal demand, and one unit for Poisson."""
+        if self.family == "normal" or self.mean < 1e-50:
+            return 0.0
+        return 1.0 if self.family == "poisson" else 2 * self.std**2 / self.mean
 
-    def _service(self, times: Floats, level: Floats) -> Floats:
-        if not self.of_units:
-            return 1 - self._tail(times, level, 0)
-        # What is short of the last period's demand, as opposed to what was short already.
-        return 1 - (self._shortage(times, level) - self._shortage(np.maximum(times - 1, 0), level)) / self.mean
+    def bound(self, times: Floats) -> Floats:
+        """D(τ) for a share of periods. It is whole for Poisson demand, and may then lie below the mean."""
+        return np.asarray(self.mean * times + streams_of([self]).over_periods(np.array([self.factor]), times[None])[0])
 
-    def _tail(self, times: Floats, level: Floats, order: int) -> Floats:
-        """P(D > level), or with `order` 1, the share of the mean that comes from there."""
-        from scipy.special import gammainc, gammaincc  # slow to import
 
-        if self.family == "poisson":
-            return np.where(level + 1 > order, gammainc(np.maximum(level + 1 - order, 1), self.mean * times), 1.0)
-        shape = np.maximum((self.mean / self.std) ** 2 * times, 1e-300)
-        return np.asarray(gammaincc(shape + order, level * self.mean / self.std**2))
-
-    def _shortage(self, times: Floats, level: Floats) -> Floats:
-        if self.family == "normal":
-            std = np.maximum(self.std * np.sqrt(times), 1e-9 * self.std)
-            return std * normal_loss((level - self.mean * times) / std)
-        return self.mean * times * self._tail(times, level, 1) - level * self._tail(times, level, 0)
+def streams_of(demands: list[Demand]) -> Streams:
+    means, stds, lumps = np.array([(each.mean, each.std, each.lump) for each in demands]).T
+    return Streams(means, stds, lumps, np.array([each.family == "poisson" for each in demands]))
 
 
 class Pool(NamedTuple):
@@ -107,6 +78,14 @@ class Pool(NamedTuple):
                 # einsum, since BLAS could sum in another order on another machine.
                 total += np.einsum("ik,k...->i...", reach, own[first : first + _BLOCK] ** power)
             return np.asarray(total ** (1 / power))
+
+    def summed(self, own: Streams, power: float) -> Streams:
+        """Each stage's whole demand. Third moments add at p = 2, and their cube roots add at p = 1."""
+        std, roots = self.pooled(own.std, power), np.cbrt(own.lump * own.std**2)
+        root = self.pooled(roots, min(2 * power - 1, max(power, 3))) if roots.any() else np.zeros(self.size)
+        lump = root * (root / np.maximum(std, 1e-100)) ** 2
+        counted = self.pooled(np.where(own.counted, 0.0, own.mean + own.std), 1) == 0
+        return Streams(self.pooled(own.mean, 1), std, lump, counted)
 
     def _reach(self, stages: Ints, values: Floats) -> Floats:
         seen = np.zeros((self.size, values.shape[1]))

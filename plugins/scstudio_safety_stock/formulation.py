@@ -9,7 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from scstudio.api import Floats, InputError, Ints, Network, Settings, steps_down, steps_up
-from scstudio_safety_stock.nodes import lay_out
+from scstudio_safety_stock.fill_rates import allowed_shortfalls
+from scstudio_safety_stock.nodes import gross_usage, lay_out
 from scstudio_safety_stock.placement import MOST_CELLS, NO_LIMIT, Placement, Plan, TooLargeError, optimise
 from scstudio_safety_stock.stocks import Needs, Sizing
 
@@ -26,7 +27,7 @@ class Formulation:
         self.nodes, self.arcs = nodes, arcs = lay_out(network)
         self.stage_of = np.array([node.stage.index for node in nodes], np.int64)
         self.itself = np.flatnonzero([not node.dedicated for node in nodes])
-        self.link_ends, self.usage = network.link_ends(), np.array([k.usage for k in network.links], np.float64)
+        self.link_ends, self.usage = network.link_ends(), np.array([gross_usage(k) for k in network.links], np.float64)
         self.holding = network.stage_array("holding_cost")[self.stage_of] * settings["periods_per_year"]
         self.sizing = sizing = Sizing(nodes, arcs, settings["pooling_exponent"])
         self.unrestricted = timing = self._timing()
@@ -36,8 +37,12 @@ class Formulation:
         timing = replace(timing, earliest=fixed, latest=np.where(is_fixed, fixed, timing.latest))
         longest = 0 if sizing.is_square_root else self._longest_net_time(timing)
         lengths = np.array(settings["phase_lengths"] or [], float)
-        self.usual = self._checked(sizing.needs(None, self.step, longest))
-        self.phases = [self._checked(sizing.needs(phase, self.step, longest)) for phase in range(len(lengths))]
+        shortfalls = None
+        if any(demand.of_units for demand in sizing.demands):
+            shortfalls = allowed_shortfalls(nodes, timing, longest)
+        self.usual, *self.phases = (
+            self._checked(sizing.needs(phase, self.step, longest, shortfalls)) for phase in (None, *range(len(lengths)))
+        )
         self.average = _average(self.phases, lengths / lengths.sum()) if self.phases else self.usual
         curves = self.average.curves
         weight = self.holding * (self.average.spread * math.sqrt(self.step) if curves is None else 1.0)
@@ -85,9 +90,9 @@ class Formulation:
 
     def _checked(self, needs: Needs) -> Needs:
         sizes = needs.spread if needs.curves is None else needs.curves[:, -1]
-        for index in np.flatnonzero(~(sizes < 1e100)).tolist()[:1]:
+        for index in np.flatnonzero(~((sizes < 1e100) & (needs.mean < 1e150))).tolist()[:1]:
             message = "The standard deviation of demand, multiplied along the links, is too large to work with."
-            raise InputError(self.nodes[index].stage.problem(None, message, "Check the links' units."))
+            raise InputError(self.nodes[index].stage.problem(None, message, "Check the links' units, and the yields."))
         for index in np.flatnonzero((self.sizing.capacity <= needs.mean) & (needs.mean > 0)).tolist()[:1]:
             message = f"It is not above the mean demand of a phase, {needs.mean[index]:,.6g} a period."
             raise InputError(self.nodes[index].stage.problem("capacity", message, "Raise it."))

@@ -29,6 +29,16 @@ class Node(NamedTuple):
         return 0 if self.dedicated else float(self.stage["lead_time"] + self.stage["review_period"] - 1)
 
     @property
+    def review_period(self) -> int:
+        return 1 if self.dedicated else int(self.stage["review_period"])
+
+    @property
+    def good_capacity(self) -> float | None:
+        """Capacity limits the units started, of which only the yield is good."""
+        capacity = None if self.dedicated else self.stage["capacity"]
+        return None if capacity is None else float(capacity * self.stage["yield_rate"])
+
+    @property
     def stockless(self) -> bool:
         return bool(self.stage["stocking"] == "never")
 
@@ -44,6 +54,11 @@ class Arc(NamedTuple):
         return float(self.link["lead_time"]) if self.link and self.link.stored else 0.0
 
 
+def gross_usage(link: Link) -> float:
+    """Units of the source for each good unit of the target, which starts more to allow for its yield."""
+    return float(link.usage / link.target["yield_rate"])
+
+
 def lay_out(network: Network) -> tuple[list[Node], list[Arc]]:
     """In topological order, with arcs sorted by target. A source with no share of the orders is not waited for."""
     nodes: list[Node] = []
@@ -51,7 +66,7 @@ def lay_out(network: Network) -> tuple[list[Node], list[Arc]]:
     supplier: dict[Link, int] = {}
     for stage in network.stages:
         here, apart = len(nodes), stage["quotes_by_customer"]
-        arcs += [Arc(supplier[link], here, link.usage, link) for link in stage.inbound if link.fraction]
+        arcs += [Arc(supplier[link], here, gross_usage(link), link) for link in stage.inbound if link.fraction]
         shared_with_outside = not (apart and stage.has_demand and stage.outbound)
         limit = stage["max_service_time"] if shared_with_outside else None
         nodes.append(Node(stage, stage.has_demand and shared_with_outside, limit))

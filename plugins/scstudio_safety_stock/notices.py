@@ -11,19 +11,17 @@ def notices(network: Network, step: float) -> Iterator[str]:
     stages = network.stages
     grid = f"to whole steps of {network.units.text(step, '{periods}')}"
     finer = "A smaller time step (time_step) rounds less."
-    timed: list[Stage | Link] = [*stages, *network.links]
+    links = [link for link in network.links if link.stored]
+    timed: list[Stage | Link] = [*stages, *links]
     if names := [each.name for each in timed if each.stored and not is_whole(each["lead_time"], step)]:
         yield f"Lead times are rounded up {grid} at {name_some(names)}. {finer}"
-    limits = ("fixed_service_time", "max_service_time")
-    inexact = {s.name: None for limit in limits for s in stages if s[limit] and not is_whole(s[limit], step)}
-    if names := list(inexact):
+    reviewed = [stage for stage in stages if stage["review_period"] > 1 and is_whole(stage["lead_time"], step)]
+    if names := [stage.name for stage in reviewed if not is_whole(stage["review_period"] - 1, step)]:
+        yield f"The wait for a review is rounded up {grid} at {name_some(names)}. {finer}"
+    limits = [(each, each["max_service_time"]) for each in timed] + [(s, s["fixed_service_time"]) for s in stages]
+    if names := list({each.name: None for each, limit in limits if limit and not is_whole(limit, step)}):
         yield f"Limits on service times are rounded down {grid} at {name_some(names)}. {finer}"
     demand = [stage for stage in stages if stage.has_demand]
-    if names := [s.name for s in demand if s["demand_distribution"].family != "normal" == s["demand_bound"]]:
-        yield (
-            f"Demand at {name_some(names)} is bounded as if it were normal, with the same mean and standard deviation. "
-            "For a slow mover, choose another demand bound (demand_bound)."
-        )
     counted = [stage for stage in demand if stage["demand_bound"] == "poisson"]
     if names := [s.name for s in counted if abs(s["demand_std"] ** 2 - s["demand_mean"]) > 0.01 * s["demand_mean"]]:
         yield f"The standard deviation at {name_some(names)} is not used: a Poisson bound goes by the mean alone."

@@ -9,6 +9,7 @@ import numpy as np
 from scstudio.api import Decisions, Floats, InputError, Result, Table
 from scstudio_safety_stock.formulation import Formulation
 from scstudio_safety_stock.placement import Plan
+from scstudio_safety_stock.queues import batch_queue
 
 
 def plan_result(model: Formulation, plan: Plan) -> Result:
@@ -118,7 +119,9 @@ def _cycle_stock(model: Formulation, mean: Floats) -> Floats:
     network, (sources, targets) = model.network, model.link_ends
     own = mean * (network.stage_array("review_period") - 1) / 2
     for_customers = np.bincount(sources, model.usage * own[targets], len(own))
-    return np.asarray(own + np.where(model.sizing.lags[model.itself] == 0, for_customers, 0.0))
+    sizing, itself = model.sizing, model.itself
+    own = own - batch_queue(mean, mean, sizing.reviews[itself], sizing.capacity[itself])  # not yet made
+    return np.asarray(own + np.where(sizing.lags[itself] == 0, for_customers, 0.0))
 
 
 def pipeline_rates(model: Formulation) -> tuple[Floats, Floats, Floats]:
@@ -136,5 +139,6 @@ def _pipeline(model: Formulation) -> tuple[Floats, Floats]:
     """Units, and their cost a year."""
     network, (in_process, in_transit, flows) = model.network, pipeline_rates(model)
     lead, transit, sources = network.stage_array("lead_time"), network.link_array("lead_time"), model.link_ends[0]
-    units = model.average.mean[model.itself] * lead + np.bincount(sources, flows * transit, len(lead))
+    starts = model.average.mean[model.itself] / network.stage_array("yield_rate")
+    units = starts * lead + np.bincount(sources, flows * transit, len(lead))
     return units, in_process * lead + np.bincount(sources, in_transit * transit, len(lead))

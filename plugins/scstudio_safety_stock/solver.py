@@ -8,8 +8,10 @@ import numpy as np
 
 from scstudio.api import Context, Network, Result, Settings
 from scstudio_safety_stock import what_if
+from scstudio_safety_stock.coarse_steps import add_cost_of_step
 from scstudio_safety_stock.demand import Pool
 from scstudio_safety_stock.formulation import Formulation
+from scstudio_safety_stock.known_misses import known_misses
 from scstudio_safety_stock.notices import notices
 from scstudio_safety_stock.placement import Placement, Plan, optimise
 from scstudio_safety_stock.report import plan_result
@@ -45,7 +47,10 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
         add_unguaranteed(result, model, plan, context.rng("unguaranteed"))
     if not all(proved[1:]):
         result.notices.append("The time limit also ended the what-if searches, so their figures are not proved.")
+    if model.step > 1:
+        add_cost_of_step(result, model, plan, settings, limit - (time.perf_counter() - start))
     result.notices += notices(network, model.step)
+    result.notices += known_misses(model, plan)
     return result
 
 

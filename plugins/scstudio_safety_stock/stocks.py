@@ -12,11 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from scstudio.api import Floats, Ints, Stage
-from scstudio_safety_stock.demand import Demand, Pool
+from scstudio_safety_stock.bounds import Streams
+from scstudio_safety_stock.demand import Demand, Pool, streams_of
 from scstudio_safety_stock.nodes import Arc, Node
-
-# Siegmund's correction for a random walk's overshoot, in standard deviations.
-_OVERSHOOT = 0.583
+from scstudio_safety_stock.queues import batch_queue, random_queue
 
 
 def demand_of(stage: Stage, phase: int | None = None) -> Demand:
@@ -34,13 +33,12 @@ def demand_of(stage: Stage, phase: int | None = None) -> Demand:
     return Demand(mean, std, fill_rate or stage["service_level"], family, of_units=bool(fill_rate))
 
 
-def order_lags(nodes: Sequence[Node], arcs: Sequence[Arc]) -> Ints:
+def order_lags(reviews: Sequence[int], arcs: Sequence[Arc]) -> Ints:
     """How many periods more than τ a point must cover, because its customers' orders come in lumps.
 
     None, if its reviews are nested: each falls on a review of every stage downstream.
     """
-    reviews = [1 if node.dedicated else node.stage["review_period"] for node in nodes]
-    cycles, lags = [1] * len(nodes), [0] * len(nodes)
+    cycles, lags = [1] * len(reviews), [0] * len(reviews)
     if max(reviews) > 1:
         for arc in reversed(arcs):
             customer = arc.target
@@ -77,15 +75,16 @@ class Needs:
 
 class Sizing:
     def __init__(self, nodes: Sequence[Node], arcs: Sequence[Arc], exponent: float) -> None:
-        self._exponent = float(exponent)
+        self._exponent, self._arcs = float(exponent), arcs
         facing = [index for index, node in enumerate(nodes) if node.faces_demand]
         ends = (np.array(each, np.int64) for each in (facing, [a.source for a in arcs], [a.target for a in arcs]))
         self.pool = Pool(len(nodes), next(ends), next(ends), next(ends), np.array([a.usage for a in arcs], float))
         self._facing = [nodes[index].stage for index in facing]
-        self._usual = [demand_of(stage) for stage in self._facing]
-        self.lags = order_lags(nodes, arcs)
+        self.demands = [demand_of(stage) for stage in self._facing]
+        self.reviews = np.array([node.review_period for node in nodes], np.int64)
+        self.lags = order_lags(self.reviews.tolist(), arcs)
         self._delay_std = np.array([0 if node.dedicated else node.stage["lead_time_std"] for node in nodes], float)
-        self.capacity = np.array([None if node.dedicated else node.stage["capacity"] for node in nodes], float)
+        self.capacity = np.array([node.good_capacity for node in nodes], float)
 
     @property
     def has_plain_supply(self) -> bool:
@@ -93,42 +92,68 @@ class Sizing:
 
     @property
     def is_square_root(self) -> bool:
-        return self.has_plain_supply and all(each.is_square_root for each in self._usual)
+        return self.has_plain_supply and all(each.is_square_root for each in self.demands)
 
-    def needs(self, phase: int | None, step: float, longest: int) -> Needs:
-        """Curves run to `longest` steps."""
-        demands = self._usual if phase is None else [demand_of(stage, phase) for stage in self._facing]
+    def needs(self, phase: int | None, step: float, longest: int, shortfalls: Floats | None) -> Needs:
+        """Curves run to `longest` steps. `shortfalls` are the shares of units that may be late, by [point, step]."""
+        demands = self.demands if phase is None else [demand_of(stage, phase) for stage in self._facing]
         pooled = self.pool.pooled
         means, stds, factors = np.array([(each.mean, each.std, each.factor) for each in demands]).T
         mean, spread = pooled(means, 1), pooled(stds * factors, self._exponent)
-        if self.is_square_root:
+        if self.is_square_root or not (spread < 1e100).all():  # the caller refuses what is too large
             return Needs(mean, spread)
-        times, excess = np.arange(longest + 1) * float(step), np.zeros((len(mean), longest + 1))
-        for lag in np.unique(self.lags).tolist():
-            rows, covered = self.lags == lag, np.where(times > 0, times + lag, 0.0)
-            own = {each: each.bound(covered) - each.mean * covered for each in set(demands)}
-            alone = np.array([own[each] for each in demands])
-            together = pooled(alone.clip(0), self._exponent)
-            only_itself = ~np.isin(self.pool.facing, self.pool.sources)
-            together[self.pool.facing[only_itself]] = alone[only_itself]
-            excess[rows] = together[rows]
+        total = self.pool.summed(streams_of(demands), self._exponent)
+        times = np.arange(longest + 1) * float(step)
+        # With no net time, a stage passes a batch of orders straight on, unless it cannot be sure to finish on time.
+        lags = np.where((times > 0) | (self._delay_std > 0)[:, None], self.lags[:, None], 0)
+        covered = times + lags
+        batched = self._batched(mean)
+        queueing = (self.capacity > mean) & (self.lags > 0) & (self._delay_std == 0)
+        covered[queueing, 0] = self.lags[queueing] + 1
+        excess = self._excess(demands, total, covered, shortfalls)
+
         late = self._delay_std * pooled(means * factors, 1)
-        queue, queue_spread = self._queues(mean, pooled(stds, self._exponent), spread)
+        queue, queue_spread = random_queue(total, spread / np.maximum(total.std, 1e-100), self.capacity)
         supply = np.hypot(late, queue_spread)[:, None]
-        safety = np.where(supply > 0, np.hypot(excess.clip(0), supply), excess) + queue[:, None]
-        safety += np.where(times > 0, (mean * self.lags)[:, None], 0.0)
-        levels = np.round(mean[:, None] * times + safety, 9).clip(0)
+        safety = np.where(supply > 0, np.hypot(excess.clip(0), supply), excess) + mean[:, None] * lags
+        unstarted = safety[:, 0] + batched * self.lags + mean - self.capacity  # in the period that a batch arrives
+        safety[queueing, 0] = np.maximum(unstarted, queue_spread)[queueing]
+        levels = np.round(mean[:, None] * times + safety + queue[:, None], 9).clip(0)
+        safety -= batch_queue(mean, np.where(self.reviews == 1, batched, 0.0), self.lags + 1, self.capacity)[:, None]
         return Needs(mean, spread, np.maximum.accumulate(safety.clip(0), axis=1), levels)
 
-    def _queues(self, mean: Floats, std: Floats, spread: Floats) -> tuple[Floats, Floats]:
-        """The mean of the work that waits for capacity, and how far above that it is at the service level.
+    def cycle_factors(self, demands: list[Demand]) -> Floats:
+        """The safety factor z that each point inherits from cycle service levels. NaN where it supplies none."""
+        stds = np.array([0.0 if each.of_units else each.std for each in demands])
+        std = self.pool.pooled(stds, self._exponent)
+        spread = self.pool.pooled(stds * [each.factor for each in demands], self._exponent)
+        return np.where(std > 0, spread / np.maximum(std, 1e-300), np.nan)
 
-        Its tail is taken as exponential (Glasserman and Tayur 1996).
-        """
-        queue, above = np.zeros(len(mean)), np.zeros(len(mean))
-        for at in np.flatnonzero((self.capacity > mean) & (std > 1e-100)).tolist():
-            scale = std[at] ** 2 / (2 * (self.capacity[at] - mean[at]))
-            queue[at] = scale * math.exp(-min(700.0, _OVERSHOOT * std[at] / scale))
-            risk = max(1e-300, math.erfc(spread[at] / std[at] / math.sqrt(2)) / 2)
-            above[at] = max(0.0, -scale * math.log(risk) - _OVERSHOOT * std[at] - queue[at])
-        return queue, above
+    def _excess(self, demands: list[Demand], total: Streams, covered: Floats, shortfalls: Floats | None) -> Floats:
+        """The bound of each point's whole demand over the times `covered`, less its mean."""
+        factors, excess = self.cycle_factors(demands), np.full(covered.shape, -np.inf)
+        rows = np.isfinite(factors)
+        excess[rows] = total.take(rows).over_periods(factors[rows], covered[rows])
+        # A fit misjudges demand that a few rare lumps dominate, and bounds that peak together simply add.
+        rare = total.lump[:, None] > 2 * total.std[:, None] * np.sqrt(covered)
+        doubtful = (rows & total.is_fitted)[:, None] & (covered > 0) & (rare | (self._exponent == 1))
+        for lag in np.unique(self.lags[doubtful.any(axis=1)]).tolist():
+            alike = doubtful & (self.lags == lag)[:, None]
+            steps = alike.any(axis=0)
+            times = np.tile(covered[self.lags == lag].max(axis=0)[steps], (len(demands), 1))
+            alone = streams_of(demands).over_periods(np.array([each.factor for each in demands]), times).clip(0)
+            alone[[each.of_units for each in demands]] = 0
+            apart = np.zeros(covered.shape)
+            apart[:, steps] = self.pool.pooled(alone, self._exponent)
+            excess[alike] = apart[alike] if self._exponent == 1 else np.maximum(excess, apart)[alike]
+        if shortfalls is not None:
+            rows = np.isfinite(shortfalls[:, 0]) & (total.mean > 1e-50)
+            excess[rows] = np.maximum(excess[rows], total.take(rows).over_units(shortfalls[rows], covered[rows]))
+        return np.where(excess == -np.inf, 0.0, excess)
+
+    def _batched(self, mean: Floats) -> Floats:
+        """The part of each point's mean demand that reaches it only at reviews downstream."""
+        batched = np.zeros(len(mean))
+        for arc in reversed(self._arcs) if self.lags.any() else ():
+            batched[arc.source] += arc.usage * (mean if self.reviews[arc.target] > 1 else batched)[arc.target]
+        return batched

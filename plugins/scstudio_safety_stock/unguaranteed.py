@@ -23,7 +23,7 @@ def add_unguaranteed(result: Result, model: Formulation, plan: Plan, rng: Genera
         result.notices.append(f"The cost of guaranteeing internal service is not worked out: {reason}.")
         return
     stages, problem = model.network.stages, model.problem
-    content = np.append(np.cumprod([link.usage for link in model.network.links][::-1])[::-1], 1.0)
+    content = np.append(np.cumprod(model.usage[::-1])[::-1], 1.0)
     times = (problem.lead_time + np.append(0, problem.transit))[::-1] * model.step
     reach = (np.cumsum(times) - plan.service[-1] * model.step).clip(0)
     levels, on_hand = (each[::-1] * content for each in unguaranteed_stocks(demand_of(stages[-1]), reach, rng))

@@ -41,7 +41,8 @@ def add_current_plan(result: Result, model: Formulation, plan: Plan) -> None:
         if stage["base_stock"] is None and stage["safety_stock"] is not None:
             safety[stage.index] = stage["safety_stock"]
         elif stage["base_stock"] is None and stage["reorder_point"] is not None:
-            safety[stage.index] = max(0.0, stage["reorder_point"] - stage.mean_flow * stage.replenishment_lead_time)
+            mean = model.usual.mean[model.itself[stage.index]]
+            safety[stage.index] = max(0.0, stage["reorder_point"] - mean * stage.replenishment_lead_time)
     cost = safety * model.holding[model.itself]
     columns = result.tables["stages"].columns
     columns |= {"current_safety_stock": safety.tolist(), "current_cost": cost.tolist()}

@@ -39,6 +39,8 @@ class Field:
     and a unit that ends in `a {period}` is a "rate". A "deviation" goes by the square root, and a "chance" a period
     is compounded. A list with an entry for each period holds "totals", which add up, or "factors", which average.
     A value that is otherwise "by-period" cannot be converted, and the user is told so.
+
+    A `stepped` time is rounded by its model to whole periods, or to its setting `time_step`. A tornado allows for that.
     """
 
     name: str
@@ -62,6 +64,7 @@ class Field:
     shared: bool = False
     formerly_own: bool = False
     scaling: Scaling = ""
+    stepped: bool = False
     former_labels: tuple[str, ...] = ()
     choice_labels: tuple[str, ...] = ()
 

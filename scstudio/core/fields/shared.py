@@ -141,8 +141,10 @@ _BY_SCOPE: dict[Scope, tuple[Field, ...]] = {
     "link": _LINK_FIELDS,
     "setting": _SETTINGS,
 }
+_STEPPED = ("lead_time", "service_time", "max_service_time")
 SHARED_FIELDS: dict[Scope, dict[str, Field]] = {
-    scope: {field.name: replace(field, shared=True) for field in fields} for scope, fields in _BY_SCOPE.items()
+    scope: {field.name: replace(field, shared=True, stepped=field.name in _STEPPED) for field in fields}
+    for scope, fields in _BY_SCOPE.items()
 }
 LABEL_FIELDS = ("kind", "item", "location", "region", "description", "unit_of_measure")
 # Records of how things stand, which are no instruction to a model. One that ignores them need not say so.

@@ -1,0 +1,37 @@
+"""The work that waits for a stage's capacity. It is covered by the base stock, but is not stock on hand."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from scstudio.api import Floats, Ints
+from scstudio_safety_stock.bounds import Streams
+
+# Siegmund's correction for a random walk's overshoot, in standard deviations.
+_OVERSHOOT = 0.583
+
+
+def random_queue(demand: Streams, factor: Floats, capacity: Floats) -> tuple[Floats, Floats]:
+    """Its mean, and how far above that it is at the safety factor.
+
+    Its tail is taken as exponential (Glasserman and Tayur 1996). Skewed demand lengthens it.
+    """
+    mean, above = np.zeros(len(capacity)), np.zeros(len(capacity))
+    for at in np.flatnonzero((capacity > demand.mean) & (demand.std > 1e-100)).tolist():
+        heavy_traffic = demand.std[at] ** 2 / (2 * (capacity[at] - demand.mean[at]))
+        mean[at] = heavy_traffic * math.exp(-min(700.0, _OVERSHOOT * demand.std[at] / heavy_traffic))
+        scale = heavy_traffic + demand.lump[at] / 2
+        risk = max(1e-300, math.erfc(factor[at] / math.sqrt(2)) / 2)
+        above[at] = max(0.0, scale * math.log(max(1.0, mean[at] / scale / risk)) - mean[at])
+    return mean, above
+
+
+def batch_queue(mean: Floats, batched: Floats, interval: Ints, capacity: Floats) -> Floats:
+    """Its mean, where the part `batched` of mean demand arrives all at once, every `interval` periods."""
+    queue, rows = np.zeros(len(mean)), (capacity > mean) & (batched > 0)
+    batch, cleared = (batched * interval)[rows], (capacity - mean + batched)[rows]
+    periods = np.floor(batch / cleared)
+    queue[rows] = periods * (batch - cleared * (periods + 1) / 2) / interval[rows]
+    return queue
