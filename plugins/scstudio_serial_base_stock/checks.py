@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from scstudio.api import Network, Problem, Settings
+from scstudio.api import Network, Problem, Settings, Stage
 
 _MOST_STAGES = 1000
 _OTHER_MODEL = "Keep one line or assembly tree, or use the service-level-network model, which takes any network."
@@ -12,6 +12,12 @@ _OTHER_MODEL = "Keep one line or assembly tree, or use the service-level-network
 
 def is_assembly(network: Network) -> bool:
     return any(len(stage.inbound) > 1 for stage in network.stages)
+
+
+def is_free_source(stage: Stage) -> bool:
+    """It supplies at once, so it needs no stock, although that would cost nothing."""
+    waits = stage["lead_time"] or stage["capacity"] or stage.inbound
+    return bool(stage.outbound and stage["holding_cost"] < 1e-30 and not waits)
 
 
 def check(network: Network, settings: Settings) -> Iterator[Problem]:
@@ -33,7 +39,7 @@ def check(network: Network, settings: Settings) -> Iterator[Problem]:
             yield stage.problem(
                 None, "Multiplied along the links, its units are too extreme.", "Check the links' units."
             )
-        elif stage["holding_cost"] < 1e-30:
+        elif stage["holding_cost"] < 1e-30 and not is_free_source(stage):
             message = "Stock costs nothing to hold here, so no amount is too much."
             yield stage.problem("holding_cost", message, "Enter a holding cost, or a cost added.")
         if stage["capacity"] is not None and stage["capacity"] <= stage.mean_flow * (1 + 1e-6):

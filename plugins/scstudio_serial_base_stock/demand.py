@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
@@ -15,6 +16,8 @@ from scstudio_serial_base_stock.lattice import Masses, point, spread, trimmed
 
 _MOST_POINTS = 60_000
 _STEPS_PER_STD, _STEPS_IN_A_LONG_LINE, _LONG_LINE = 600, 150, 12
+# Siegmund's correction for a random walk's overshoot, in standard deviations.
+_OVERSHOOT = 0.583
 _COUNTED = ("poisson", "negative-binomial")
 
 
@@ -32,27 +35,51 @@ class Demand:
         return self.distribution if self.distribution.family == "table" else self.sizes
 
     @property
+    def unit(self) -> int:
+        """What every Poisson order is a multiple of, or 0 if some are not whole."""
+        sizes = self.sizes.parameters if self.sizes else (1,)
+        return 0 if any(size % 1 for size in sizes) else math.gcd(*map(int, sizes))
+
+    @property
     def is_counted(self) -> bool:
         """Whether it comes as a Poisson stream of orders."""
         return self.distribution.family in _COUNTED
 
 
+class Queue(NamedTuple):
+    """Work waits with this `chance`, and is then so much on average. It comes in multiples of `unit`, unless that is 0."""
+
+    chance: float
+    length: float
+    unit: int = 0
+
+
 @dataclass(frozen=True)
 class Supply:
-    """A lead time, its variance if orders keep their sequence, and the load ρ on a single processor before it."""
+    """A lead time, its variance if orders keep their sequence, and the load ρ on the capacity before it."""
 
     lead_time: float
     variance: float = 0.0
     load: float = 0.0
 
-    def queue_mean(self, demand: Demand) -> float:
-        """ρ / (1 − ρ) for Poisson demand, and as for batch arrivals otherwise."""
-        return self.load / (1 - self.load) * (1 + demand.variance / demand.mean) / 2
+    def queue(self, demand: Demand) -> Queue:
+        """It keeps its size whatever the unit in which demand is counted."""
+        if not self.load or not demand.variance:
+            return Queue(0.0, 0.0)
+        dispersion = demand.variance / demand.mean
+        if demand.distribution.family == "poisson":  # one processor, with a random time for each order (3.4)
+            return Queue(self.load, dispersion / (1 - self.load), demand.unit)
+        # Other demand has no orders to count, so the capacity is a fixed limit a period (Glasserman and Tayur 1996).
+        heavy_traffic = dispersion * self.load / (1 - self.load) / 2
+        mean = heavy_traffic * math.exp(-_OVERSHOOT * math.sqrt(demand.variance) / heavy_traffic)
+        length = heavy_traffic + (0.0 if demand.distribution.family == "normal" else dispersion)
+        return Queue(mean / length, length)
 
     def moments(self, demand: Demand) -> tuple[float, float]:
-        queue = self.queue_mean(demand)
+        chance, length, unit = self.queue(demand)
         variance = demand.variance * self.lead_time + demand.mean**2 * self.variance
-        return demand.mean * self.lead_time + queue, variance + queue * (1 + queue)
+        queue_variance = chance * length * ((2 - chance) * length - unit)
+        return demand.mean * self.lead_time + chance * length, variance + queue_variance
 
 
 @dataclass(frozen=True)
@@ -68,7 +95,7 @@ class Lattice:
 def on_lattice(demand: Demand, supplies: Sequence[Supply]) -> Lattice:
     means, variances = np.array([supply.moments(demand) for supply in supplies]).T
     largest = max(demand.table.parameters) if demand.table else 0.0
-    tail = max(_tail(demand, each) + each.queue_mean(demand) for each in supplies) + (largest if demand.sizes else 0)
+    tail = max(_tail(demand, each) + each.queue(demand).length for each in supplies) + (largest if demand.sizes else 0)
     width = 20 * math.sqrt(variances.sum()) + 35 * tail + 2 * largest
     whole = not demand.table or all(value % 1 == 0 for value in demand.table.parameters)
     tabulated = demand.distribution.family == "table" and not any(each.variance for each in supplies)
@@ -79,7 +106,11 @@ def on_lattice(demand: Demand, supplies: Sequence[Supply]) -> Lattice:
     demands = {}
     for supply in set(supplies):
         masses = _counted(demand, supply) if exact and not tabulated else _measured(demand, supply, step)
-        demands[supply] = masses.plus(_geometric(supply.queue_mean(demand) / step)) if supply.load else masses
+        queue = supply.queue(demand)
+        spacing = (queue.unit or 1) if exact else 1
+        demands[supply] = (
+            masses.plus(_geometric(queue.chance, queue.length / step, spacing)) if queue.chance else masses
+        )
     return Lattice(step, exact, [demands[supply] for supply in supplies], variances / step**2)
 
 
@@ -144,6 +175,9 @@ def _measured(demand: Demand, supply: Supply, step: float) -> Masses:
     return trimmed(int(points[1]), values / values.sum())
 
 
-def _geometric(mean: float) -> Masses:
-    values = (mean / (1 + mean)) ** np.arange(int(35 * (1 + mean)))
-    return trimmed(0, values / values.sum())
+def _geometric(chance: float, length: float, spacing: int) -> Masses:
+    """Above 0 with this chance, and then geometric on multiples of `spacing`, with the mean `length`."""
+    count = length / spacing
+    chance, count = chance * min(1.0, count), max(1.0, count)
+    waiting = (1 - 1 / count) ** np.arange(int(35 * count))
+    return spread(spacing * np.arange(len(waiting) + 1.0), np.append(1 - chance, chance * waiting / waiting.sum()))

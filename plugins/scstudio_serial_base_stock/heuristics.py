@@ -43,6 +43,11 @@ class Segments:
         return [end - 1 for end in ends[1:]], levels, float(distance[-1])
 
 
+def _priced(line: Line) -> Floats:
+    """The holding costs. A free source has no demand to cover, so any cost that can be divided by serves there."""
+    return np.where(line.holding < 1e-30, line.backorder, line.holding)
+
+
 def exact_segments(line: Line, progress: Callable[[float, str], None]) -> Segments:
     """All segments that end at one stage are transformed together, on a circle as wide as the whole line's demand."""
     total = trimmed(*line.between(0, len(line)))
@@ -51,7 +56,7 @@ def exact_segments(line: Line, progress: Callable[[float, str], None]) -> Segmen
     starts = np.cumsum([0, *(each.start for each in line.demands)])
     costs, levels = np.zeros((2, len(line) + 1, len(line) + 1))
     spectra, steps = np.ones((len(line), size // 2 + 1), complex), np.arange(size)
-    for end, (demand, holding) in enumerate(zip(line.demands, line.holding, strict=True), 1):
+    for end, (demand, holding) in enumerate(zip(line.demands, _priced(line), strict=True), 1):
         progress(end / len(line), "Comparing the heuristics")
         spectra[:end] *= fft.rfft(demand.values, size)
         mean, start = means[end] - means[:end], starts[end] - starts[:end]
@@ -68,14 +73,14 @@ def exact_segments(line: Line, progress: Callable[[float, str], None]) -> Segmen
 def two_moment_segments(line: Line, variances: Floats, *, normal: bool) -> Segments:
     """Scarf's distribution-free bound, or else the normal approximation."""
     means, spreads = (np.concatenate([[0], np.cumsum(each)]) for each in (line.means, variances))
-    deviation = np.sqrt(np.maximum(spreads - spreads[:, None], 0))
-    holding, backorder = np.concatenate([line.holding[:1], line.holding]), line.backorder
+    std = np.sqrt(np.maximum(spreads - spreads[:, None], 0))
+    holding, backorder = np.concatenate([[line.backorder], _priced(line)]), line.backorder
     if normal:
         factor = ndtri(np.minimum(holding, backorder) / (holding + backorder)) * np.sign(holding - backorder)
         cost = (holding + backorder) * normal_density(factor)
     else:
         factor, cost = (np.sqrt(backorder / holding) - np.sqrt(holding / backorder)) / 2, np.sqrt(backorder * holding)
-    return Segments(cost * deviation, np.round(means - means[:, None] + factor * deviation))
+    return Segments(cost * std, np.round(means - means[:, None] + factor * std))
 
 
 def zero_safety_stock(line: Line) -> Floats:

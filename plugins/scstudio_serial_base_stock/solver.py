@@ -11,7 +11,7 @@ from scstudio.api import Context, Decisions, Floats, InputError, Network, Result
 from scstudio_serial_base_stock import METHODS, checks, heuristics
 from scstudio_serial_base_stock.demand import Demand, Lattice, on_lattice
 from scstudio_serial_base_stock.line import Line, Performance, local_levels
-from scstudio_serial_base_stock.reduction import Reduction, own_time
+from scstudio_serial_base_stock.reduction import Reduction
 
 # In stages² × lattice points: past this, only the chosen method is set beside the optimum.
 _MOST_WORK_TO_COMPARE = 1e8
@@ -55,17 +55,9 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
             "profile": Table({"time": times, "holding_cost": [0, *reduction.holding]}),
             "points": Table({"count": curve, "cost": curve.values()}),
         },
-        decisions=Decisions(
-            {
-                key: {"base_stock": level, "service_time": 0, "echelon_base_stock": echelon}
-                for key, level, echelon in zip(
-                    stages.stage_ids, stages["base_stock"], stages["echelon_base_stock"], strict=True
-                )
-                if max(stages["echelon_base_stock"]) <= 1e15
-            }
-        ),
+        decisions=_decisions(network, reduction, stages),
         notices=list(_notices(network, demand, lattice, reduction, backorder)),
-        status=f"{METHODS[method].lower()} · {'exact' if _is_exact(network, lattice, demand) else 'approximate'}",
+        status=f"{METHODS[method].lower()} · {'exact' if _is_exact(reduction, lattice, demand) else 'approximate'}",
     )
     if method != "optimal" and row["excess"] is not None:
         result.metrics["excess"] = row["excess"]
@@ -80,9 +72,26 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
     return result
 
 
+def _decisions(network: Network, reduction: Reduction, table: Table) -> Decisions:
+    if max(table["echelon_base_stock"]) > 1e15:
+        return Decisions()
+    levels = zip(network.stages, table["base_stock"], table["echelon_base_stock"], strict=True)
+    return Decisions(
+        {
+            stage.id: {
+                "base_stock": level,
+                "service_time": reduction.service_times[stage],
+                "echelon_base_stock": echelon,
+            }
+            for stage, level, echelon in levels
+        },
+        {link.id: {"service_time": None} for link in network.links if "service_time" in link.stored},
+    )
+
+
 def _backorder_cost(end: Stage, reduction: Reduction) -> float:
     cost = float(end["backorder_cost"] or end["holding_cost"] * end["service_level"] / (1 - end["service_level"]))
-    costs = [cost, *reduction.holding]
+    costs = [cost, *reduction.holding[reduction.holding >= 1e-30]]
     if max(costs) > _WIDEST_COST_RATIO * min(costs):
         message = f"The backorder cost and the holding costs differ by more than {_WIDEST_COST_RATIO:.0e} times."
         raise InputError(end.problem("backorder_cost", message, "Check them, and the links' units."))
@@ -148,22 +157,25 @@ def _stage_table(network: Network, reduction: Reduction, step: float, levels: Fl
     }
     if checks.is_assembly(network):  # a part of the equivalent line has no backorders of its own
         columns["average_backorders"] = [*[None] * (len(levels) - 1), columns["average_backorders"][-1]]
+    if any(reduction.service_times.values()):
+        columns["service_time"] = [reduction.service_times[stage] for stage in reduction.stages]
     order = reduction.in_network_order
     return network.stage_table(**{name: [values[index] for index in order] for name, values in columns.items()})
 
 
 def _in_transit_cost(network: Network, reduction: Reduction, line: Line) -> float:
     if checks.is_assembly(network):
-        return float(sum(k.source["holding_cost"] * k.source.mean_flow * own_time(k.target) for k in network.links))
+        times = {link.source: link["lead_time"] + link.target["lead_time"] for link in network.links}
+        return float(sum(part["holding_cost"] * part.mean_flow * time for part, time in times.items()))
     return float(line.holding[:-1] @ line.means[1:])
 
 
-def _is_exact(network: Network, lattice: Lattice, demand: Demand) -> bool:
+def _is_exact(reduction: Reduction, lattice: Lattice, demand: Demand) -> bool:
     """Up to the lattice, for a continuous distribution."""
-    family, stages = demand.distribution.family, network.stages
+    family, stages = demand.distribution.family, reduction.stages
     if any(each["capacity"] or (each["lead_time_std"] and each["supply"] == "independent") for each in stages):
         return False
-    if family == "table" and any(own_time(stage) % 1 for stage in stages):
+    if family == "table" and any(time % 1 for time in reduction.net_times.values()):
         return False
     return lattice.exact or (family in ("normal", "gamma", "table") and not any(s["lead_time_std"] for s in stages))
 
@@ -179,18 +191,27 @@ def _notices(network: Network, demand: Demand, lattice: Lattice, reduction: Redu
     if names := [each.name for each in upstream if each["backorder_cost"] or each.entered("service_level")]:
         yield f"The backorder cost or service target at {name_some(names)} is not used: only the last stage's counts."
     if names := [each.name for each in stages if each["capacity"]]:
-        yield f"{name_some(names)}: a capacity is taken as one processor with random times, before the lead time."
+        model = "one processor with a random time for each order" if family == "poisson" else "a fixed limit a period"
+        yield f"The capacity at {name_some(names)} is taken as {model}, and its queue is approximate."
     if names := [each.name for each in stages if each["lead_time_std"] and each["supply"] == "independent"]:
         yield f"With independent lead times at {name_some(names)}, only their mean matters."
     random = any(supply.variance for supply in reduction.supplies)
     if not lattice.exact and (random or family not in ("normal", "gamma", "exponential", "table")):
         yield "Demand over each lead time is fitted by a gamma distribution with the same mean and variance."
-    if family == "table" and any(own_time(stage) % 1 for stage in stages):
+    if family == "table" and any(time % 1 for time in reduction.net_times.values()):
         yield "With a table of demand, a part of a period counts as a whole one with that probability."
     shortest = min((supply.lead_time for supply in reduction.supplies if supply.lead_time), default=np.inf)
     if family == "normal" and demand.mean**2 * shortest < 4 * demand.variance:
         yield "Normal demand over the shortest lead time would often be negative. A gamma distribution fits better."
     if checks.is_assembly(network):
         yield "No part is ordered until the parts with longer lead times can match it. The simulator does not wait."
+        waits = reduction.service_times
+        if names := [each.name for each in stages if waits[each]]:
+            yield (
+                f"Shipments from {name_some(names)} wait for the service time shown, so that they arrive with the "
+                "input that has the longest transit. No parts are kept at the assembly."
+            )
+        if names := [each.name for each in stages if not each.inbound and waits[each] > each["lead_time"]]:
+            yield f"Order late at {name_some(names)}, just in time to ship. The simulator orders at once."
         if (np.diff(reduction.holding) < 0).any():
             yield "An assembly costs less to hold than its parts, so ordering out of step might cost less still."

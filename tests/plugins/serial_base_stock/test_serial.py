@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tests.support import make_study, refusal
+from tests.support import make_study, refusal, said
 
 MODEL = "serial-base-stock"
 POISSON = {"demand_mean": 2, "demand_distribution": "poisson", "backorder_cost": 9}
@@ -130,9 +130,61 @@ def test_an_assembly_against_a_simulation_of_the_balanced_policy():
     assert result.metrics["average_backorders"] == pytest.approx((-net).clip(0).mean(), rel=0.04)
 
 
+NORMAL = {"demand_mean": 100, "demand_std": 20, "backorder_cost": 19}
+LONG = {"periods": 50_000, "replications": 2}
+
+
+def test_each_input_of_an_assembly_keeps_its_own_transit():
+    parts = {"U": {"lead_time": 1, "holding_cost": 0.3}, "V": {"lead_time": 8, "holding_cost": 0.3}}
+    links = [("U", "A", {"lead_time": 7}), ("V", "A")]
+    study = make_study(parts | {"A": NORMAL | {"lead_time": 1, "holding_cost": 1}}, links)
+    plan = run(study)
+    # Both parts are committed nine days before they are sold, so they act as one.
+    assert plan.metrics["cost"] == pytest.approx(run(line([0.6, 1], [1, 8], NORMAL)).metrics["cost"])
+    assert plan.tables["stages"]["service_time"] == [0, 7, 0]
+    assert plan.metrics["in_transit_cost"] == pytest.approx(0.3 * 100 * (8 + 1))
+    study.apply(plan)
+    found = study.run("simulation", LONG, in_process=True).tables["stages"]
+    assert found["average_on_hand"] == pytest.approx(plan.tables["stages"]["average_on_hand"], rel=0.03, abs=0.01)
+    study.set_stage("V", lead_time=3)
+    made_to_order = run(study)
+    assert made_to_order.tables["stages"].row("V")["base_stock"] == 0 and "Order late at 'V'" in said(made_to_order)
+
+
+@pytest.mark.parametrize("family", ["normal", "gamma", "poisson"])
+def test_a_capacity_does_not_depend_on_the_unit_of_demand(family):
+    def cost(units):
+        demand = {"demand_mean": 10 * units, "demand_distribution": family, "backorder_cost": 19 / units}
+        demand |= {"order_size": f"table {units}:1"} if family == "poisson" else {"demand_std": 3 * units}
+        return run(line([1 / units], [2], demand, capacity=11 * units)).metrics["cost"]
+
+    assert cost(100) == pytest.approx(cost(1 if family == "poisson" else 0.1), rel=0.01)
+
+
+def test_a_fixed_capacity_against_the_simulator():
+    study = line([1], [2], NORMAL, capacity=105)
+    study.apply(plan := run(study))
+    found = study.run("simulation", LONG, in_process=True).tables["stages"].row("s0")
+    assert found["cycle_service_level"] == pytest.approx(0.95, abs=0.01)
+    assert found["average_on_hand"] + 19 * found["average_backorders"] == pytest.approx(plan.metrics["cost"], rel=0.08)
+
+
+@pytest.mark.parametrize("demand", [POISSON, NORMAL])
+def test_a_free_source_with_no_lead_time_changes_nothing(demand):
+    alone, study = run(line([0.5, 1], [2, 1], demand)), line([0, 0.5, 1], [0, 2, 1], demand)
+    fed = run(study)
+    assert fed.tables["methods"]["cost"] == pytest.approx(alone.tables["methods"]["cost"])
+    assert fed.tables["stages"]["base_stock"] == pytest.approx([0, *alone.tables["stages"]["base_stock"]])
+    study.add_stage("Water", lead_time=0)
+    study.add_link("Water", "s2")
+    assembled = run(study)
+    assert assembled.metrics["cost"] == pytest.approx(alone.metrics["cost"])
+    assert assembled.tables["stages"].row("Water")["base_stock"] == 0
+
+
 def test_refusals():
     fork = make_study({"Hub": {}, "A": POISSON, "B": POISSON}, [("Hub", "A"), ("Hub", "B")])
-    assert "'Hub'" in (said := refusal(run, fork)) and "service-level-network" in said
+    assert "'Hub'" in (text := refusal(run, fork)) and "service-level-network" in text
     assert "capacity" in refusal(run, line([1], capacity=2))
     assert "costs nothing" in refusal(run, line([0, 1]))
     assert "no policy" in refusal(run, line([1]), "given")
