@@ -94,6 +94,33 @@ def test_the_tornado_against_the_closed_form():
     assert table["swing"] == sorted(table["swing"], reverse=True)
 
 
+@pytest.mark.parametrize(("lead_time", "step"), [(4, 1), (6, 1), (14, 1), (25, 5), (2, 0.5)])
+def test_a_tornados_bars_show_sensitivity_and_not_rounding(lead_time, step):
+    study = shop(lead_time=lead_time)
+    study.set(**{"safety-stock.time_step": step})
+    rows = {row["input"]: row for row in study.tornado(MODEL).tables["inputs"].rows()}
+    slope = 0.05 * 25 * Z95 * 12 * math.sqrt(lead_time)  # of a square root, over 10%
+    assert [rows["Shop.lead_time"][side] for side in ("lower", "higher")] == approx([-slope, slope], rel=0.08)
+    assert "time_step" not in rows
+
+
+def test_a_tornado_scales_whole_numbers_and_leaves_exact_times_alone():
+    bar = shop(lead_time=25, review_period=1).tornado(MODEL).tables["inputs"].row("Shop: review period")
+    assert bar["higher"] == -bar["lower"] == approx(0.1 * 25 * Z95 * 12 * (math.sqrt(26) - 5))
+    result = shop(lead_time=0.5).tornado("serial-base-stock")
+    higher = result.tables["inputs"].row("Shop: lead time")["higher"]
+    assert higher == approx((math.sqrt(1.1) - 1) * result.metrics["cost"], rel=1e-3)
+
+
+def test_a_tornado_that_moves_many_short_lead_times_together():
+    stages = {
+        f"S{at}": {"lead_time": 3 + at % 3, "cost_added": 1, "demand_mean": 9, "demand_std": 3} for at in range(60)
+    }
+    result = make_study(stages).tornado(MODEL)
+    bar, slope = result.tables["inputs"].row("60 stages: lead time"), 0.05 * result.metrics[COST]
+    assert [bar["lower"], bar["higher"]] == approx([-slope, slope], rel=0.1)
+
+
 def test_a_comparison_says_what_differs(kodak):
     kodak.add_scenario("Lean")
     kodak.remove_stage("Long-lead parts", scenario="Lean")

@@ -9,9 +9,9 @@ from typing import Any
 from scstudio.core.declarations.model import Model
 from scstudio.core.fields.field import Field, Scope
 from scstudio.core.fields.units import format_number
-from scstudio.core.problems import InputError, Problem, did_you_mean, quote
+from scstudio.core.problems import BadValueError, InputError, Problem, did_you_mean, quote
 from scstudio.core.results import Output, Result, Table
-from scstudio.core.study.records import Scenario, StudyData
+from scstudio.core.study.records import Scenario, StudyData, Values
 from scstudio.core.views import BarChart, TableView
 from scstudio.runner.experiments.executor import Outcome, Point
 from scstudio.runner.experiments.inputs import Input, numeric_fields
@@ -19,6 +19,9 @@ from scstudio.runner.experiments.inputs import Input, numeric_fields
 # Past this many inputs, each field is changed at all stages together.
 MOST_APART = 150
 _BARS = 12
+_SCALED = "Times and whole numbers were moved by whole steps, and their effects are scaled to a change of {}."
+# They are of the method or the calendar, and not of the business.
+_NOT_VARIED = ("periods_per_year", "time_step", "time_limit")
 
 
 class Tornado:
@@ -35,10 +38,12 @@ class Tornado:
         self._inputs = _entered(study, models, ids)
         if not self._inputs:
             raise InputError(Problem("No number is entered there that could be varied.", "Select other stages."))
-        self.points = [Point(study)]
+        self.points, self._scales = [Point(study)], list[float]()
+        time_step = _time_step(study, models)
         for each in self._inputs:
             for sign in (-1, 1):
-                values = {key: _nudged(each.field, old, sign * change) for key, old in each.values_in(study).items()}
+                values, scale = _moved(each.field, each.values_in(study), sign * change, time_step)
+                self._scales.append(scale)
                 self.points.append(Point(study, each.changed(Scenario(""), values)))
 
     def result(self, outcomes: Sequence[Outcome], model: Model) -> Result:
@@ -50,11 +55,13 @@ class Tornado:
             mend = f"{did_you_mean(metric, base.metrics)}It has {', '.join(base.metrics) or 'none'}."
             raise InputError(Problem(f"The model has no metric called {quote(metric)}.", mend, "The tornado"))
         shown, rows = base.output(metric), list[dict[str, Any]]()
+        scales = iter(self._scales)
         for each, *pair in zip(self._inputs, outcomes[1::2], outcomes[2::2], strict=True):
             row: dict[str, Any] = {"name": each.label, "input": each.name}
             for side, outcome in zip(("lower", "higher"), pair, strict=True):
                 value = outcome.metrics.get(metric) if isinstance(outcome, Result) else None
-                row[side] = None if value is None else value - base.metrics[metric]
+                scale = next(scales)
+                row[side] = None if value is None else (value - base.metrics[metric]) * scale
             changes = [0, row["lower"] or 0, row["higher"] or 0]
             reason = next((outcome for outcome in pair if isinstance(outcome, str)), None)
             rows.append(row | {"swing": max(changes) - min(changes), "failed": bool(reason), "error": reason})
@@ -72,6 +79,7 @@ class Tornado:
             metrics={metric: base.metrics[metric]},
             tables={"inputs": Table.of_rows(rows)},
             summary=summary,
+            notices=[_SCALED.format(size)] if any(not math.isclose(scale, 1) for scale in self._scales) else [],
             outputs=(shown, Output("name", "Input", table="inputs"), *outputs),
             views=(
                 BarChart(title=title, table="inputs", values=("lower", "higher"), largest=_BARS, stacked=False),
@@ -96,7 +104,7 @@ def _entered(study: StudyData, models: Sequence[Model], ids: Collection[str]) ->
     ]
     for key, field in () if ids else numeric_fields(models, "setting").items():
         # Whole-numbered settings count replications, steps or seeds: they are of the method, and not of the business.
-        if field.type == "number" and key != "periods_per_year" and _is_positive(study.settings.get(key)):
+        if field.type == "number" and field.name not in _NOT_VARIED and _is_positive(study.settings.get(key)):
             inputs.append(Input.at(study, "setting", key, field, ()))
     return inputs
 
@@ -105,9 +113,48 @@ def _is_positive(value: object) -> bool:
     return isinstance(value, int | float) and value > 0
 
 
+def _time_step(study: StudyData, models: Sequence[Model]) -> float:
+    """The longest that any of the models rounds to."""
+    fields = numeric_fields(models, "setting").items()
+    return float(max((study.settings.get(k, f.default) or 1 for k, f in fields if f.name == "time_step"), default=1))
+
+
+def _moved(field: Field, values: Values, change: float, time_step: float) -> tuple[Values, float]:
+    """The values to try, and the factor that scales their effect to that of `change`."""
+    if field.type != "integer" and not field.stepped:
+        return {key: _nudged(field, old, change) for key, old in values.items()}, 1.0
+    # A part of a step would show only how the model rounds. If there is no room for a step, go the other way.
+    step, wanted = 1.0 if field.type == "integer" else time_step, change * sum(values.values())
+    for each_change in (change, -change):
+        moves = _whole_moves(field, values, each_change, step)
+        if total := sum(moves.values()):
+            return {key: float(f"{old + moves[key]:.12g}") for key, old in values.items()}, wanted / total
+    return values, 1.0
+
+
+def _whole_moves(field: Field, values: Values, change: float, step: float) -> dict[str, float]:
+    """Whole steps, and at least one. What rounding leaves over at one stage is carried to the next larger."""
+    moves, carried = dict.fromkeys(values, 0.0), 0.0
+    for key in sorted(values, key=values.__getitem__):
+        carried += change * values[key]
+        move = round(carried / step) * step
+        if _is_allowed(field, values[key] + move):
+            moves[key], carried = move, carried - move
+    largest, least = max(values, key=values.__getitem__), math.copysign(step, change)
+    if not any(moves.values()) and _is_allowed(field, values[largest] + least):
+        moves[largest] = least
+    return moves
+
+
+def _is_allowed(field: Field, value: float) -> bool:
+    try:
+        field.validate(value)
+    except BadValueError:
+        return False
+    return True
+
+
 def _nudged(field: Field, value: float, change: float) -> float:
-    """A whole number moves by at least one. A service level moves through its shortfall: 20% turns 95% into 96%."""
-    if field.type == "integer":
-        return value + math.copysign(max(1, round(abs(value * change))), change)
+    """A service level is varied through its shortfall: ±20% turns 95% into 94% and 96%."""
     near_all = field.unit == "%" and 1 in (field.below, field.maximum) and value > 0.5
     return float(f"{value + change * (1 - value if near_all else value):.12g}")
