@@ -47,7 +47,7 @@ class Demand:
 
 
 class Queue(NamedTuple):
-    """Work waits with this `chance`, and is then so much on average. It comes in multiples of `unit`, unless that is 0."""
+    """Work waits with this `chance`, and then has the mean `length`. It is in multiples of `unit`, if that is set."""
 
     chance: float
     length: float

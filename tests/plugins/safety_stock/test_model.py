@@ -115,4 +115,4 @@ def test_refusals(fields, words):
 def test_a_grid_too_fine_for_memory_is_refused_with_a_step_that_works():
     stages, links = {"A": {"lead_time": 10**8 + 1, "cost_added": 1}, "B": {"lead_time": 1, **DEMAND}}, ["AB"]
     step = refusal(run, stages, links).split("(time_step) to ")[1].split()[0]
-    assert run(stages, links, time_step=step).status == f"optimal only in steps of {step:g} days"
+    assert run(stages, links, time_step=step).status == f"optimal only in steps of {step} days"

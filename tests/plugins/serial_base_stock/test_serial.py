@@ -158,7 +158,7 @@ def test_a_capacity_does_not_depend_on_the_unit_of_demand(family):
         demand |= {"order_size": f"table {units}:1"} if family == "poisson" else {"demand_std": 3 * units}
         return run(line([1 / units], [2], demand, capacity=11 * units)).metrics["cost"]
 
-    assert cost(100) == pytest.approx(cost(1 if family == "poisson" else 0.1), rel=0.01)
+    assert cost(12) == pytest.approx(cost(1 if family == "poisson" else 0.1), rel=1e-4)
 
 
 def test_a_fixed_capacity_against_the_simulator():
