@@ -73,7 +73,7 @@ def _is_skewed(stage: Stage, periods: float) -> bool:
         return False
     if distribution.family != "normal":
         return True
-    return distribution.becomes_gamma(mean, std) and 2 * std / mean > _MOST_SKEWNESS * math.sqrt(periods)
+    return bool(distribution.becomes_gamma(mean, std) and 2 * std / mean > _MOST_SKEWNESS * math.sqrt(periods))
 
 
 def _has_another_shape(stage: Stage) -> bool:

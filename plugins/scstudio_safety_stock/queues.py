@@ -13,18 +13,20 @@ from scstudio_safety_stock.bounds import Streams
 _OVERSHOOT = 0.583
 
 
-def random_queue(demand: Streams, factor: Floats, capacity: Floats) -> tuple[Floats, Floats]:
-    """Its mean, and how far above that it is at the safety factor.
+def random_queue(demand: Streams, factor: Floats, capacity: Floats, shortfalls: Floats | None) -> tuple[Floats, Floats]:
+    """Its mean, and by [point, step] how far above that the stock must reach for the safety factor and the fill rate.
 
     Its tail is taken as exponential (Glasserman and Tayur 1996). Skewed demand lengthens it.
     """
-    mean, above = np.zeros(len(capacity)), np.zeros(len(capacity))
+    mean, above = np.zeros(len(capacity)), np.zeros((len(capacity), 1) if shortfalls is None else shortfalls.shape)
     for at in np.flatnonzero((capacity > demand.mean) & (demand.std > 1e-100)).tolist():
         heavy_traffic = demand.std[at] ** 2 / (2 * (capacity[at] - demand.mean[at]))
         mean[at] = heavy_traffic * math.exp(-min(700.0, _OVERSHOOT * demand.std[at] / heavy_traffic))
         scale = heavy_traffic + demand.lump[at] / 2
-        risk = max(1e-300, math.erfc(factor[at] / math.sqrt(2)) / 2)
-        above[at] = max(0.0, scale * math.log(max(1.0, mean[at] / scale / risk)) - mean[at])
+        risk = np.full(len(above[at]), math.erfc(factor[at] / math.sqrt(2)) / 2)
+        if shortfalls is not None and shortfalls[at, 0] < np.inf:  # while it is behind, its whole output is late
+            risk = np.minimum(risk, shortfalls[at] * demand.mean[at] / capacity[at])
+        above[at] = (scale * np.log(np.maximum(1.0, mean[at] / scale / risk.clip(1e-300))) - mean[at]).clip(0)
     return mean, above
 
 

@@ -113,11 +113,11 @@ class Sizing:
         excess = self._excess(demands, total, covered, shortfalls)
 
         late = self._delay_std * pooled(means * factors, 1)
-        queue, queue_spread = random_queue(total, spread / np.maximum(total.std, 1e-100), self.capacity)
-        supply = np.hypot(late, queue_spread)[:, None]
+        queue, queue_spread = random_queue(total, spread / np.maximum(total.std, 1e-100), self.capacity, shortfalls)
+        supply = np.hypot(late[:, None], queue_spread)
         safety = np.where(supply > 0, np.hypot(excess.clip(0), supply), excess) + mean[:, None] * lags
         unstarted = safety[:, 0] + batched * self.lags + mean - self.capacity  # in the period that a batch arrives
-        safety[queueing, 0] = np.maximum(unstarted, queue_spread)[queueing]
+        safety[queueing, 0] = np.maximum(unstarted, queue_spread[:, 0])[queueing]
         levels = np.round(mean[:, None] * times + safety + queue[:, None], 9).clip(0)
         safety -= batch_queue(mean, np.where(self.reviews == 1, batched, 0.0), self.lags + 1, self.capacity)[:, None]
         return Needs(mean, spread, np.maximum.accumulate(safety.clip(0), axis=1), levels)

@@ -119,6 +119,12 @@ def test_a_fill_rate_is_met_wherever_the_stock_sits(parts, own_time, shops, most
     assert plan.status == "optimal, proved"
 
 
+def test_a_slow_movers_fill_rate_behind_a_capacity():
+    study = hub([POISSON | {"demand_mean": 0.1, "fill_rate_target": 0.97}], lead_time=2, capacity=0.2, stocking="never")
+    study.set_stage("S0", lead_time=0, max_service_time=2)
+    assert row(simulated(study, run(study), periods=100_000), "S0")["on_time_rate"] >= 0.96
+
+
 def test_a_long_time_step_says_what_it_costs():
     study = make_study({"Shop": DEMAND | {"lead_time": 10, "review_period": 2, "cost_added": 1}})
     plan = run(study, time_step=5)
