@@ -44,7 +44,7 @@ class Input:
 
     @property
     def label(self) -> str:
-        return f"{self.place}: {self.field.label.lower()}" if self.place else self.field.label
+        return f"{self.place}: {self.field.label_in_a_sentence}" if self.place else self.field.label
 
     def within(self, study: StudyData) -> Input:
         """For a study that has been edited since."""
@@ -191,3 +191,8 @@ def _values(study: StudyData, scope: Scope, key: str) -> Values:
 def parse_change(text: str) -> float:
     """How far a tornado moves each input, such as `10%`. Raises `BadValueError`."""
     return Field("change", "Change", unit="%").parse(text) or 0
+
+
+def is_near_100_percent(field: Field, value: float) -> bool:
+    """Whether it is a share, such as a service level, that is best varied through its shortfall."""
+    return field.unit == "%" and 1 in (field.below, field.maximum) and value > 0.5

@@ -14,7 +14,7 @@ from scstudio.core.results import Output, Result, Table
 from scstudio.core.study.records import Scenario, StudyData, Values
 from scstudio.core.views import BarChart, TableView
 from scstudio.runner.experiments.executor import Outcome, Point
-from scstudio.runner.experiments.inputs import Input, numeric_fields
+from scstudio.runner.experiments.inputs import Input, is_near_100_percent, numeric_fields
 
 # Past this many inputs, each field is changed at all stages together.
 MOST_APART = 150
@@ -156,5 +156,4 @@ def _is_allowed(field: Field, value: float) -> bool:
 
 def _nudged(field: Field, value: float, change: float) -> float:
     """A service level is varied through its shortfall: ±20% turns 95% into 94% and 96%."""
-    near_all = field.unit == "%" and 1 in (field.below, field.maximum) and value > 0.5
-    return float(f"{value + change * (1 - value if near_all else value):.12g}")
+    return float(f"{value + change * (1 - value if is_near_100_percent(field, value) else value):.12g}")

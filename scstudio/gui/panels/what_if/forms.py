@@ -29,7 +29,7 @@ from scstudio.gui.state.document import Document
 from scstudio.gui.widgets.basic import column, label
 from scstudio.runner.cache.store import ResultCache
 from scstudio.runner.experiments.executor import Design
-from scstudio.runner.experiments.inputs import Input, axis_of, numeric_fields, parse_change
+from scstudio.runner.experiments.inputs import Input, axis_of, is_near_100_percent, numeric_fields, parse_change
 from scstudio.runner.experiments.sweep import Sweep
 from scstudio.runner.experiments.tornado import Tornado
 
@@ -227,7 +227,7 @@ def _suggestion(varied: Input, study: StudyData) -> str:
         varied.field,
         {value for value in varied.values_in(study).values() if isinstance(value, int | float)},
     )
-    if field.unit == "%" and 1 in (field.below, field.maximum) and max(present, default=1) > 0.5:
+    if is_near_100_percent(field, max(present, default=1)):
         return "80% 85% 90% 95% 98% 99%"
     if len(present) > 1:
         return "x0.5:1.5:0.1"
