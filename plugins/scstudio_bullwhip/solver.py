@@ -127,5 +127,7 @@ def _notices(stages: Sequence[Stage], times: Floats, settings: Settings) -> Iter
     weights = ("inventory_weight", "order_weight", "service_level")
     real_costs = ("holding_cost", "backorder_cost", "idle_capacity_cost", "overtime_cost")
     if unused := [name for name in (weights if economic else real_costs) if any(each.entered(name) for each in stages)]:
-        labels = ", ".join(f"{each.label.lower()} ({each.name})" for each in MODEL.stage_fields if each.name in unused)
+        labels = ", ".join(
+            f"{each.label_in_a_sentence} ({each.name})" for each in MODEL.stage_fields if each.name in unused
+        )
         yield f"With the cost basis '{COST_BASES[settings['cost_basis']]}', these are not used: {labels}."

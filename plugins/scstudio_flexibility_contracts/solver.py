@@ -227,7 +227,7 @@ def _notices(network: Network, contracts: Sequence[Contract], floored: float, pr
         yield f"The delay on {name_some(names)} is rounded up to whole periods."
     if vendor["lead_time"]:
         yield f"The lead time at {vendor.name!r} is not used: the vendor always keeps its contract."
-    labels = {field.name: field.label.lower() for field in MODEL.stage_fields}
+    labels = {field.name: field.label_in_a_sentence for field in MODEL.stage_fields}
     for name in ("backorder_cost", "service_level", "demand_smoothing"):
         if names := [stage.name for stage in network.stages[:-1] if stage.entered(name)]:
             yield f"The {labels[name]} ({name}) at {name_some(names)} is not used: it needs outside demand."

@@ -35,7 +35,8 @@ MODEL = api.Model(
     solver=f"{__name__}.solver:solve",
     check=f"{__name__}.checks:check",
     stage_fields=(
-        *map(stage_field, ("lead_time", "cost_added", "demand_mean", "demand_std", "max_service_time")),
+        replace(stage_field("lead_time"), stepped=False),
+        *map(stage_field, ("cost_added", "demand_mean", "demand_std", "max_service_time")),
         Field("obsolescence_rate", "Obsolescence a year", unit="%", default=0, minimum=0, section="Supply",
               help="The share of the value of the stock here that is written off in a year."),
         Field("demand_correlation", "Correlation of its products", default=0, minimum=-1, maximum=1, symbol="ρ",

@@ -16,7 +16,7 @@ _ROUNDING = 1e-3
 
 def label_of(name: str) -> str:
     """A stage field as a message names it: `frozen zone (frozen_periods)`."""
-    return next(f"{field.label.lower()} ({name})" for field in MODEL.stage_fields if field.name == name)
+    return next(f"{field.label_in_a_sentence} ({name})" for field in MODEL.stage_fields if field.name == name)
 
 
 def offset(stage: Stage) -> float:

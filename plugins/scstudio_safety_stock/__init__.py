@@ -87,8 +87,9 @@ MODEL = Model(
     link_fields=(
         *map(link_field, ("units", "lead_time", "cost")),
         *(link_field(name, advanced=True) for name in ("share", "service_time")),
-        Field("max_service_time", "Longest wait allowed", unit="{periods}", minimum=0, blank="the source's",
-              advanced=True, stepped=True, help="This customer gets its own service time, of at most this."),
+        Field("max_service_time", "Maximum service time", unit="{periods}", minimum=0, blank="the source's",
+              former_labels=("Longest wait allowed",), advanced=True, stepped=True,
+              help="This customer gets its own service time, of at most this."),
     ),
     settings=(
         Field("time_step", "Time step", unit="{periods}", default=1, minimum=1e-6,

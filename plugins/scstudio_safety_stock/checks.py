@@ -20,7 +20,7 @@ def check(network: Network, settings: Settings) -> Iterator[Problem]:
         fixed, longest = stage["fixed_service_time"], stage["max_service_time"]
         if fixed is not None and longest is not None and fixed > longest and not stage["quotes_by_customer"]:
             message = f"It is fixed at {fixed:g}, but its customers wait at most {longest:g}."
-            hint = "Lower it, or raise the longest wait allowed (max_service_time)."
+            hint = "Lower it, or raise the maximum service time (max_service_time)."
             yield stage.problem("fixed_service_time", message, hint)
         elif fixed and stage["stocking"] == "always":
             hint = "Clear the fixed time, or let the model choose whether to hold stock."

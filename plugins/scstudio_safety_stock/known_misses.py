@@ -46,7 +46,7 @@ def known_misses(model: Formulation, plan: Plan) -> Iterator[str]:
         )
     lots = [(name, stage.name) for stage in stages for name in LOT_FIELDS if stage.stored.get(name)]
     if lots:
-        used = " and ".join(f"{stage_field(name).label.lower()} ({name})" for name in dict(lots))
+        used = " and ".join(f"{stage_field(name).label_in_a_sentence} ({name})" for name in dict(lots))
         places = name_some(list(dict.fromkeys(place for _, place in lots)))
         yield (
             f"The plan leaves out the {used} at {places}. Ordering in lots adds cycle stock there, and suppliers may "

@@ -300,7 +300,7 @@ class TableReader:
         if field.type not in _NUMBERS:
             return
         if _PERCENT.search(unit) and field.unit not in ("%", ""):
-            message = f"It is headed as a percentage, and {field.label.lower()} is not one."
+            message = f"It is headed as a percentage, and {field.label_in_a_sentence} is not one."
             self._refuse_header(column, message, "Enter amounts, and take the % out of the header.")
         elif _SCALE.search(unit) and field.unit != "%" and not re.fullmatch(r"(19|20)\d\d", unit):
             self._refuse_header(

@@ -193,7 +193,7 @@ class Company:
                 known[key] += value
             elif key in fact.table.fields and not _same(known[key], value) and not _is_wording(key):
                 column, field = fact.table.fields[key]
-                self._refuse(fact, first, column, field.label.lower(), field.to_text(known[key]))
+                self._refuse(fact, first, column, field.label_in_a_sentence, field.to_text(known[key]))
 
     @staticmethod
     def _refuse(fact: Fact, other: Fact, column: int, what: str, value: str) -> None:

@@ -91,7 +91,7 @@ class FieldEditor:
         self.revert = QToolButton()
         self.revert.setIcon(icon("undo"))
         self.revert.setToolTip("Revert to the base's value")
-        self.revert.setAccessibleName(f"Revert {field.label.lower()}")
+        self.revert.setAccessibleName(f"Revert {field.label_in_a_sentence}")
         self.revert.hide()
         for each in (self.label, self.widget):
             each.setToolTip(field_tooltip(field))

@@ -100,7 +100,7 @@ class Form(QWidget):
             change_period(document, value, self.window())
             self.load()
             return
-        with document.edit(f"set {field.label.lower()}") as study:
+        with document.edit(f"set {field.label_in_a_sentence}") as study:
             if field is NAME:
                 for stage_id in document.selected_stages:
                     if refusal := name_refusal(study, value or "", stage_id):

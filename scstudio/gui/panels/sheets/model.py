@@ -132,7 +132,9 @@ class SheetModel(QAbstractTableModel):
 
     def setData(self, index: Index, value: Any, role: int = _Role.EditRole) -> bool:
         key = self.keys[index.column()]
-        return self.write([Row(self.ids[index.row()], {key: str(value)})], f"set {self.fields[key].label.lower()}")
+        return self.write(
+            [Row(self.ids[index.row()], {key: str(value)})], f"set {self.fields[key].label_in_a_sentence}"
+        )
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
         if orientation == Qt.Orientation.Vertical or section >= len(self.keys):
