@@ -24,11 +24,11 @@ from scstudio.api import (
     demand_sampler,
     fit_sampler,
 )
-from scstudio_simulation import records
 from scstudio_simulation.delays import fit_delay
+from scstudio_simulation.engine import records
+from scstudio_simulation.engine.records import NONE, Records
 from scstudio_simulation.feeds import UNIFORM, Feed, Pattern, stream_key
 from scstudio_simulation.in_force import parameter_of, policy_of
-from scstudio_simulation.records import NONE, Records
 from scstudio_simulation.rules import parameter_names
 from scstudio_simulation.timing import Delay, Timing, has_customers_outside
 
@@ -52,7 +52,7 @@ class Setup:
     names: list[str]
     stages: Records
     links: Records
-    roads: Records
+    lanes: Records
     queues: Records
     parameters: Floats
     schedules: Records
@@ -90,7 +90,7 @@ class _Builder:
         self._network, self._settings, self._timing = network, settings, timing
         self._feeds: list[Feed] = []
         self._queues: list[dict[str, Any]] = []
-        self._roads: list[dict[str, Any]] = []
+        self._lanes: list[dict[str, Any]] = []
         self._parameters: list[float] = []
         self._schedules: list[tuple[int, int]] = []
         self._policies: dict[Policy, int] = {}
@@ -116,12 +116,12 @@ class _Builder:
             queue |= {"scratch": scratch, "start": self._reserve(queue["depth"] * queue["width"])}
         stage_records = _as_records(stages, records.STAGE)
         stage_records["patterned"] = np.any(stage_records["mean_feed"] != NONE)
-        stage_records["rich"] = _is_rich(stage_records)
-        stage_records["rich"][[k.target.index for k in network.links if k["service_time"] is not None]] = True
+        stage_records["has_options"] = _has_options(stage_records)
+        stage_records["has_options"][[k.target.index for k in network.links if k["service_time"] is not None]] = True
         return Setup(
             names=[stage.name for stage in network.stages],
             stages=stage_records,
-            roads=_as_records(self._roads, records.ROAD),
+            lanes=_as_records(self._lanes, records.LANE),
             links=_as_records(links, records.LINK),
             queues=_as_records(self._queues, records.QUEUE),
             parameters=np.array(self._parameters, np.float64),
@@ -172,8 +172,8 @@ class _Builder:
             "window": stage["forecast_window"],
             "window_start": self._reserve(stage["forecast_window"] * (method == records.MOVING_AVERAGE)),
             "unit_value": stage.unit_value,
-            "usual": usual,
-            "dust": 1e-9 * usual + 1e-13 * abs(opening) + 1e-300,
+            "mean_demand": usual,
+            "epsilon": 1e-9 * usual + 1e-13 * abs(opening) + 1e-300,
         }
 
     def _supply(self, stage: Stage) -> dict[str, Any]:
@@ -297,14 +297,14 @@ class _Builder:
             "units": link["units"],
             "per_unit": 1 / link["units"],
             "usage": link["units"] * fraction,
-            "road": NONE,
+            "lane": NONE,
         }
         if transit.longest or link["truck_capacity"] or link["service_time"] is not None:
-            row["road"] = len(self._roads)
-            self._roads.append(
+            row["lane"] = len(self._lanes)
+            self._lanes.append(
                 {
                     "link": link.index,
-                    "quote": NONE if link["service_time"] is None else self._timing.quote_on(link),
+                    "service_time": NONE if link["service_time"] is None else self._timing.quote_on(link),
                     "transit": transit.typical,
                     "feed": self._delay_feed(transit, *ends, self._parallel[ends], "transit"),
                     "depth": transit.longest + 1,
@@ -317,7 +317,7 @@ class _Builder:
         return row
 
 
-def _is_rich(stages: Records) -> Records:
+def _has_options(stages: Records) -> Records:
     """Whether each stage uses any feature that the engine's plain copy leaves out."""
     plain = {"review_period": 1, "yield_rate": 1, "capacity": math.inf, "forecast_method": records.KNOWN_MEAN}
     plain |= dict.fromkeys(("minimum_order", "order_multiple", "takes_any", "loses", "patterned"), 0)

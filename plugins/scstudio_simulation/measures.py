@@ -6,7 +6,7 @@ import numpy as np
 
 from scstudio.api import Floats, Network, Settings
 from scstudio_simulation.blueprint import Setup
-from scstudio_simulation.records import NONE
+from scstudio_simulation.engine.records import NONE
 from scstudio_simulation.tally import Outcome, squared_deviations
 
 Ratios = dict[str, tuple[Floats, Floats | float]]
@@ -84,7 +84,7 @@ class Measures:
         }
 
     def _variation(self, outcome: Outcome, name: str) -> Floats:
-        sums, usual, periods = outcome.stage_sums, self._setup.stages["usual"], outcome.periods
+        sums, usual, periods = outcome.stage_sums, self._setup.stages["mean_demand"], outcome.periods
         return squared_deviations(sums[name] - usual * periods, sums[name + "_squares"], periods, usual)
 
     def _transport(self, outcome: Outcome) -> Floats:

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from scstudio.api import Link, Network, Settings, Stage, is_whole, name_some
 from scstudio_simulation.blueprint import Setup, demand_pattern, outside_mean
 from scstudio_simulation.delays import table_moments
+from scstudio_simulation.engine.records import NONE
 from scstudio_simulation.in_force import policy_of
-from scstudio_simulation.records import NONE
 from scstudio_simulation.rules import rule_for
 from scstudio_simulation.timing import Delay, Timing, has_customers_outside, quoted_time
 
@@ -57,8 +57,8 @@ def _about_times(network: Network, timing: Timing, setup: Setup) -> Iterator[str
         yield f"Lead times are rounded up to whole periods at {name_some(names)}."
     if names := [stage.name for stage in network.stages if not is_whole(quoted_time(stage))]:
         yield f"Quoted service times are rounded down to whole periods at {name_some(names)}."
-    road_feeds = [*setup.roads["feed"].tolist(), NONE]  # NONE, being -1, finds itself
-    feeds = [*setup.stages["lead_feed"].tolist(), *(road_feeds[road] for road in setup.links["road"].tolist())]
+    lane_feeds = [*setup.lanes["feed"].tolist(), NONE]  # NONE, being -1, finds itself
+    feeds = [*setup.stages["lead_feed"].tolist(), *(lane_feeds[lane] for lane in setup.links["lane"].tolist())]
     random = [
         (each, delay, setup.feeds[feed].sampler)
         for (each, delay), feed in zip(delays, feeds, strict=True)

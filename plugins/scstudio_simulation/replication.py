@@ -8,8 +8,8 @@ import numpy as np
 
 from scstudio.api import Floats, InputError, Problem, name_some
 from scstudio_simulation.blueprint import Setup
-from scstudio_simulation.engine import advance
-from scstudio_simulation.records import NONE
+from scstudio_simulation.engine.periods import advance
+from scstudio_simulation.engine.records import NONE
 from scstudio_simulation.rules import raising_rule_failures
 from scstudio_simulation.tally import Outcome, Tally
 from scstudio_simulation.world import new_world, open_backlogs

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from scstudio.api import Floats, Headline, Network, Result, Table
-from scstudio_simulation import records
 from scstudio_simulation.blueprint import Setup
+from scstudio_simulation.engine import records
 from scstudio_simulation.estimates import Envelope, Estimates
 from scstudio_simulation.measures import Measures
 from scstudio_simulation.outputs import COSTS, HEADLINE, MARGIN

@@ -14,7 +14,7 @@ import numba
 import numpy as np
 
 from scstudio.api import Policy, load_object
-from scstudio_simulation.records import STATE
+from scstudio_simulation.engine.records import STATE
 
 _C_RULE = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_void_p, ctypes.c_void_p)
 _failures: list[BaseException] = []

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from scstudio.api import Context, Network, Result, Sampler, Settings
-from scstudio_simulation import records
 from scstudio_simulation.blueprint import Setup, build_setup
+from scstudio_simulation.engine import records
 from scstudio_simulation.measures import Measures
 from scstudio_simulation.notices import notices
 from scstudio_simulation.policies import POLICIES
@@ -95,7 +95,7 @@ def warm_up() -> None:
             else name in ("work_depth", "due_width", "due_size")
         )
     setup = Setup(
-        names=[""], stages=stage, links=np.zeros(0, records.LINK), roads=np.zeros(0, records.ROAD),
+        names=[""], stages=stage, links=np.zeros(0, records.LINK), lanes=np.zeros(0, records.LANE),
         queues=np.zeros(0, records.QUEUE),
         parameters=np.zeros(1), schedules=np.zeros((0, 2), np.int64), policies=[POLICIES[0]], feeds=[], buffer_size=2,
         customers=0,

@@ -7,10 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from scstudio.api import Floats
-from scstudio_simulation import records
 from scstudio_simulation.blueprint import Setup
-from scstudio_simulation.engine import World
-from scstudio_simulation.records import NONE, Records
+from scstudio_simulation.engine import records
+from scstudio_simulation.engine.records import NONE, Records, World
 from scstudio_simulation.world import by_link
 
 _MOST_POINTS = 500
@@ -63,7 +62,7 @@ class Tally:
     def start(self) -> None:
         """The warm-up is over: forget it."""
         world = self._world
-        for table in (world.stages, world.links, world.roads):
+        for table in (world.stages, world.links, world.lanes):
             for name in _sum_names(table):
                 table[name + "_sum"] = 0
         world.late.fill(0)
@@ -96,7 +95,7 @@ class Tally:
         stage_sums = {name: world.stages[name + "_sum"].copy() for name in _sum_names(world.stages)} | self._derived
         stage_sums["outside_shipped"] = stage_sums["outside_from_stock"] + stage_sums["outside_rationed"]
         link_sums = {name: world.links[name + "_sum"].copy() for name in _sum_names(world.links)}
-        link_sums |= {name: by_link(world, name + "_sum") for name in _sum_names(world.roads)}
+        link_sums |= {name: by_link(world, name + "_sum") for name in _sum_names(world.lanes)}
         link_sums["truck_room"] = link_sums["trucks"] * by_link(world, "truck_capacity")
         lateness = world.lateness.copy()
         lateness[0] += stage_sums["outside_from_stock"].sum()

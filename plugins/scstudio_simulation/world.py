@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from scstudio.api import Floats
-from scstudio_simulation import records
 from scstudio_simulation.blueprint import Setup
-from scstudio_simulation.engine import World
+from scstudio_simulation.engine import records
+from scstudio_simulation.engine.records import World
 from scstudio_simulation.rules import rule_for
 
 
@@ -17,9 +17,9 @@ def new_world(setup: Setup) -> World:
     world = World(
         stages=stages,
         states=np.zeros(len(stages), records.STATE),
-        desks=np.zeros(len(stages), records.DESK),
+        order_books=np.zeros(len(stages), records.ORDER_BOOK),
         links=setup.links.copy(),
-        roads=setup.roads.copy(),
+        lanes=setup.lanes.copy(),
         queues=setup.queues.copy(),
         parameters=setup.parameters.copy(),
         schedules=setup.schedules,
@@ -31,7 +31,7 @@ def new_world(setup: Setup) -> World:
     )
     world.states["review_period"] = stages["review_period"]
     for stage in stages[stages["forecast_method"] == records.MOVING_AVERAGE]:
-        world.buffer[stage["window_start"] : stage["window_start"] + stage["window"]] = stage["usual"]
+        world.buffer[stage["window_start"] : stage["window_start"] + stage["window"]] = stage["mean_demand"]
     follow_service_times(world, setup)
     return world
 
@@ -40,10 +40,10 @@ def follow_service_times(world: World, setup: Setup) -> None:
     """Set what depends on them: the row that new orders go to, and the time that policies are told to cover."""
     stages, links = world.stages, world.links
     ahead = stages["due_row"] - stages["due_start"] + stages["service_time"] * stages["due_width"]
-    world.desks["order_row"] = stages["due_start"] + ahead % stages["due_size"]
+    world.order_books["order_row"] = stages["due_start"] + ahead % stages["due_size"]
     wait = np.zeros(len(stages))
-    quotes, own = stages["service_time"][links["source"]], world.roads[world.roads["quote"] != records.NONE]
-    quotes[own["link"]] = own["quote"]
+    quotes, own = stages["service_time"][links["source"]], world.lanes[world.lanes["service_time"] != records.NONE]
+    quotes[own["link"]] = own["service_time"]
     waits = (quotes + by_link(world, "transit")) * (links["usage"] > 0)
     np.maximum.at(wait, setup.link_targets, waits)
     world.states["lead_time"] = np.maximum(0, wait + stages["lead_time"] - stages["service_time"])
@@ -61,7 +61,7 @@ def open_backlogs(world: World, period: int) -> None:
 
 
 def by_link(world: World, name: str) -> Floats:
-    """A field of the roads, with zero for the links that have none."""
+    """A field of the lanes, with zero for the links that have none."""
     values = np.zeros(len(world.links))
-    values[world.roads["link"]] = world.roads[name]
+    values[world.lanes["link"]] = world.lanes[name]
     return values

@@ -41,8 +41,8 @@ def test_no_unit_is_created_or_lost(policy):
 
         def at_link(link, world=world):
             record = world.links[link.index]
-            road = world.roads[record["road"]] if record["road"] >= 0 else None
-            return record["waiting"] + (0 if road is None else road["dock"] + ring(road["start"], road["depth"]))
+            lane = world.lanes[record["lane"]] if record["lane"] >= 0 else None
+            return record["waiting"] + (0 if lane is None else lane["dock"] + ring(lane["start"], lane["depth"]))
 
         for stage in network.stages:
             i, record, opening = stage.index, world.stages[stage.index], setup.stages["stock"][stage.index]

@@ -1,0 +1,185 @@
+"""Steps 1 and 2 of a period: outside demand arrives, and orders pass upstream."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from scstudio_simulation.engine.compiling import compiled, inlined
+from scstudio_simulation.engine.pointers import at, call_rule, ring_slot
+from scstudio_simulation.engine.records import (
+    KNOWN_MEAN,
+    MOVING_AVERAGE,
+    NONE,
+    LaneRecord,
+    LinkRecord,
+    OrderBookRecord,
+    Pointers,
+    StageRecord,
+    StateRecord,
+)
+
+LARGEST_ORDER = 1e60
+
+
+@inlined
+def see_demand_and_order(world: Pointers, index: int, period: float, expedite: bool, has_options: bool) -> float:
+    """Return the stage's order."""
+    stage: StageRecord = at(world.stages, index)
+    state: StateRecord = at(world.states, index)
+    book: OrderBookRecord = at(world.order_books, index)
+    outside, demand = _see_demand(world, stage, book)
+    position, downstream = stage.stock + stage.on_order - stage.owed, book.echelon_position
+    book.echelon_position = known_mean = 0.0
+    if has_options:
+        _start_or_end_outage(world, stage)
+        known_mean = _known_mean(world, stage, book)
+        _update_forecast(world, stage, demand, known_mean if stage.patterned else stage.mean_demand)
+        refused = 0.0
+        if stage.loses and outside > 0 and stage.service_time == 0 and not expedite:
+            refused = _turned_away(world, stage, outside, demand)
+        position += refused
+        demand = stage.demand_since_review = stage.demand_since_review + demand - refused
+
+    order = expedited = 0.0
+    if not has_options or stage.until_review == 0:
+        state.period, state.demand = period, demand
+        state.position, state.echelon_position = position, position + downstream
+        order, expedited = _review(world, stage, state, has_options)
+    if has_options:
+        stage.until_review = (stage.until_review or stage.review_period) - 1
+    _place_order(world, stage, order, expedited, position + order + downstream, known_mean, has_options)
+    return order
+
+
+@inlined
+def _see_demand(world: Pointers, stage: StageRecord, book: OrderBookRecord) -> tuple[float, float]:
+    """Book this period's orders. Return those from outside, and those from all customers."""
+    outside, demand = 0.0, book.ordered
+    if stage.demand_feed != NONE:
+        outside = world.drawn[stage.demand_feed]
+        demand += outside
+        world.buffer[book.order_row + stage.outside_column] += outside
+    world.buffer[book.order_row] += demand
+    book.ordered = 0.0
+    stage.owed += demand
+    stage.demand_sum += demand
+    stage.demand_squares_sum += (demand - stage.mean_demand) ** 2
+    return outside, demand
+
+
+@inlined
+def _start_or_end_outage(world: Pointers, stage: StageRecord) -> None:
+    if stage.outage_feed != NONE:
+        chance = world.drawn[stage.outage_feed]
+        stage.down = chance >= stage.recovery_chance if stage.down else chance < stage.outage_chance
+
+
+@inlined
+def _known_mean(world: Pointers, stage: StageRecord, book: OrderBookRecord) -> float:
+    inside, book.known_mean = book.known_mean, 0.0
+    return inside + (world.drawn[stage.mean_feed] if stage.mean_feed != NONE else stage.known_mean)
+
+
+@inlined
+def _update_forecast(world: Pointers, stage: StageRecord, demand: float, known_mean: float) -> None:
+    if stage.forecast_method == KNOWN_MEAN:
+        stage.forecast = known_mean
+    elif stage.forecast_method == MOVING_AVERAGE:
+        place = stage.window_start + stage.window_slot
+        stage.forecast = max(0.0, stage.forecast + (demand - world.buffer[place]) / stage.window)
+        world.buffer[place] = demand
+        stage.window_slot = ring_slot(stage.window_slot, 1, stage.window)
+    else:
+        stage.forecast += stage.smoothing * (demand - stage.forecast)
+
+
+@compiled
+def _turned_away(world: Pointers, stage: StageRecord, outside: float, demand: float) -> float:
+    """How much of this period's outside demand a lost-sales stage cannot serve, and so does not reorder."""
+    if stage.down:
+        return outside
+    coming = world.buffer[stage.work_start + stage.work_slot]
+    if stage.lead_time == 0:
+        kits = 0.0 if stage.takes_any else np.inf
+        for index in range(stage.first_link, stage.end_link):
+            link: LinkRecord = at(world.links, index)
+            arriving = np.inf
+            if link.lane != NONE and at(world.lanes, link.lane).transit:
+                lane: LaneRecord = at(world.lanes, link.lane)
+                arriving = world.buffer[lane.start + lane.slot]
+            kit = (link.waiting + arriving) * link.per_unit
+            kits = kits + kit if stage.takes_any else min(kits, kit)
+        coming += min(kits, stage.capacity)
+    good_share = world.drawn[stage.yield_feed] if stage.yield_feed != NONE else stage.yield_rate
+    spare = max(0.0, stage.stock + coming * good_share - stage.overdue)
+    return float(outside * max(0.0, 1 - spare / demand))
+
+
+@inlined
+def _review(world: Pointers, stage: StageRecord, state: StateRecord, has_options: bool) -> tuple[float, float]:
+    """Ask the policy. Return the order, and the part of it that goes to the fastest source."""
+    state.forecast, state.on_hand = stage.forecast, max(0.0, stage.stock)
+    state.on_order, state.backorders = stage.on_order, stage.overdue
+    if has_options:
+        state.expedite = stage.demand_since_review = 0.0
+    order = call_rule(stage.rule, state, world.parameters, stage.parameter_start)
+    if order <= stage.epsilon:
+        return 0.0, 0.0
+    stage.orders_sum += 1
+    if not (has_options and order < LARGEST_ORDER):
+        return order, 0.0
+    order = _round_up_to_lot(stage, order)
+    return order, min(order, state.expedite) if stage.takes_any and state.expedite > 0 else 0.0
+
+
+@inlined
+def _round_up_to_lot(stage: StageRecord, order: float) -> float:
+    order = max(order, stage.minimum_order)
+    if stage.order_multiple > 0:
+        order = np.ceil(order / stage.order_multiple - 1e-9) * stage.order_multiple
+    return order
+
+
+@inlined
+def _place_order(
+    world: Pointers,
+    stage: StageRecord,
+    order: float,
+    expedited: float,
+    echelon_position: float,
+    known_mean: float,
+    has_options: bool,
+) -> None:
+    """Raise the order to allow for yield, and enter it in each supplier's order book."""
+    gross = 1 / stage.yield_rate if has_options else 1.0
+    stage.on_order += order
+    stage.unstarted += order * gross
+    stage.ordered_sum += order
+    stage.ordered_squares_sum += (order - stage.mean_demand) ** 2
+
+    regular, echelon = (order - expedited) * gross, echelon_position * gross
+    place = stage.first_link
+    while place < stage.end_link:
+        link: LinkRecord = at(world.links, place)
+        supplier: OrderBookRecord = at(world.order_books, link.source)
+        quantity, row = regular * link.usage, supplier.order_row
+        if has_options:
+            quantity += expedited * gross * link.units if place == stage.fastest_link else 0.0
+            supplier.known_mean += link.usage * known_mean * gross
+            if link.lane != NONE and at(world.lanes, link.lane).service_time != NONE:
+                row = _move_to_own_due_date(world, link, supplier, quantity)
+        supplier.ordered += quantity
+        supplier.echelon_position += link.usage * echelon
+        world.buffer[row + link.column] += quantity
+        place += 1
+
+
+@inlined
+def _move_to_own_due_date(world: Pointers, link: LinkRecord, supplier: OrderBookRecord, quantity: float) -> int:
+    """For a link with its own service time: count the order in the total of the row when it is due. Return that row."""
+    source: StageRecord = at(world.stages, link.source)
+    ahead = at(world.lanes, link.lane).service_time * source.due_width
+    row = source.due_start + ring_slot(source.due_row - source.due_start, ahead, source.due_size)
+    world.buffer[row] += quantity
+    world.buffer[supplier.order_row] -= quantity  # where the supplier is about to add all its orders
+    return row

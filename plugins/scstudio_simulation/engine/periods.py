@@ -1,0 +1,95 @@
+"""Runs the steps of a period, for a block of periods."""
+
+from __future__ import annotations
+
+from scstudio.api import Floats
+from scstudio_simulation.engine.compiling import compiled, inlined
+from scstudio_simulation.engine.ordering import LARGEST_ORDER, see_demand_and_order
+from scstudio_simulation.engine.pointers import at, pointer
+from scstudio_simulation.engine.records import (
+    NONE,
+    OUTSIDE_OVERDUE,
+    SOURCE_ORDERS,
+    STOCK_VALUE,
+    Pointers,
+    Records,
+    StageRecord,
+    World,
+)
+from scstudio_simulation.engine.shipping import ship
+from scstudio_simulation.engine.supply import replenish
+
+
+@compiled
+def advance(
+    whole: World, draws: Floats, first_period: int, expedite: bool, totals: Floats, stock: Records, flow: Records
+) -> int:
+    """Run a period for each row of `totals`. Return NONE, or the index of a stage whose rule failed.
+
+    `draws` has a row for each feed. `stock` (by stage) and `flow` (by link) record as many periods as they have rows.
+    """
+    world = Pointers(
+        pointer(whole.stages), pointer(whole.states), pointer(whole.order_books), pointer(whole.links),
+        pointer(whole.lanes), pointer(whole.queues), pointer(whole.parameters), pointer(whole.buffer),
+        pointer(whole.drawn), pointer(whole.overdue), pointer(whole.late), pointer(whole.lateness),
+        len(whole.lateness) - 1,
+    )  # fmt: skip
+    count = len(whole.stages)
+    for step in range(len(totals)):
+        period = float(first_period + step)
+        for feed in range(len(draws)):
+            world.drawn[feed] = draws[feed, step]
+        for place in range(len(whole.schedules)):
+            world.parameters[whole.schedules[place, 0]] = world.drawn[whole.schedules[place, 1]]
+        failed, totals[step, SOURCE_ORDERS] = _pass_orders_upstream(world, count, period, expedite)
+        if failed != NONE:
+            return failed
+        totals[step, STOCK_VALUE], totals[step, OUTSIDE_OVERDUE] = _pass_goods_downstream(
+            world, count, period, expedite
+        )
+        for index in range(count if step < len(stock) else 0):
+            stock[step, index] = whole.stages[index].stock - whole.stages[index].overdue
+        for place in range(len(whole.links) if step < len(flow) else 0):
+            flow[step, place] = whole.links[place].last_sent
+    return NONE
+
+
+@inlined
+def _pass_orders_upstream(world: Pointers, count: int, period: float, expedite: bool) -> tuple[int, float]:
+    """Return NONE or the index of a stage whose rule failed, and the orders of the stages with no supplier."""
+    source_orders = 0.0
+    for index in range(count - 1, -1, -1):
+        stage: StageRecord = at(world.stages, index)
+        if stage.has_options:
+            order = see_demand_and_order(world, index, period, expedite, True)
+        else:
+            order = see_demand_and_order(world, index, period, expedite, False)
+        if not order < LARGEST_ORDER:
+            return index, source_orders
+        if stage.first_link == stage.end_link:
+            source_orders += order
+    return NONE, source_orders
+
+
+@inlined
+def _pass_goods_downstream(world: Pointers, count: int, period: float, expedite: bool) -> tuple[float, float]:
+    """Return the value of all stock, and what is overdue to outside customers."""
+    value = outside_overdue = 0.0
+    for index in range(count):
+        stage: StageRecord = at(world.stages, index)
+        if stage.has_options:
+            replenish(world, stage, True)
+        else:
+            replenish(world, stage, False)
+        outside_overdue += ship(world, stage, at(world.order_books, index), period, expedite)
+        value += _count_stock(stage)
+    return value, outside_overdue
+
+
+@inlined
+def _count_stock(stage: StageRecord) -> float:
+    """Step 4. Return the value on hand."""
+    on_hand = max(0.0, stage.stock)
+    stage.on_hand_sum += on_hand
+    stage.in_process_sum += stage.in_process
+    return on_hand * stage.unit_value

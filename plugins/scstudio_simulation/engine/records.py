@@ -1,0 +1,241 @@
+"""The records that the compiled engine works on. Each class declares a numpy record: it is never instantiated.
+
+A `*_feed` is a row of the draws, or NONE. A `*_start` is where a ring begins in the engine's one buffer. A `*_sum`
+adds up over the counted periods. A flag is an int that is 0 or 1.
+"""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, NamedTuple, get_args, get_type_hints
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scstudio.api import Floats
+
+Records = NDArray[Any]
+NONE = -1
+KNOWN_MEAN, MOVING_AVERAGE, SMOOTHING = range(3)
+# Columns of the totals for each period.
+STOCK_VALUE, OUTSIDE_OVERDUE, SOURCE_ORDERS = range(3)
+
+_Int32 = Annotated[int, np.int32]
+_Float32 = Annotated[float, np.float32]
+
+
+class StateRecord:
+    """What a policy's rule sees. scstudio.api.PolicyState gives the meanings."""
+
+    period: float
+    review_period: float
+    position: float
+    echelon_position: float
+    on_hand: float
+    on_order: float
+    backorders: float
+    demand: float
+    forecast: float
+    lead_time: float
+    expedite: float
+    memory: Annotated[Floats, (np.float64, (4,))]
+
+
+class StageRecord:
+    """The fields that every period touches come first among the ints and among the floats, to share cache lines."""
+
+    has_options: int  # flag: it uses some optional feature
+    first_link: int  # its inbound links run from this one
+    end_link: int  # up to, but not including, this one
+    rule: int  # the address of its policy's function
+    parameter_start: int  # where its policy's parameters begin
+    demand_feed: int  # outside demand
+    was_short: int  # flag: it ended the last period with a backlog or a lost sale
+    down: int  # flag: it is in an outage
+
+    # Orders wait in a ring with a row for each period until they are due: the total, then a column for each customer.
+    # Shipping leaves in that row what was sent, for the customers to collect.
+    due_start: int
+    due_row: int  # where the row that is due next begins
+    due_width: int  # entries in a row
+    due_size: int  # entries in the ring
+    outside: int  # the outside customer's number among all customers, or NONE
+    outside_column: int  # its column in a row
+
+    # Work waits in a ring until it is finished.
+    lead_time: int  # in periods; the mean, rounded up, if it is random
+    work_start: int
+    work_depth: int  # slots in the ring
+    work_slot: int  # the slot that finishes next
+
+    first_queue: int  # its backlogs, by priority, run from this one
+    end_queue: int  # up to, but not including, this one
+    service_time: int  # periods from an order to its due date
+    fastest_link: int  # the link that takes expedited orders, or NONE
+    review_period: int  # periods from one review to the next
+    until_review: int  # periods to the next review; 0 is this one
+    takes_any: int  # flag: its inbound links are alternative sources
+    loses: int  # flag: unmet outside demand is lost
+    patterned: int  # flag: some demand in the network has a trend, a season or promotions
+    forecast_method: int  # KNOWN_MEAN, MOVING_AVERAGE or SMOOTHING
+    window: int  # periods in the moving average
+    window_start: int
+    window_slot: int  # the oldest demand in the moving average
+    mean_feed: int  # the known mean of outside demand
+    lead_feed: int  # a random lead time
+    yield_feed: int  # a random yield
+    outage_feed: int  # a uniform draw that starts or ends an outage
+
+    stock: float  # on hand; negative by what was expedited and is not yet made good
+    on_order: float  # good units ordered and not yet finished
+    owed: float  # ordered by customers and not yet shipped
+    overdue: float  # the part of that which is past its due date
+    unstarted: float  # units to start, before yield
+    in_process: float  # units started and not finished, before yield
+    forecast: float  # demand a period
+    unit_value: float  # money in one unit
+    epsilon: float  # quantities below this are rounding noise
+    mean_demand: float  # a period, from all customers; squares are taken about it, which keeps them precise
+    demand_sum: float  # units ordered by customers
+    demand_squares_sum: float
+    orders_sum: float  # orders placed
+    ordered_sum: float  # units in those orders
+    ordered_squares_sum: float
+    started_sum: float  # units started
+    shipped_sum: float  # units shipped
+    on_hand_sum: float  # unit-periods on hand
+    in_process_sum: float  # unit-periods in process
+    outside_from_stock_sum: float  # units shipped to outside customers in periods with no rationing
+    outside_rationed_sum: float  # and in periods with rationing
+    outside_overdue_sum: float  # unit-periods overdue to outside customers
+    overdue_sum: float  # unit-periods overdue to all customers
+    late_sum: float  # units not shipped on their due date
+    lost_sum: float  # units of outside demand lost
+    scrapped_sum: float  # units lost to yield
+    expedited_sum: float  # units taken early out of what is on order
+    short_periods_sum: float  # periods that ended with a backlog or a lost sale
+    uncovered_periods_sum: float  # those, and periods that needed expediting
+    stockouts_sum: float  # shortages begun
+
+    demand_since_review: float  # less what was lost
+    known_mean: float  # mean outside demand, before trend, season and promotions
+    capacity: float  # units started in a period, at most
+    yield_rate: float  # the mean share of good units
+    minimum_order: float
+    order_multiple: float  # 0 allows any quantity
+    smoothing: float  # the weight of the latest demand
+    outage_chance: float  # that a working stage goes down in a period
+    recovery_chance: float  # that an outage ends in a period
+
+
+class OrderBookRecord:
+    """The part of a stage that its customers read and write."""
+
+    order_row: int  # the row of the due ring that takes this period's orders
+    sent_row: int  # the row that holds what was last shipped
+    ordered: float  # by customers, so far this period
+    echelon_position: float  # the sum of the customers' echelon positions, in this stage's units
+    known_mean: float  # the sum of their known means
+
+
+class LinkRecord:
+    """Kept small, since a large network's links are most of what a period touches."""
+
+    source: _Int32  # the supplier's index
+    column: _Int32  # this customer's column in the supplier's rows
+    lane: _Int32  # its lane's index, or NONE
+    last_sent: _Float32  # shipped in the latest period
+    units: float  # of the source in one unit of the target
+    per_unit: float  # 1 / units
+    usage: float  # units × this link's share of regular orders
+    waiting: float  # delivered, and not yet used
+    waiting_sum: float  # unit-periods of that
+    shipped_sum: float  # units sent
+
+
+class LaneRecord:
+    """For a link with a transit time, trucks, or a service time of its own. Goods in transit wait in a ring."""
+
+    link: int  # its link's index
+    service_time: int  # its own, or NONE
+    transit: int  # in periods; the mean, rounded up, if it is random
+    feed: int  # a random transit time
+    start: int  # of the ring
+    depth: int  # slots in the ring
+    slot: int  # the slot that arrives next
+    full_loads: int  # flag: trucks wait until they are full
+    longest_loading: int  # periods that a truck may wait
+    loading_for: int  # periods that this truck has waited
+    moving: float  # units in transit or on the dock
+    dock: float  # units that wait for a truck
+    truck_capacity: float  # 0 where there are no trucks
+    moving_sum: float  # unit-periods in transit or on the dock
+    trucks_sum: float  # trips
+    trucked_sum: float  # units carried on them
+
+
+class QueueRecord:
+    """The backlog of the customers of one priority at one stage: a ring of cohorts, oldest first.
+
+    A cohort is the period when it fell due, its total, and then each customer's part.
+    """
+
+    first_customer: int  # the first one's number among all customers
+    column: int  # the first one's column in the stage's rows
+    outside: int  # the outside customer's place among them, or NONE
+    width: int  # entries in a cohort
+    start: int  # of the ring
+    scratch: int  # where the buffer has room for a row
+    depth: int  # cohorts that the ring can hold
+    oldest: int  # the oldest cohort's slot
+    cohorts: int  # cohorts that it holds
+    shares: int  # where the shares of a shortage begin among the parameters, or NONE
+
+
+def _dtype_of(declaration: type) -> np.dtype[Any]:
+    hints = get_type_hints(declaration, include_extras=True)
+    plain = {int: np.int64, float: np.float64}
+    return np.dtype([(name, plain.get(hint) or get_args(hint)[1]) for name, hint in hints.items()])
+
+
+STATE = _dtype_of(StateRecord)
+STAGE = _dtype_of(StageRecord)
+ORDER_BOOK = _dtype_of(OrderBookRecord)
+LINK = _dtype_of(LinkRecord)
+LANE = _dtype_of(LaneRecord)
+QUEUE = _dtype_of(QueueRecord)
+
+
+class World(NamedTuple):
+    """One replication's whole state. `overdue` and `late` have an entry for each customer, and a last one of zero."""
+
+    stages: Records
+    states: Records
+    order_books: Records
+    links: Records
+    lanes: Records
+    queues: Records
+    parameters: Floats
+    schedules: Records  # rows of a parameter's index and its feed
+    buffer: Floats
+    drawn: Floats  # this period's entry of each feed
+    overdue: Floats
+    late: Floats
+    lateness: Floats  # outside demand served, by periods late
+
+
+class Pointers(NamedTuple):
+    """To a world's arrays."""
+
+    stages: Any
+    states: Any
+    order_books: Any
+    links: Any
+    lanes: Any
+    queues: Any
+    parameters: Any
+    buffer: Any
+    drawn: Any
+    overdue: Any
+    late: Any
+    lateness: Any
+    oldest_age: int
