@@ -44,6 +44,7 @@ from scstudio.tables.study_period import settle_period
 from scstudio.tables.timeline import Timeline, read_timeline
 
 NUMERIC = dict.fromkeys(("Floats", "Ints", "confidence_margin", "normal_density", "normal_loss"), "statistics")
+NUMERIC |= {"confidence_margin_from": "statistics"}
 NUMERIC |= dict.fromkeys(("Sampler", "demand_sampler", "fit_sampler"), "sampling")
 
 if TYPE_CHECKING:
@@ -53,6 +54,7 @@ if TYPE_CHECKING:
     from scstudio.core.numerics.statistics import Floats as Floats
     from scstudio.core.numerics.statistics import Ints as Ints
     from scstudio.core.numerics.statistics import confidence_margin as confidence_margin
+    from scstudio.core.numerics.statistics import confidence_margin_from as confidence_margin_from
     from scstudio.core.numerics.statistics import normal_density as normal_density
     from scstudio.core.numerics.statistics import normal_loss as normal_loss
 else:

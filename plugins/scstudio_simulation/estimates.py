@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.special import stdtrit
 
-from scstudio.api import Floats
+from scstudio.api import Floats, confidence_margin_from
 from scstudio_simulation.measures import Ratios
 from scstudio_simulation.outputs import MARGIN
 
@@ -13,7 +12,7 @@ _MOST_SAMPLED = 1_000_000
 
 
 class Estimates:
-    """Running sums for one table. A ratio's interval is by the delta method, with Student's t."""
+    """Running sums for one table. A ratio's interval is by the delta method."""
 
     def __init__(self) -> None:
         self._count = 0
@@ -53,7 +52,7 @@ class Estimates:
             ratio = np.where(bottom > 0, top / bottom, np.nan)
             residual = top_squares - 2 * ratio * products + ratio**2 * bottom_squares
             residual = np.where(residual <= 1e-13 * top_squares, 0.0, residual)
-            margin = stdtrit(count - 1, 0.975) * np.sqrt(residual * count / np.float64(count - 1)) / bottom
+            margin = confidence_margin_from(np.sqrt(residual / np.float64(count - 1)), count) * count / bottom
         columns = {}
         for name, figures, margins in zip(self._names, ratio, margin, strict=True):
             columns[name], columns[name + MARGIN] = _listed(figures), _listed(margins)

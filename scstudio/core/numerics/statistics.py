@@ -26,8 +26,13 @@ def normal_loss(z: Any) -> Floats:
 
 def confidence_margin(runs: Floats) -> Any:
     """The half-width of the 95% interval for the mean over the first axis, as plain data. One run gives None."""
-    from scipy.special import stdtrit
-
     if len(runs) < 2:
         return np.full(runs.shape[1:], None).tolist()
-    return (stdtrit(len(runs) - 1, 0.975) * runs.std(axis=0, ddof=1) / math.sqrt(len(runs))).tolist()
+    return confidence_margin_from(runs.std(axis=0, ddof=1), len(runs)).tolist()
+
+
+def confidence_margin_from(std: Floats, count: int) -> Floats:
+    """`confidence_margin` for runs too many to keep, from their sample standard deviation. One run gives NaN."""
+    from scipy.special import stdtrit
+
+    return np.asarray(stdtrit(count - 1, 0.975) * std / math.sqrt(count))
