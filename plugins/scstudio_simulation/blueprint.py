@@ -28,7 +28,7 @@ from scstudio_simulation.delays import fit_delay
 from scstudio_simulation.engine import records
 from scstudio_simulation.engine.records import NONE, Records
 from scstudio_simulation.feeds import UNIFORM, Feed, Pattern, stream_key
-from scstudio_simulation.in_force import parameter_of, policy_of
+from scstudio_simulation.in_force import moving_average_window, parameter_of, policy_of
 from scstudio_simulation.rules import parameter_names
 from scstudio_simulation.timing import Delay, Timing, has_customers_outside
 
@@ -101,11 +101,11 @@ class _Builder:
 
     def build(self, seed: int) -> Setup:
         network, settings = self._network, self._settings
-        usual = [0.0] * len(network.stages)
+        mean_demand = [0.0] * len(network.stages)
         for stage in reversed(network.stages):
-            inside = sum(k.usage * usual[k.target.index] / k.target["yield_rate"] for k in stage.outbound)
-            usual[stage.index] = outside_mean(stage) + inside
-        stages = [self._stage(stage, usual[stage.index]) for stage in network.stages]
+            inside = sum(k.usage * mean_demand[k.target.index] / k.target["yield_rate"] for k in stage.outbound)
+            mean_demand[stage.index] = outside_mean(stage) + inside
+        stages = [self._stage(stage, mean_demand[stage.index]) for stage in network.stages]
         links = [self._link(link, stages[link.target.index]["fastest_link"]) for link in network.links]
         content: list[float] = []
         for stage in network.stages:
@@ -155,7 +155,7 @@ class _Builder:
             self._delays[delay] = fit_delay(delay)
         return self._feed(Feed(self._delays[delay], stream_key(*key)))
 
-    def _stage(self, stage: Stage, usual: float) -> dict[str, Any]:
+    def _stage(self, stage: Stage, mean_demand: float) -> dict[str, Any]:
         opening = stage["initial_stock"] if stage["initial_stock"] is not None else stage["base_stock"] or 0.0
         method = _FORECASTS[stage["forecast"]]
         row = {
@@ -167,13 +167,13 @@ class _Builder:
             "until_review": self._timing.warm_up % stage["review_period"],  # so that period 0 is a review
             "stock": opening,
             "forecast_method": method,
-            "forecast": usual,
+            "forecast": mean_demand,
             "smoothing": stage["forecast_smoothing"],
             "window": stage["forecast_window"],
-            "window_start": self._reserve(stage["forecast_window"] * (method == records.MOVING_AVERAGE)),
+            "window_start": self._reserve(moving_average_window(stage)),
             "unit_value": stage.unit_value,
-            "mean_demand": usual,
-            "epsilon": 1e-9 * usual + 1e-13 * abs(opening) + 1e-300,
+            "mean_demand": mean_demand,
+            "epsilon": 1e-9 * mean_demand + 1e-13 * abs(opening) + 1e-300,
         }
 
     def _supply(self, stage: Stage) -> dict[str, Any]:
@@ -181,7 +181,7 @@ class _Builder:
         first = stage.inbound[0].index if stage.inbound else 0
 
         def wait(link: Link) -> float:
-            return timing.quote_on(link) + timing.transit[link.index].mean
+            return timing.service_time_on(link) + timing.transit[link.index].mean
 
         yield_feed = outage_feed = NONE
         if stage["yield_std"]:
@@ -250,7 +250,7 @@ class _Builder:
                 }
             )
         width = len(customers) + 1
-        size = width * (self._timing.longest_quote[stage.index] + 1)
+        size = width * (self._timing.longest_service_time[stage.index] + 1)
         row["due_start"] = row["due_row"] = self._reserve(size)
         return row | {
             "end_queue": len(self._queues),
@@ -304,7 +304,7 @@ class _Builder:
             self._lanes.append(
                 {
                     "link": link.index,
-                    "service_time": NONE if link["service_time"] is None else self._timing.quote_on(link),
+                    "service_time": NONE if link["service_time"] is None else self._timing.service_time_on(link),
                     "transit": transit.typical,
                     "feed": self._delay_feed(transit, *ends, self._parallel[ends], "transit"),
                     "depth": transit.longest + 1,

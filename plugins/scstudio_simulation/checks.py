@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from scstudio.api import Link, Network, Problem, Settings, Stage, load_object
-from scstudio_simulation.in_force import parameter_of, policy_of
+from scstudio_simulation.in_force import moving_average_window, parameter_of, policy_of
 from scstudio_simulation.timing import Delay, Timing, has_customers_outside
 
 _MOST_BYTES = 2 * 2**30
@@ -13,8 +13,8 @@ _MOST_BYTES = 2 * 2**30
 
 def check(network: Network, settings: Settings) -> Iterator[Problem]:
     if not any(map(has_customers_outside, network.stages)):
-        mend = "Enter a mean demand (demand_mean) or a history at the stages that serve customers."
-        yield Problem("No stage has outside demand.", mend, field="demand_mean")
+        hint = "Enter a mean demand (demand_mean) or a history at the stages that serve customers."
+        yield Problem("No stage has outside demand.", hint, field="demand_mean")
     timing = Timing(network, settings)
     for stage in network.stages:
         yield from _policy_problems(network, stage, settings)
@@ -23,7 +23,9 @@ def check(network: Network, settings: Settings) -> Iterator[Problem]:
         mean, std = stage["yield_rate"], stage["yield_std"]
         if std and std**2 >= mean * (1 - mean):
             yield stage.problem(
-                "yield_std", f"A yield of {mean:.1%} cannot vary that much.", "Lower the deviation or the yield."
+                "yield_std",
+                f"A yield of {mean:.1%} cannot vary that much.",
+                "Lower its standard deviation or its mean.",
             )
     for link in network.links:
         yield from _delay_problems(link, timing.transit[link.index])
@@ -36,12 +38,12 @@ def _policy_problems(network: Network, stage: Stage, settings: Settings) -> Iter
     policy = policy_of(network, stage, settings)
     missing = [field for field in policy.stage_fields if field.required and parameter_of(stage, policy, field) is None]
     for field in missing:
-        key, mend = policy.key(field.name), "Enter it, or choose another policy."
+        key, hint = policy.key(field.name), "Enter it, or choose another policy."
         if key == "base_stock":
             if settings["replan_model"]:  # the first plan supplies it
                 continue
-            mend += " An optimiser's plan can also be checked."
-        yield stage.problem(key, f"The {policy.id} policy needs this, and it is blank.", mend)
+            hint += " An optimiser's plan can also be checked."
+        yield stage.problem(key, f"The {policy.id} policy needs this, and it is blank.", hint)
     if policy.check and not missing:
         yield from load_object(policy.check)(stage)
 
@@ -50,8 +52,8 @@ def _demand_problems(stage: Stage) -> Iterator[Problem]:
     if stage.has_demand and not stage["demand_history"]:
         yield from stage.demand_problems(drawn=True)
     if any(len(row) != 3 or row[0] > row[1] or row[2] > 1e6 for row in stage["promotions"] or ()):
-        mend = "Give each as first period, last period and multiplier, such as '30 36 2; 90 96 1.5'."
-        yield stage.problem("promotions", "A promotion is not three such numbers.", mend)
+        hint = "Give each as first period, last period and multiplier, such as '30 36 2; 90 96 1.5'."
+        yield stage.problem("promotions", "A promotion is not three such numbers.", hint)
     if (stage["initial_stock"] or 0) < 0 and stage["unmet_demand"] == "lost":
         yield stage.problem("initial_stock", "A stage that loses unmet demand has no backlog.", "Enter 0 or more.")
 
@@ -69,8 +71,8 @@ def _memory_problems(network: Network, timing: Timing, settings: Settings) -> It
     for stage in network.stages:
         customers = len(stage.outbound) + 2
         needs.append((timing.lead[stage.index].longest, stage, "lead_time"))
-        needs.append((customers * (timing.longest_quote[stage.index] + 1), stage, "service_time"))
-        needs.append((stage["forecast_window"] * (stage["forecast"] == "moving-average"), stage, "forecast_window"))
+        needs.append((customers * (timing.longest_service_time[stage.index] + 1), stage, "service_time"))
+        needs.append((moving_average_window(stage), stage, "forecast_window"))
     needs += [(delay.longest, link, "lead_time") for link, delay in zip(network.links, timing.transit, strict=True)]
     backlog = (len(network.links) + 3 * len(network.stages)) * settings["backlog_age"]
     total = 8 * (backlog + sum(need[0] for need in needs))

@@ -26,3 +26,8 @@ def parameter_of(stage: Stage, policy: Policy, field: Field) -> Any:
     if value is None and field.shared and field.name == "base_stock" and not stage["policy"]:
         return stage["order_up_to"] if stage["reorder_point"] is None else stage["reorder_point"]
     return value
+
+
+def moving_average_window(stage: Stage) -> int:
+    """The periods of demand that the stage's forecast must remember."""
+    return int(stage["forecast_window"]) if stage["forecast"] == "moving-average" else 0

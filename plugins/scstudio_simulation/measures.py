@@ -84,8 +84,8 @@ class Measures:
         }
 
     def _variation(self, outcome: Outcome, name: str) -> Floats:
-        sums, usual, periods = outcome.stage_sums, self._setup.stages["mean_demand"], outcome.periods
-        return squared_deviations(sums[name] - usual * periods, sums[name + "_squares"], periods, usual)
+        sums, mean_demand, periods = outcome.stage_sums, self._setup.stages["mean_demand"], outcome.periods
+        return squared_deviations(sums[name] - mean_demand * periods, sums[name + "_squares"], periods, mean_demand)
 
     def _transport(self, outcome: Outcome) -> Floats:
         links = outcome.link_sums
@@ -95,8 +95,8 @@ class Measures:
         sums, links, rate = outcome.stage_sums, outcome.link_sums, self._rate
         holding, added, sold = rate["holding_cost"], sums["started"] * rate["cost_added"], sums["outside_shipped"]
         costs = {
-            "material_cost": added * self._is_source,
-            "production_cost": added * ~self._is_source,
+            "material_cost": np.where(self._is_source, added, 0.0),
+            "production_cost": np.where(self._is_source, 0.0, added),
             "handling_cost": sums["shipped"] * rate["handling_cost"],
             "activity_cost": sums["orders"] * rate["order_cost"]
             + outcome.periods * rate["running_cost"]

@@ -10,7 +10,7 @@ from scstudio_simulation.delays import table_moments
 from scstudio_simulation.engine.records import NONE
 from scstudio_simulation.in_force import policy_of
 from scstudio_simulation.rules import rule_for
-from scstudio_simulation.timing import Delay, Timing, has_customers_outside, quoted_time
+from scstudio_simulation.timing import Delay, Timing, has_customers_outside, service_time_of
 
 
 def notices(network: Network, settings: Settings, timing: Timing, setup: Setup) -> Iterator[str]:
@@ -47,7 +47,7 @@ def _about_demand(network: Network) -> Iterator[str]:
     if names := [s.name for s in drawn if s["demand_distribution"].becomes_gamma(s["demand_mean"], s["demand_std"])]:
         yield f"Normal demand would often be negative at {name_some(names)}, so a gamma of equal variance is drawn."
     if names := [stage.name for stage in network.stages if stage.has_demand and stage["demand_history"]]:
-        yield f"The history at {name_some(names)} is replayed, in place of the mean and deviation."
+        yield f"The history at {name_some(names)} is replayed, in place of the mean and standard deviation."
 
 
 def _about_times(network: Network, timing: Timing, setup: Setup) -> Iterator[str]:
@@ -55,8 +55,8 @@ def _about_times(network: Network, timing: Timing, setup: Setup) -> Iterator[str
     delays = list(zip(elements, timing.lead + timing.transit, strict=True))
     if names := [each.name for each, delay in delays if _is_rounded(delay)]:
         yield f"Lead times are rounded up to whole periods at {name_some(names)}."
-    if names := [stage.name for stage in network.stages if not is_whole(quoted_time(stage))]:
-        yield f"Quoted service times are rounded down to whole periods at {name_some(names)}."
+    if names := [stage.name for stage in network.stages if not is_whole(service_time_of(stage))]:
+        yield f"Service times are rounded down to whole periods at {name_some(names)}."
     lane_feeds = [*setup.lanes["feed"].tolist(), NONE]  # NONE, being -1, finds itself
     feeds = [*setup.stages["lead_feed"].tolist(), *(lane_feeds[lane] for lane in setup.links["lane"].tolist())]
     random = [
@@ -69,7 +69,7 @@ def _about_times(network: Network, timing: Timing, setup: Setup) -> Iterator[str
     if names := [
         each.name for each, delay, table in random if table and abs(table_moments(table)[1] / delay.std - 1) > 0.05
     ]:
-        yield f"Whole periods cannot give the lead time's deviation at {name_some(names)}; the nearest is used."
+        yield f"Whole periods cannot give the lead time's std. dev. at {name_some(names)}; the nearest is used."
     overruled = (
         each
         for each, delay in delays
@@ -78,7 +78,7 @@ def _about_times(network: Network, timing: Timing, setup: Setup) -> Iterator[str
         and abs(each["lead_time"] - delay.mean) > 1e-3 * delay.mean
     )
     if names := [each.name for each in overruled]:
-        yield f"The lead time at {name_some(names)} is drawn from its distribution, whose mean differs from lead_time."
+        yield f"The lead time at {name_some(names)} is drawn from its distribution, whose mean is not the one entered."
 
 
 def _is_rounded(delay: Delay) -> bool:
@@ -106,6 +106,6 @@ def _about_idle_inputs(network: Network, settings: Settings) -> Iterator[str]:
     if names := [
         link.name for link in network.links if link.entered("priority") and link.source["allocation"] != "priority"
     ]:
-        yield f"The priority on {name_some(names)} is not used: set the source's allocation to 'priority'."
+        yield f"The priority on {name_some(names)} is not used: set the source's allocation rule to 'priority'."
     if names := [s.name for s in network.stages if s["unmet_demand"] == "lost" and not has_customers_outside(s)]:
         yield f"Only outside demand can be lost, so orders on {name_some(names)} still wait."

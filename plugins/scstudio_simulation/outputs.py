@@ -8,18 +8,21 @@ _A_YEAR, _RATE = "{currency} a year", "units a {period}"
 # Name, label, unit and help. Each is reported by stage and in total, with a margin.
 # fmt: off
 _SERVICE = (
-    ("on_time_rate", "On time", "%", "Units served within the quoted service time."),
-    ("fill_rate", "Fill rate", "%", "Units served at once. A stage that quotes a wait ships nothing early."),
-    ("cycle_service_level", "Cycle service", "%", "Periods that end with nothing overdue and no sale lost."),
-    ("stock_cover_rate", "Covered by stock", "%", "The same, counting expediting as a shortage."),
-    ("stock_fill_rate", "On time from stock", "%", "The share of units shipped on time without expediting."),
+    ("on_time_rate", "On-time fill rate", "%", "The share of units shipped by their due date."),
+    ("cycle_service_level", "Cycle service level", "%",
+     "The share of periods that end with nothing overdue and no sale lost."),
+    ("stock_cover_rate", "Cycle service level from stock", "%",
+     "The share of periods that end with nothing overdue, no sale lost and nothing expedited."),
+    ("stock_fill_rate", "Fill rate from stock", "%", "The share of units shipped on time without expediting."),
     ("stockouts", "Stock-outs", "a year", "How often a shortage begins."),
-    ("average_wait", "Mean wait", "{periods}", "From order to shipment, the quoted time included."),
+    ("average_wait", "Mean wait", "{periods}", "From order to shipment, the service time included."),
     ("average_backorders", "Backorders", "units", "Overdue units, on average."),
     ("average_lost_sales", "Lost sales", _RATE, ""),
     ("average_demand", "Demand", _RATE, ""),
     ("average_shipped", "Shipped", _RATE, ""),
 )
+# At one stage this is either the on-time fill rate or zero, so no table shows it.
+_AT_ONCE = (("fill_rate", "Shipped at once", "%", "The share of units shipped in the period of the order."),)
 _STOCK = (
     ("average_on_hand", "Stock on hand", "units", "At the end of a period, on average."),
     ("average_in_process", "In process", "units", "Started and not finished."),
@@ -54,7 +57,7 @@ _MONEY = (
 )
 _LINKS = (
     ("average_shipped", "Shipped", _RATE, ""),
-    ("on_time_rate", "On time", "%", "Units that the source shipped when they were due."),
+    ("on_time_rate", "On-time fill rate", "%", "The share of units that the source shipped by their due date."),
     ("average_in_transit", "In transit", "units", ""),
     ("average_parts_waiting", "Waiting at the target", "units", ""),
     ("trucks", "Trucks", "a year", ""),
@@ -79,8 +82,8 @@ def _band(name: str) -> tuple[tuple[str, str]]:
 
 
 OUTPUTS = (
-    *_estimates(_SERVICE + _STOCK + _MONEY, ""),
-    *_estimates(_SERVICE + _STOCK + _MONEY, "stages"),
+    *_estimates(_SERVICE + _AT_ONCE + _STOCK + _MONEY, ""),
+    *_estimates(_SERVICE + _AT_ONCE + _STOCK + _MONEY, "stages"),
     *_estimates(_LINKS, "links"),
     Output("name", "Stage", table="stages"),
     Output("name", "Cost", table="costs"),

@@ -57,8 +57,8 @@ def check_min_max(stage: Stage) -> Iterator[Problem]:
 
 def check_dual_source(stage: Stage) -> Iterator[Problem]:
     if stage["sourcing"] != "any" or len(stage.inbound) < 2:
-        mend = "Give the stage a slow and a fast inbound link, and set its sourcing to 'any'."
-        yield stage.problem("sourcing", "The dual-source policy needs two alternative sources.", mend)
+        hint = "Give the stage a slow and a fast inbound link, and set its sourcing to 'any'."
+        yield stage.problem("sourcing", "The dual-source policy needs two alternative sources.", hint)
     if stage["dual-source.expedited_level"] > stage["dual-source.regular_level"]:
         yield stage.problem("dual-source.expedited_level", "It is above the regular level.", "Lower it, or raise that.")
 

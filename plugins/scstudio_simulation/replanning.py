@@ -19,7 +19,7 @@ _PLANS_REMEMBERED = 64
 
 
 class _Outlook:
-    """A stage's forecast of its outside demand, by its own method, and that forecast's deviation."""
+    """A stage's forecast of its outside demand, by its own method, and that forecast's standard deviation."""
 
     def __init__(self, stage: Stage) -> None:
         self.stage = stage

@@ -68,9 +68,9 @@ class Report:
         }
         for name, envelope in self._envelopes.items():
             series |= envelope.series(name)
-        headline = Headline(metrics=(*HEADLINE, "profit" if metrics.get("revenue") else "total_cost"))
-        runs = f"{self.count:,} run{'s' * (self.count > 1)} of {self._network.units.text(first.periods, '{periods}')}"
-        return Result(metrics=metrics, tables=tables, series=series, status=runs, views=(headline,))
+        runs = "1 run" if self.count == 1 else f"{self.count:,} runs"
+        status = f"{runs} of {self._network.units.text(first.periods, '{periods}')}"
+        return Result(metrics=metrics, tables=tables, series=series, status=status, views=(_headline(metrics),))
 
     def samples(self) -> dict[str, Floats]:
         by_stage = {f"stages.{name}": values for name, values in self._estimates["stages"].samples().items()}
@@ -78,3 +78,10 @@ class Report:
 
     def _bucket_ends(self, outcome: Outcome) -> Floats:
         return np.minimum(np.arange(1.0, len(outcome.totals) + 1) * self._width, outcome.periods)
+
+
+def _headline(metrics: dict[str, float]) -> Headline:
+    shown = [*HEADLINE, "profit" if metrics.get("revenue") else "total_cost"]
+    if 0 < metrics.get("fill_rate", 0) < metrics.get("on_time_rate", 0) - 1e-6:  # only some customers agree to wait
+        shown.append("fill_rate")
+    return Headline(metrics=tuple(shown))

@@ -49,14 +49,14 @@ class Tally:
         self._setup, self._world = setup, world
         frames = min(setup.periods, _MOST_FRAMES, max(10, _MOST_TRACED_CELLS // (len(setup.stages) + len(setup.links))))
         self.stock = np.zeros((frames, len(setup.stages)), np.float32)
-        self.flow = np.zeros((frames * with_flows, len(setup.links)), np.float32)
+        self.flow = np.zeros((frames if with_flows else 0, len(setup.links)), np.float32)
         self._periods = 0
         self._totals = np.zeros((-(-setup.periods // bucket_width(setup)), 3))
         self._sample = np.zeros(len(self._totals))
         self._derived: dict[str, Floats] = {}
         self._moments = np.zeros((2, 2))
         self._facing = np.flatnonzero(setup.stages["demand_feed"] != NONE)
-        self._usual_orders = float(setup.stages["known_mean"] @ setup.source_content)
+        self._mean_orders = float(setup.stages["known_mean"] @ setup.source_content)
         self._overdue_at_start = self._flows_before = np.zeros(0)
 
     def start(self) -> None:
@@ -85,7 +85,7 @@ class Tally:
         )
         # einsum, since a BLAS call would wake threads and could sum in another order on another worker.
         deviations = (
-            np.array([totals[:, records.SOURCE_ORDERS], np.einsum("f,ft->t", content, draws)]) - self._usual_orders
+            np.array([totals[:, records.SOURCE_ORDERS], np.einsum("f,ft->t", content, draws)]) - self._mean_orders
         )
         self._moments += [deviations.sum(axis=1), (deviations**2).sum(axis=1)]
         self._add_derived_sums(outside_demand)
@@ -107,7 +107,7 @@ class Tally:
             late=world.late,
             overdue_change=world.overdue - self._overdue_at_start,
             lateness=lateness,
-            variation=squared_deviations(self._moments[0], self._moments[1], periods, self._usual_orders),
+            variation=squared_deviations(self._moments[0], self._moments[1], periods, self._mean_orders),
             totals=self._totals[:buckets],
             sample=self._sample[:buckets],
             stock=self.stock[:periods],
@@ -129,20 +129,20 @@ class Tally:
         quoted = self._world.stages["service_time"]
         changes = {
             "due": due,
-            "at_once": (due - late) * (quoted == 0),
+            "at_once": np.where(quoted == 0, due - late, 0.0),
             "quoted": demand * quoted,
             "outside_demand": outside_demand,
             "outside_due": outside_due,
-            "outside_at_once": (outside_due - outside_late) * (quoted == 0),
+            "outside_at_once": np.where(quoted == 0, outside_due - outside_late, 0.0),
             "outside_quoted": outside_demand * quoted,
         }
         self._derived = {name: self._derived.get(name, 0.0) + change for name, change in changes.items()}
 
 
-def squared_deviations(total: Floats, squares: Floats, periods: int, usual: Floats | float) -> Floats:
+def squared_deviations(total: Floats, squares: Floats, periods: int, mean_demand: Floats | float) -> Floats:
     """About their own mean, from sums taken about the usual value. Rounding noise reads as zero."""
     spread = squares - total**2 / periods
-    return np.where(spread > 1e-12 * (squares + periods * usual**2), spread, 0.0)
+    return np.where(spread > 1e-12 * (squares + periods * mean_demand**2), spread, 0.0)
 
 
 def _sum_names(table: Records) -> list[str]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from scstudio.api import Distribution, Link, Network, Settings, Stage, steps_down, steps_up
 
 _LEAST_WARM_UP = 20
-# A random delay is cut off this many deviations above its mean, and then fitted to both again.
+# A random delay is cut off this many standard deviations above its mean, and then fitted to both again.
 _DEVIATIONS_KEPT = 12
 
 
@@ -31,27 +31,28 @@ class Delay(NamedTuple):
     def longest(self) -> int:
         if self.distribution.sets_moments:
             return steps_up(max(self.distribution.parameters))
-        return steps_up(self.mean + _DEVIATIONS_KEPT * self.std) + self.is_random
+        return steps_up(self.mean + _DEVIATIONS_KEPT * self.std) + 1 if self.is_random else self.typical
 
 
 def delay_of(element: Stage | Link) -> Delay:
-    field, std = (
+    field, std_field = (
         ("lead_time_distribution", "lead_time_std")
         if isinstance(element, Stage)
         else ("transit_distribution", "transit_std")
     )
     distribution = element[field]
-    mean, deviation = distribution.moments(element["lead_time"], element[std])
-    return Delay(distribution, mean or 0.0, deviation or 0.0, field)
+    mean, std = distribution.moments(element["lead_time"], element[std_field])
+    return Delay(distribution, mean or 0.0, std or 0.0, field)
 
 
 def has_customers_outside(stage: Stage) -> bool:
     return stage.has_demand or bool(stage["demand_history"])
 
 
-def quoted_time(stage: Stage) -> float:
-    quoted = stage.entered("service_time")
-    return float(quoted if quoted is not None else (stage["max_service_time"] or 0) * has_customers_outside(stage))
+def service_time_of(stage: Stage) -> float:
+    if stage.entered("service_time") is not None:
+        return float(stage["service_time"])
+    return float(stage["max_service_time"] or 0) if has_customers_outside(stage) else 0.0
 
 
 class Timing:
@@ -60,9 +61,9 @@ class Timing:
     def __init__(self, network: Network, settings: Settings) -> None:
         self.lead = [delay_of(stage) for stage in network.stages]
         self.transit = [delay_of(link) for link in network.links]
-        self.service = [steps_down(quoted_time(stage)) for stage in network.stages]
+        self.service = [steps_down(service_time_of(stage)) for stage in network.stages]
         typical = [delay.typical for delay in self.transit]
-        longest = [max([self.service[s.index], *map(self.quote_on, s.outbound)]) for s in network.stages]
+        longest = [max([self.service[s.index], *map(self.service_time_on, s.outbound)]) for s in network.stages]
         self.path: list[int] = []
         slowest: list[int] = []
         for stage in network.stages:
@@ -76,7 +77,7 @@ class Timing:
             max(_LEAST_WARM_UP, 2 * max(slowest)) if settings["warm_up"] is None else settings["warm_up"]
         )
         # A new plan may quote any time up to the stage's whole path.
-        self.longest_quote = list(map(max, longest, self.path)) if settings["replan_model"] else longest
+        self.longest_service_time = list(map(max, longest, self.path)) if settings["replan_model"] else longest
 
-    def quote_on(self, link: Link) -> int:
+    def service_time_on(self, link: Link) -> int:
         return self.service[link.source.index] if link["service_time"] is None else steps_down(link["service_time"])

@@ -44,7 +44,7 @@ def follow_service_times(world: World, setup: Setup) -> None:
     wait = np.zeros(len(stages))
     quotes, own = stages["service_time"][links["source"]], world.lanes[world.lanes["service_time"] != records.NONE]
     quotes[own["link"]] = own["service_time"]
-    waits = (quotes + by_link(world, "transit")) * (links["usage"] > 0)
+    waits = np.where(links["usage"] > 0, quotes + by_link(world, "transit"), 0)
     np.maximum.at(wait, setup.link_targets, waits)
     world.states["lead_time"] = np.maximum(0, wait + stages["lead_time"] - stages["service_time"])
 
