@@ -95,6 +95,18 @@ def test_random_times_obey_littles_law_and_outages_their_share():
     assert rows["B"]["average_scrapped"] == pytest.approx(2.5, rel=0.01)
 
 
+@pytest.mark.parametrize(
+    ("distribution", "base_stock", "on_time"),
+    [("table 1:0.5 3:0.5", 10, 0.5**2), ("table 0:0.2 2:0.6 4:0.2", 0, 0.2**2 * 0.8**2)],
+)
+def test_the_shape_of_the_transit_time_decides_the_service(distribution, base_stock, on_time):
+    """The shipment of k periods ago is still on its way with the chance P(transit > k), whatever the others do."""
+    stages = {"A": {"base_stock": 99}, "B": {"base_stock": base_stock, **STEADY}}
+    rows = by_stage(stages, [("A", "B", {"transit_distribution": distribution})], periods=20_000, replications=4)
+    assert rows["A"]["average_in_transit"] == pytest.approx(20, rel=0.01)
+    assert rows["B"]["cycle_service_level"] == pytest.approx(on_time, abs=0.006)
+
+
 def test_confidence_intervals_cover_the_truth_about_95_times_in_100():
     study = make_study({"Shop": {"lead_time": 2, "base_stock": 14, **POISSON}}, periods=400, replications=6)
     truth = 1 - (loss(stats.poisson(12), 14) - loss(stats.poisson(6), 14)) / 6

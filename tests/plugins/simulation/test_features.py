@@ -63,6 +63,22 @@ def test_scarce_stock_is_allocated_by_the_rule(rule, shipped):
     assert "'Hub', so the backlog grows without end" in result.notices[0]
 
 
+@pytest.mark.parametrize(("priority", "sold", "passed_on"), [(1, 10, 2), (2, 6, 6), (3, 2, 10)])
+def test_outside_demand_takes_its_priority_among_the_links(priority, sold, passed_on):
+    hub = {"base_stock": 0, "capacity": 12, "allocation": "priority", "demand_priority": priority, **STEADY}
+    result = simulate({"Hub": hub, "A": {"base_stock": 0, **STEADY}}, [("Hub", "A", {"priority": 2})])
+    assert result.tables["links"]["average_shipped"] == approx([passed_on])
+    assert result.metrics["average_shipped"] == approx(sold + passed_on)
+
+
+def test_shipped_at_once_is_shown_only_where_some_customers_wait_and_others_do_not():
+    def headline(*waits):
+        stages = {f"Shop {wait}": {"base_stock": 99, "max_service_time": wait, **STEADY} for wait in waits}
+        return simulate(stages).headline(())
+
+    assert ["fill_rate" in headline(*waits) for waits in ([0], [2], [0, 2])] == [False, False, True]
+
+
 def test_a_customer_with_no_share_of_a_shortage_is_served_in_full():
     stages = {"Hub": {"base_stock": 0, "lead_time": 2, "allocation": "fair-share"}}
     stages |= {"A": {"base_stock": 0, **STEADY}, "B": {"base_stock": 0, **STEADY}}
