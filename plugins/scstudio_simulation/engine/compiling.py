@@ -10,6 +10,7 @@ from numba import njit
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 # Without numba's runtime, passing an array costs no reference counting.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+_NO_WRAPPERS: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def compiled(function: _Function) -> _Function:
@@ -18,4 +19,4 @@ def compiled(function: _Function) -> _Function:
 
 def inlined(function: _Function) -> _Function:
     """For a step that only compiled code calls. Python cannot call it."""
-    return cast(_Function, njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+    return cast(_Function, njit(forceinline=True, **_NO_WRAPPERS, **_OPTIONS)(function))
