@@ -6,7 +6,6 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 from itertools import groupby
-from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -27,7 +26,9 @@ from scstudio.api import (
 from scstudio_simulation.delays import fit_delay
 from scstudio_simulation.engine import records
 from scstudio_simulation.engine.records import NONE, Records
-from scstudio_simulation.feeds import UNIFORM, Feed, Pattern, stream_key
+from scstudio_simulation.feeds import UNIFORM, Feed, MeanFeed, stream_key
+from scstudio_simulation.flows import demand_pattern, outside_mean
+from scstudio_simulation.forecasts import forecast_feeds, needs_known_mean, patterned_means
 from scstudio_simulation.in_force import moving_average_window, parameter_of, policy_of
 from scstudio_simulation.rules import parameter_names
 from scstudio_simulation.timing import Delay, Timing, has_customers_outside
@@ -57,7 +58,7 @@ class Setup:
     parameters: Floats
     schedules: Records
     policies: list[Policy]
-    feeds: list[Feed]
+    feeds: list[Feed | MeanFeed]
     buffer_size: int
     customers: int
     link_customers: Records
@@ -70,17 +71,6 @@ class Setup:
     backlog_age: int
 
 
-def outside_mean(stage: Stage) -> float:
-    """Before trend, season and promotions."""
-    return fmean(stage["demand_history"]) if stage["demand_history"] else float(stage["demand_mean"] or 0.0)
-
-
-def demand_pattern(stage: Stage) -> Pattern:
-    return Pattern(
-        stage["demand_trend"], tuple(stage["demand_season"] or ()), tuple(map(tuple, stage["promotions"] or ()))
-    )
-
-
 def build_setup(network: Network, settings: Settings, timing: Timing, seed: int) -> Setup:
     return _Builder(network, settings, timing).build(seed)
 
@@ -88,7 +78,7 @@ def build_setup(network: Network, settings: Settings, timing: Timing, seed: int)
 class _Builder:
     def __init__(self, network: Network, settings: Settings, timing: Timing) -> None:
         self._network, self._settings, self._timing = network, settings, timing
-        self._feeds: list[Feed] = []
+        self._feeds: list[Feed | MeanFeed] = []
         self._queues: list[dict[str, Any]] = []
         self._lanes: list[dict[str, Any]] = []
         self._parameters: list[float] = []
@@ -115,7 +105,7 @@ class _Builder:
         for queue in self._queues:  # last, so that the rings in constant use lie close together
             queue |= {"scratch": scratch, "start": self._reserve(queue["depth"] * queue["width"])}
         stage_records = _as_records(stages, records.STAGE)
-        stage_records["patterned"] = np.any(stage_records["mean_feed"] != NONE)
+        self._add_forecast_feeds(stage_records)
         stage_records["has_options"] = _has_options(stage_records)
         stage_records["has_options"][[k.target.index for k in network.links if k["service_time"] is not None]] = True
         return Setup(
@@ -144,7 +134,7 @@ class _Builder:
         self._buffer_size += size
         return self._buffer_size - size
 
-    def _feed(self, feed: Feed) -> int:
+    def _feed(self, feed: Feed | MeanFeed) -> int:
         self._feeds.append(feed)
         return len(self._feeds) - 1
 
@@ -176,6 +166,18 @@ class _Builder:
             "epsilon": 1e-9 * mean_demand + 1e-13 * abs(opening) + 1e-300,
         }
 
+    def _add_forecast_feeds(self, stages: Records) -> None:
+        network = self._network
+        stages["forecast_feed"] = stages["review_forecast_feed"] = NONE
+        policies = {stage: policy_of(network, stage, self._settings) for stage in network.stages}
+        forecasting = [stage for stage, policy in policies.items() if needs_known_mean(stage, policy)]
+        means = patterned_means(network) if forecasting else []
+        for stage in forecasting:
+            if any(means[stage.index]):
+                feeds = forecast_feeds(stage, policies[stage], means[stage.index], self._timing.net_lead_time(stage))
+                for name, feed in feeds.items():
+                    stages[name][stage.index] = self._feed(feed)
+
     def _supply(self, stage: Stage) -> dict[str, Any]:
         timing, lead = self._timing, self._timing.lead[stage.index]
         first = stage.inbound[0].index if stage.inbound else 0
@@ -206,7 +208,7 @@ class _Builder:
 
     def _demand(self, stage: Stage) -> dict[str, Any]:
         if not has_customers_outside(stage):
-            return {"demand_feed": NONE, "mean_feed": NONE}
+            return {"demand_feed": NONE}
         pattern, mean = demand_pattern(stage), outside_mean(stage)
         if stage["demand_history"]:
             feed = Feed(sequence=tuple(stage["demand_history"]), pattern=pattern)
@@ -218,8 +220,7 @@ class _Builder:
             )
         return {
             "demand_feed": self._feed(feed),
-            "mean_feed": self._feed(Feed(sequence=(mean,), pattern=pattern)) if pattern else NONE,
-            "known_mean": mean,
+            "outside_mean": mean,
             "loses": stage["unmet_demand"] == "lost",
         }
 
@@ -320,8 +321,8 @@ class _Builder:
 def _has_options(stages: Records) -> Records:
     """Whether each stage uses any feature that the engine's plain copy leaves out."""
     plain = {"review_period": 1, "yield_rate": 1, "capacity": math.inf, "forecast_method": records.KNOWN_MEAN}
-    plain |= dict.fromkeys(("minimum_order", "order_multiple", "takes_any", "loses", "patterned"), 0)
-    plain |= dict.fromkeys(("mean_feed", "lead_feed", "yield_feed", "outage_feed"), NONE)
+    plain |= dict.fromkeys(("minimum_order", "order_multiple", "takes_any", "loses"), 0)
+    plain |= dict.fromkeys(("forecast_feed", "lead_feed", "yield_feed", "outage_feed"), NONE)
     return np.asarray(np.any([stages[name] != value for name, value in plain.items()], axis=0))
 
 

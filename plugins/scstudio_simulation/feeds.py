@@ -7,6 +7,7 @@ scenarios share their random numbers, and neither the order of stages nor the nu
 from __future__ import annotations
 
 import hashlib
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -60,6 +61,29 @@ class Feed:
             return self.sampler.draw(rng, count, scale)  # type: ignore[arg-type]  # a constant needs no generator
         entries = np.arange(first, first + count) // self.hold % len(self.sequence)
         return np.array(self.sequence, np.float64)[entries] * scale
+
+
+@dataclass(frozen=True)
+class MeanFeed:
+    """The mean demand a period over `length` periods, the first of which is `ahead` of the current one.
+
+    `terms` pairs each pattern with the mean that it multiplies. `length` need not be whole.
+    """
+
+    terms: tuple[tuple[Pattern, float], ...]
+    ahead: int
+    length: float
+
+    def generator(self, seed: int, replication: int) -> None:
+        return None
+
+    def values(self, rng: Generator | None, first: int, count: int) -> Floats:
+        whole = math.floor(self.length)
+        means = np.zeros(count + whole)
+        for pattern, mean in self.terms:
+            means += mean * pattern.factors(first + self.ahead, count + whole)
+        before = np.cumsum(np.concatenate([[0.0], means[:-1]]))
+        return np.asarray(before[whole:] - before[:count] + (self.length - whole) * means[whole:]) / self.length
 
 
 def stream_key(*parts: object) -> int:

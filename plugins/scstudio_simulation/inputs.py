@@ -76,7 +76,8 @@ STAGE_FIELDS = (
     Field("forecast", "Forecast", "choice", choices=("known-mean", "moving-average", "exponential-smoothing"),
           choice_labels=("Known mean", "Moving average", "Exponential smoothing"),
           default="known-mean", section=_FORECAST, advanced=True,
-          help="How the stage forecasts its demand. The known mean includes trend, season and promotions."),
+          help="How the stage forecasts its demand. The known mean follows trend, season and promotions over the "
+               "periods that the policy looks ahead."),
     Field("forecast_window", "Moving average over", "integer", unit="{periods}", default=8, minimum=1, maximum=10**5,
           section=_FORECAST, advanced=True, help="How many periods the moving average takes."),
     Field("forecast_smoothing", "Smoothing weight", default=0.2, above=0, maximum=1, symbol="α", section=_FORECAST,

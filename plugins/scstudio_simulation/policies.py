@@ -36,13 +36,14 @@ def build_to_order(state: PolicyState, parameters: Any) -> float:
 
 
 def build_to_plan(state: PolicyState, parameters: Any) -> float:
-    return state.forecast * state.review_period if math.isnan(parameters.build_plan) else float(parameters.build_plan)
+    return state.review_forecast if math.isnan(parameters.build_plan) else float(parameters.build_plan)
 
 
 def proportional(state: PolicyState, parameters: Any) -> float:
     """The forecast, plus a fraction of the gap in stock and pipeline. An adjustment time of 1 is plain order-up-to."""
-    gap = parameters.target_stock + state.forecast * (state.lead_time - 1) - state.position
-    return float(state.forecast * state.review_period + gap / parameters.order_adjustment_time)
+    before_arrival = state.forecast * (state.lead_time + state.review_period - 1) - state.review_forecast
+    gap = parameters.target_stock + before_arrival - state.position
+    return float(state.review_forecast + gap / parameters.order_adjustment_time)
 
 
 def dual_source(state: PolicyState, parameters: Any) -> float:

@@ -56,7 +56,7 @@ class Tally:
         self._derived: dict[str, Floats] = {}
         self._moments = np.zeros((2, 2))
         self._facing = np.flatnonzero(setup.stages["demand_feed"] != NONE)
-        self._mean_orders = float(setup.stages["known_mean"] @ setup.source_content)
+        self._mean_orders = float(setup.stages["outside_mean"] @ setup.source_content)
         self._overdue_at_start = self._flows_before = np.zeros(0)
 
     def start(self) -> None:

@@ -79,5 +79,10 @@ class Timing:
         # A new plan may quote any time up to the stage's whole path.
         self.longest_service_time = list(map(max, longest, self.path)) if settings["replan_model"] else longest
 
+    def net_lead_time(self, stage: Stage) -> int:
+        """The periods that its stock must cover: the wait for inputs, plus its lead time, less its service time."""
+        waits = (self.service_time_on(k) + self.transit[k.index].typical for k in stage.inbound if k.usage > 0)
+        return max(0, max(waits, default=0) + self.lead[stage.index].typical - self.service[stage.index])
+
     def service_time_on(self, link: Link) -> int:
         return self.service[link.source.index] if link["service_time"] is None else steps_down(link["service_time"])

@@ -30,6 +30,7 @@ def new_world(setup: Setup) -> World:
         lateness=np.zeros(setup.backlog_age + 1),
     )
     world.states["review_period"] = stages["review_period"]
+    world.states["review_forecast"] = stages["review_period"] * stages["forecast"]
     for stage in stages[stages["forecast_method"] == records.MOVING_AVERAGE]:
         world.buffer[stage["window_start"] : stage["window_start"] + stage["window"]] = stage["mean_demand"]
     follow_service_times(world, setup)

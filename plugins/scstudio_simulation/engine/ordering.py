@@ -29,11 +29,10 @@ def see_demand_and_order(world: Pointers, index: int, period: float, expedite: b
     book: OrderBookRecord = at(world.order_books, index)
     outside, demand = _see_demand(world, stage, book)
     position, downstream = stage.stock + stage.on_order - stage.owed, book.echelon_position
-    book.echelon_position = known_mean = 0.0
+    book.echelon_position = 0.0
     if has_options:
         _start_or_end_outage(world, stage)
-        known_mean = _known_mean(world, stage, book)
-        _update_forecast(world, stage, demand, known_mean if stage.patterned else stage.mean_demand)
+        _update_forecast(world, stage, demand)
         refused = 0.0
         if stage.loses and outside > 0 and stage.service_time == 0 and not expedite:
             refused = _turned_away(world, stage, outside, demand)
@@ -47,7 +46,7 @@ def see_demand_and_order(world: Pointers, index: int, period: float, expedite: b
         order, expedited = _review(world, stage, state, has_options)
     if has_options:
         stage.until_review = (stage.until_review or stage.review_period) - 1
-    _place_order(world, stage, order, expedited, position + order + downstream, known_mean, has_options)
+    _place_order(world, stage, order, expedited, position + order + downstream, has_options)
     return order
 
 
@@ -75,15 +74,10 @@ def _start_or_end_outage(world: Pointers, stage: StageRecord) -> None:
 
 
 @inlined
-def _known_mean(world: Pointers, stage: StageRecord, book: OrderBookRecord) -> float:
-    inside, book.known_mean = book.known_mean, 0.0
-    return inside + (world.drawn[stage.mean_feed] if stage.mean_feed != NONE else stage.known_mean)
-
-
-@inlined
-def _update_forecast(world: Pointers, stage: StageRecord, demand: float, known_mean: float) -> None:
+def _update_forecast(world: Pointers, stage: StageRecord, demand: float) -> None:
     if stage.forecast_method == KNOWN_MEAN:
-        stage.forecast = known_mean
+        if stage.forecast_feed != NONE:
+            stage.forecast = world.drawn[stage.forecast_feed]
     elif stage.forecast_method == MOVING_AVERAGE:
         place = stage.window_start + stage.window_slot
         stage.forecast = max(0.0, stage.forecast + (demand - world.buffer[place]) / stage.window)
@@ -122,6 +116,8 @@ def _review(world: Pointers, stage: StageRecord, state: StateRecord, has_options
     state.on_order, state.backorders = stage.on_order, stage.overdue
     if has_options:
         state.expedite = stage.demand_since_review = 0.0
+        feed = stage.review_forecast_feed
+        state.review_forecast = stage.review_period * (stage.forecast if feed == NONE else world.drawn[feed])
     order = call_rule(stage.rule, state, world.parameters, stage.parameter_start)
     if order <= stage.epsilon:
         return 0.0, 0.0
@@ -147,7 +143,6 @@ def _place_order(
     order: float,
     expedited: float,
     echelon_position: float,
-    known_mean: float,
     has_options: bool,
 ) -> None:
     """Raise the order to allow for yield, and enter it in each supplier's order book."""
@@ -165,7 +160,6 @@ def _place_order(
         quantity, row = regular * link.usage, supplier.order_row
         if has_options:
             quantity += expedited * gross * link.units if place == stage.fastest_link else 0.0
-            supplier.known_mean += link.usage * known_mean * gross
             if link.lane != NONE and at(world.lanes, link.lane).service_time != NONE:
                 row = _move_to_own_due_date(world, link, supplier, quantity)
         supplier.ordered += quantity

@@ -37,6 +37,7 @@ class StateRecord:
     forecast: float
     lead_time: float
     expedite: float
+    review_forecast: float
     memory: Annotated[Floats, (np.float64, (4,))]
 
 
@@ -75,12 +76,12 @@ class StageRecord:
     until_review: int  # periods to the next review; 0 is this one
     takes_any: int  # flag: its inbound links are alternative sources
     loses: int  # flag: unmet outside demand is lost
-    patterned: int  # flag: some demand in the network has a trend, a season or promotions
     forecast_method: int  # KNOWN_MEAN, MOVING_AVERAGE or SMOOTHING
     window: int  # periods in the moving average
     window_start: int
     window_slot: int  # the oldest demand in the moving average
-    mean_feed: int  # the known mean of outside demand
+    forecast_feed: int  # the known mean over its policy's horizon, where that changes over time
+    review_forecast_feed: int  # the same, over the periods that an order will serve
     lead_feed: int  # a random lead time
     yield_feed: int  # a random yield
     outage_feed: int  # a uniform draw that starts or ends an outage
@@ -117,7 +118,7 @@ class StageRecord:
     stockouts_sum: float  # shortages begun
 
     demand_since_review: float  # less what was lost
-    known_mean: float  # mean outside demand, before trend, season and promotions
+    outside_mean: float  # mean outside demand, before trend, season and promotions
     capacity: float  # units started in a period, at most
     yield_rate: float  # the mean share of good units
     minimum_order: float
@@ -134,7 +135,6 @@ class OrderBookRecord:
     sent_row: int  # the row that holds what was last shipped
     ordered: float  # by customers, so far this period
     echelon_position: float  # the sum of the customers' echelon positions, in this stage's units
-    known_mean: float  # the sum of their known means
 
 
 class LinkRecord:

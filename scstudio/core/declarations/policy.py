@@ -22,7 +22,8 @@ class PolicyState(Protocol):
     on_order: float
     backorders: float  # overdue units
     demand: float  # orders taken since the last review
-    forecast: float  # demand a period
+    forecast: float  # demand a period, on average over the next lead_time + review_period − 1 periods
+    review_forecast: float  # all the demand that this order will serve: from its arrival until the next one's
     lead_time: float  # periods that stock must cover: the wait for inputs + its lead time − its service time
     expedite: float  # the rule may set this: how much of its order goes to the fastest alternative source
     memory: MutableSequence[float]  # four numbers, zero at first, that the rule may keep between reviews

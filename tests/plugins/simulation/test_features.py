@@ -130,6 +130,35 @@ def test_trend_season_promotions_and_history_shape_the_demand():
     )
 
 
+CALENDAR = {"demand_season": [0.5, 1, 1, 1, 1.5, 2, 0], "demand_trend": 0.01, "promotions": "9 12 3", **STEADY}
+
+
+def calendar_demand(period):
+    promotion = 3 if 9 <= period + 1 <= 12 else 1
+    return 10 * CALENDAR["demand_season"][period % 7] * (1 + 0.01 * period) * promotion
+
+
+def test_days_of_supply_add_up_the_coming_days():
+    result = simulate({"Shop": {"policy": "days-of-supply", "days_of_supply": 9.5, **CALENDAR}}, periods=20)
+    wanted = [sum(map(calendar_demand, range(t + 1, t + 10))) + calendar_demand(t + 10) / 2 for t in range(20)]
+    assert result.series["played_stock"][:, 0] == approx(wanted)
+
+
+def test_a_supplier_builds_what_its_order_will_have_to_serve():
+    plant = {"policy": "build-to-plan", "review_period": 3, "lead_time": 2}
+    stages = {"Parts": {"base_stock": 0}, "Plant": plant, "Shop": {"base_stock": 0, **CALENDAR}}
+    result = simulate(stages, [("Parts", "Plant"), ("Plant", "Shop", {"units": 2})], periods=21)
+    wanted = [2 * sum(map(calendar_demand, range(t + 2, t + 5))) for t in range(0, 21, 3)]
+    assert result.series["played_flow"][::3, 0] == approx(wanted)
+
+
+@pytest.mark.parametrize(("lead_time", "adjustment_time"), [(0, 1), (3, 1), (3, 2.5)])
+def test_the_proportional_policy_holds_its_target_through_known_changes(lead_time, adjustment_time):
+    fields = {"policy": "proportional", "target_stock": 25, "order_adjustment_time": adjustment_time}
+    result = simulate({"Shop": {"lead_time": lead_time, **fields, **CALENDAR}}, periods=30)
+    assert result.series["played_stock"][:, 0] == approx(25)
+
+
 def test_the_accounts():
     mill = {"lead_time": 2, "base_stock": 40, "cost_added": 3, "holding_cost": 0.1, "order_cost": 7, "running_cost": 11}
     store = {"lead_time": 1, "base_stock": 15, "cost_added": 2, "holding_cost": 0.5, "price": 30, "handling_cost": 1}
