@@ -30,6 +30,7 @@ from scstudio_simulation.feeds import UNIFORM, Feed, MeanFeed, stream_key
 from scstudio_simulation.flows import demand_pattern, outside_mean
 from scstudio_simulation.forecasts import forecast_feeds, needs_known_mean, patterned_means
 from scstudio_simulation.in_force import moving_average_window, parameter_of, policy_of
+from scstudio_simulation.projections import Projections, lay_out_projections
 from scstudio_simulation.rules import parameter_names
 from scstudio_simulation.timing import Delay, Timing, has_customers_outside
 
@@ -55,6 +56,7 @@ class Setup:
     links: Records
     lanes: Records
     queues: Records
+    projections: Projections
     parameters: Floats
     schedules: Records
     policies: list[Policy]
@@ -104,23 +106,26 @@ class _Builder:
         scratch = self._reserve(max((queue["width"] for queue in self._queues), default=0))
         for queue in self._queues:  # last, so that the rings in constant use lie close together
             queue |= {"scratch": scratch, "start": self._reserve(queue["depth"] * queue["width"])}
-        stage_records = _as_records(stages, records.STAGE)
+        stage_records = records.as_records(stages, records.STAGE)
         self._add_forecast_feeds(stage_records)
         stage_records["has_options"] = _has_options(stage_records)
         stage_records["has_options"][[k.target.index for k in network.links if k["service_time"] is not None]] = True
+        link_records, lanes = records.as_records(links, records.LINK), records.as_records(self._lanes, records.LANE)
+        link_customers = np.array([self._customer_of[link.index][0] for link in network.links], np.int64)
         return Setup(
             names=[stage.name for stage in network.stages],
             stages=stage_records,
-            lanes=_as_records(self._lanes, records.LANE),
-            links=_as_records(links, records.LINK),
-            queues=_as_records(self._queues, records.QUEUE),
+            lanes=lanes,
+            links=link_records,
+            queues=records.as_records(self._queues, records.QUEUE),
+            projections=lay_out_projections(stage_records, link_records, lanes, link_customers),
             parameters=np.array(self._parameters, np.float64),
             schedules=np.array(self._schedules, np.int64).reshape(-1, 2),
             policies=list(self._policies),
             feeds=self._feeds,
             buffer_size=self._buffer_size,
             customers=self._customers,
-            link_customers=np.array([self._customer_of[link.index][0] for link in network.links], np.int64),
+            link_customers=link_customers,
             link_targets=network.link_ends()[1],
             source_content=np.array(content, np.float64),
             seed=seed,
@@ -253,6 +258,8 @@ class _Builder:
         width = len(customers) + 1
         size = width * (self._timing.longest_service_time[stage.index] + 1)
         row["due_start"] = row["due_row"] = self._reserve(size)
+        if stage["unmet_demand"] == "lost":
+            row["refused_start"] = self._reserve(size // width)
         return row | {
             "end_queue": len(self._queues),
             "service_time": self._timing.service[stage.index],
@@ -335,10 +342,3 @@ def _regular_fraction(link: Link, fastest: int) -> float:
     others = [each for each in link.target.inbound if each.index != fastest]
     total = sum(each.fraction for each in others)
     return 0.0 if link.index == fastest else link.fraction / total if total else 1 / len(others)
-
-
-def _as_records(rows: list[dict[str, Any]], dtype: np.dtype[Any]) -> Records:
-    array = np.zeros(len(rows), dtype)
-    for name in set().union(*rows):
-        array[name] = [row.get(name, 0) for row in rows]
-    return array

@@ -14,7 +14,7 @@ from scstudio_simulation.flows import demand_pattern, outside_mean
 from scstudio_simulation.in_force import policy_of
 from scstudio_simulation.replication import Replication
 from scstudio_simulation.timing import has_customers_outside
-from scstudio_simulation.world import follow_service_times
+from scstudio_simulation.world import with_new_service_times
 
 _PLANS_REMEMBERED = 64
 
@@ -107,4 +107,4 @@ class Replanner:
                 )
             if opening and stage["initial_stock"] is None and decided.get("base_stock") is not None:
                 record["stock"] = decided["base_stock"]
-        follow_service_times(world, replication.setup)
+        replication.world = with_new_service_times(world, replication.setup)

@@ -13,6 +13,7 @@ from scstudio_simulation.engine import records
 from scstudio_simulation.measures import Measures
 from scstudio_simulation.notices import notices
 from scstudio_simulation.policies import POLICIES
+from scstudio_simulation.projections import lay_out_projections
 from scstudio_simulation.replanning import Replanner
 from scstudio_simulation.replication import Replication, run_replications, work_in_a_period
 from scstudio_simulation.report import Report
@@ -94,13 +95,13 @@ def warm_up() -> None:
             if name.endswith("_feed") or name == "outside"
             else name in ("work_depth", "due_width", "due_size")
         )
+    links, lanes, nothing = np.zeros(0, records.LINK), np.zeros(0, records.LANE), np.zeros(0, np.int64)
     setup = Setup(
-        names=[""], stages=stage, links=np.zeros(0, records.LINK), lanes=np.zeros(0, records.LANE),
-        queues=np.zeros(0, records.QUEUE),
-        parameters=np.zeros(1), schedules=np.zeros((0, 2), np.int64), policies=[POLICIES[0]], feeds=[], buffer_size=2,
-        customers=0,
-        link_customers=np.zeros(0, np.int64), link_targets=np.zeros(0, np.int64), source_content=np.ones(1),
-        seed=0, warm_up=0, periods=1, expedite=False, backlog_age=2,
+        names=[""], stages=stage, links=links, lanes=lanes, queues=np.zeros(0, records.QUEUE),
+        projections=lay_out_projections(stage, links, lanes, nothing), parameters=np.zeros(1),
+        schedules=np.zeros((0, 2), np.int64), policies=[POLICIES[0]], feeds=[], buffer_size=2, customers=0,
+        link_customers=nothing, link_targets=nothing, source_content=np.ones(1), seed=0, warm_up=0, periods=1,
+        expedite=False, backlog_age=2,
     )  # fmt: skip
     run_replications((setup, range(1)))
     Sampler("normal", (1.0, 1.0)).draw(np.random.default_rng(0), 10_000)

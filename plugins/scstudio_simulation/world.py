@@ -8,12 +8,14 @@ from scstudio.api import Floats
 from scstudio_simulation.blueprint import Setup
 from scstudio_simulation.engine import records
 from scstudio_simulation.engine.records import World
+from scstudio_simulation.projections import lay_out_projections
 from scstudio_simulation.rules import rule_for
 
 
 def new_world(setup: Setup) -> World:
     stages = setup.stages.copy()
     stages["rule"] = np.array([rule_for(policy).address for policy in setup.policies])[stages["rule"]]
+    stages["projection"] = setup.projections.own
     world = World(
         stages=stages,
         states=np.zeros(len(stages), records.STATE),
@@ -21,6 +23,8 @@ def new_world(setup: Setup) -> World:
         links=setup.links.copy(),
         lanes=setup.lanes.copy(),
         queues=setup.queues.copy(),
+        projections=setup.projections.projections.copy(),
+        projected_inputs=setup.projections.inputs,
         parameters=setup.parameters.copy(),
         schedules=setup.schedules,
         buffer=np.zeros(setup.buffer_size),
@@ -48,6 +52,16 @@ def follow_service_times(world: World, setup: Setup) -> None:
     waits = np.where(links["usage"] > 0, quotes + by_link(world, "transit"), 0)
     np.maximum.at(wait, setup.link_targets, waits)
     world.states["lead_time"] = np.maximum(0, wait + stages["lead_time"] - stages["service_time"])
+
+
+def with_new_service_times(world: World, setup: Setup) -> World:
+    """The same state, with projections to the new due dates."""
+    follow_service_times(world, setup)
+    if not len(world.projections):
+        return world
+    laid_out = lay_out_projections(world.stages, world.links, world.lanes, setup.link_customers)
+    world.stages["projection"] = laid_out.own
+    return world._replace(projections=laid_out.projections, projected_inputs=laid_out.inputs)
 
 
 def open_backlogs(world: World, period: int) -> None:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from scstudio_simulation.engine.compiling import compiled, inlined
+from scstudio_simulation.engine.compiling import inlined
 from scstudio_simulation.engine.pointers import at, call_rule, ring_slot
+from scstudio_simulation.engine.promising import forget_refusals_due, is_down_now, refuse_demand
 from scstudio_simulation.engine.records import (
     KNOWN_MEAN,
     MOVING_AVERAGE,
     NONE,
-    LaneRecord,
     LinkRecord,
     OrderBookRecord,
     Pointers,
@@ -31,12 +31,13 @@ def see_demand_and_order(world: Pointers, index: int, period: float, expedite: b
     position, downstream = stage.stock + stage.on_order - stage.owed, book.echelon_position
     book.echelon_position = 0.0
     if has_options:
-        _start_or_end_outage(world, stage)
+        stage.down = is_down_now(world, stage)
         _update_forecast(world, stage, demand)
         refused = 0.0
-        if stage.loses and outside > 0 and stage.service_time == 0 and not expedite:
-            refused = _turned_away(world, stage, outside, demand)
-        position += refused
+        if stage.loses and not expedite:
+            refused = refuse_demand(world, stage, book, outside, demand)
+            position += stage.refused
+            forget_refusals_due(world, stage)
         demand = stage.demand_since_review = stage.demand_since_review + demand - refused
 
     order = expedited = 0.0
@@ -67,13 +68,6 @@ def _see_demand(world: Pointers, stage: StageRecord, book: OrderBookRecord) -> t
 
 
 @inlined
-def _start_or_end_outage(world: Pointers, stage: StageRecord) -> None:
-    if stage.outage_feed != NONE:
-        chance = world.drawn[stage.outage_feed]
-        stage.down = chance >= stage.recovery_chance if stage.down else chance < stage.outage_chance
-
-
-@inlined
 def _update_forecast(world: Pointers, stage: StageRecord, demand: float) -> None:
     if stage.forecast_method == KNOWN_MEAN:
         if stage.forecast_feed != NONE:
@@ -85,28 +79,6 @@ def _update_forecast(world: Pointers, stage: StageRecord, demand: float) -> None
         stage.window_slot = ring_slot(stage.window_slot, 1, stage.window)
     else:
         stage.forecast += stage.smoothing * (demand - stage.forecast)
-
-
-@compiled
-def _turned_away(world: Pointers, stage: StageRecord, outside: float, demand: float) -> float:
-    """How much of this period's outside demand a lost-sales stage cannot serve, and so does not reorder."""
-    if stage.down:
-        return outside
-    coming = world.buffer[stage.work_start + stage.work_slot]
-    if stage.lead_time == 0:
-        kits = 0.0 if stage.takes_any else np.inf
-        for index in range(stage.first_link, stage.end_link):
-            link: LinkRecord = at(world.links, index)
-            arriving = np.inf
-            if link.lane != NONE and at(world.lanes, link.lane).transit:
-                lane: LaneRecord = at(world.lanes, link.lane)
-                arriving = world.buffer[lane.start + lane.slot]
-            kit = (link.waiting + arriving) * link.per_unit
-            kits = kits + kit if stage.takes_any else min(kits, kit)
-        coming += min(kits, stage.capacity)
-    good_share = world.drawn[stage.yield_feed] if stage.yield_feed != NONE else stage.yield_rate
-    spare = max(0.0, stage.stock + coming * good_share - stage.overdue)
-    return float(outside * max(0.0, 1 - spare / demand))
 
 
 @inlined

@@ -6,6 +6,7 @@ from scstudio.api import Floats
 from scstudio_simulation.engine.compiling import compiled, inlined
 from scstudio_simulation.engine.ordering import LARGEST_ORDER, see_demand_and_order
 from scstudio_simulation.engine.pointers import at, pointer
+from scstudio_simulation.engine.promising import pass_demand_upstream, project_supply
 from scstudio_simulation.engine.records import (
     NONE,
     OUTSIDE_OVERDUE,
@@ -30,17 +31,24 @@ def advance(
     """
     world = Pointers(
         pointer(whole.stages), pointer(whole.states), pointer(whole.order_books), pointer(whole.links),
-        pointer(whole.lanes), pointer(whole.queues), pointer(whole.parameters), pointer(whole.buffer),
-        pointer(whole.drawn), pointer(whole.overdue), pointer(whole.late), pointer(whole.lateness),
-        len(whole.lateness) - 1,
+        pointer(whole.lanes), pointer(whole.queues), pointer(whole.projections), pointer(whole.projected_inputs),
+        pointer(whole.parameters), pointer(whole.buffer), pointer(whole.drawn), pointer(whole.overdue),
+        pointer(whole.late), pointer(whole.lateness), len(whole.lateness) - 1,
     )  # fmt: skip
-    count = len(whole.stages)
+    count, projections = len(whole.stages), 0 if expedite else len(whole.projections)
+    shares_supply = 0
+    for place in range(len(whole.projected_inputs)):
+        shares_supply |= whole.projected_inputs[place].is_shared
     for step in range(len(totals)):
         period = float(first_period + step)
         for feed in range(len(draws)):
             world.drawn[feed] = draws[feed, step]
         for place in range(len(whole.schedules)):
             world.parameters[whole.schedules[place, 0]] = world.drawn[whole.schedules[place, 1]]
+        if projections:
+            if shares_supply:
+                pass_demand_upstream(world, count)
+            project_supply(world, projections)
         failed, totals[step, SOURCE_ORDERS] = _pass_orders_upstream(world, count, period, expedite)
         if failed != NONE:
             return failed

@@ -6,6 +6,7 @@ adds up over the counted periods. A flag is an int that is 0 or 1.
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, NamedTuple, get_args, get_type_hints
 
 import numpy as np
@@ -76,6 +77,8 @@ class StageRecord:
     until_review: int  # periods to the next review; 0 is this one
     takes_any: int  # flag: its inbound links are alternative sources
     loses: int  # flag: unmet outside demand is lost
+    projection: int  # if it does, the projection of its supply to an order's due date; else NONE
+    refused_start: int  # a ring like the due ring, with the demand in each row that it expects to lose
     forecast_method: int  # KNOWN_MEAN, MOVING_AVERAGE or SMOOTHING
     window: int  # periods in the moving average
     window_start: int
@@ -118,6 +121,7 @@ class StageRecord:
     stockouts_sum: float  # shortages begun
 
     demand_since_review: float  # less what was lost
+    refused: float  # outside demand, not yet due, that it expects to lose
     outside_mean: float  # mean outside demand, before trend, season and promotions
     capacity: float  # units started in a period, at most
     yield_rate: float  # the mean share of good units
@@ -135,6 +139,7 @@ class OrderBookRecord:
     sent_row: int  # the row that holds what was last shipped
     ordered: float  # by customers, so far this period
     echelon_position: float  # the sum of the customers' echelon positions, in this stage's units
+    end_demand: float  # this period's outside demand here and downstream, in this stage's units
 
 
 class LinkRecord:
@@ -191,6 +196,35 @@ class QueueRecord:
     shares: int  # where the shares of a shortage begin among the parameters, or NONE
 
 
+class ProjectionRecord:
+    """What one stage can ship between now and a later period."""
+
+    stage: int  # its index
+    horizon: int  # periods ahead; 0 is the end of this period
+    first_input: int  # its projected inputs run from this one
+    end_input: int  # up to, but not including, this one
+    supply: float  # the most that it can have shipped by then
+    committed: float  # earlier orders that are due by then
+
+
+class ProjectedInputRecord:
+    """One inbound link of a projection."""
+
+    link: int  # its index
+    source: int  # the supplier's projection, or NONE if a shipment sent now would come too late
+    customer: int  # the link's number among all customers
+    takes_new_orders: int  # flag: an order placed now is due in time
+    is_shared: int  # flag: the supplier has other customers
+
+
+def as_records(rows: Sequence[Mapping[str, Any]], dtype: np.dtype[Any]) -> Records:
+    """A field that a row lacks is zero."""
+    array = np.zeros(len(rows), dtype)
+    for name in set().union(*rows):
+        array[name] = [row.get(name, 0) for row in rows]
+    return array
+
+
 def _dtype_of(declaration: type) -> np.dtype[Any]:
     hints = get_type_hints(declaration, include_extras=True)
     plain = {int: np.int64, float: np.float64}
@@ -203,6 +237,8 @@ ORDER_BOOK = _dtype_of(OrderBookRecord)
 LINK = _dtype_of(LinkRecord)
 LANE = _dtype_of(LaneRecord)
 QUEUE = _dtype_of(QueueRecord)
+PROJECTION = _dtype_of(ProjectionRecord)
+PROJECTED_INPUT = _dtype_of(ProjectedInputRecord)
 
 
 class World(NamedTuple):
@@ -214,6 +250,8 @@ class World(NamedTuple):
     links: Records
     lanes: Records
     queues: Records
+    projections: Records
+    projected_inputs: Records
     parameters: Floats
     schedules: Records  # rows of a parameter's index and its feed
     buffer: Floats
@@ -232,6 +270,8 @@ class Pointers(NamedTuple):
     links: Any
     lanes: Any
     queues: Any
+    projections: Any
+    projected_inputs: Any
     parameters: Any
     buffer: Any
     drawn: Any

@@ -1,3 +1,4 @@
+from itertools import pairwise
 from math import sqrt
 
 import numpy as np
@@ -59,6 +60,43 @@ def test_a_fixed_quantity_keeps_the_position_uniform():
     fields = {"lead_time": 2, "policy": "fixed-quantity", "reorder_point": 10, "order_quantity": 7, **POISSON}
     exact = np.mean([loss(stats.poisson(12), level) for level in range(11, 18)])
     assert by_stage({"Shop": fields}, **LONG)["Shop"]["average_backorders"] == pytest.approx(exact, rel=0.02)
+
+
+def line_to_a_shop(*stages, link=None):
+    *suppliers, shop = stages
+    named = {f"S{place}": {"base_stock": 0, **fields} for place, fields in enumerate(suppliers)}
+    named["Shop"] = {"base_stock": 14, "unmet_demand": "lost", **POISSON, **shop}
+    row = by_stage(named, [(*ends, link or {}) for ends in pairwise(named)], periods=3000)["Shop"]
+    return row["on_time_rate"], row["average_on_hand"], row["average_lost_sales"]
+
+
+@pytest.mark.parametrize(
+    ("stages", "link", "delay"),
+    [
+        ([{"lead_time": 4}, {}], None, 0),
+        ([{"lead_time": 4}, {}, {}], {"units": 2}, 0),
+        ([{"lead_time": 4, "service_time": 4}, {}], None, 0),
+        ([{"lead_time": 1}, {}], {"service_time": 4}, 0),
+        ([{"lead_time": 7, "max_service_time": 3}], None, 3),
+        ([{"lead_time": 5}, {"lead_time": 1, "max_service_time": 3}], {"lead_time": 1}, 3),
+    ],
+)
+def test_a_lost_sale_is_never_reordered(stages, link, delay):
+    """Each line is 4 periods short, as one stage with that lead time is. Its customers' wait only shifts the demand."""
+    assert line_to_a_shop(*stages, link=link) == pytest.approx(
+        line_to_a_shop({"lead_time": 4}), rel=0.03 if delay else 1e-9
+    )
+
+
+def test_lost_sales_shops_share_a_short_supplier_evenly():
+    shop = {"base_stock": 10, "unmet_demand": "lost", **STEADY}
+    rows = by_stage({"Hub": {"base_stock": 0, "lead_time": 5}, "A": shop, "B": shop}, [("Hub", "A"), ("Hub", "B")])
+    assert [rows[name]["average_shipped"] for name in "AB"] == pytest.approx([10 / 5] * 2)
+
+
+def test_customers_who_wait_out_the_lead_time_are_never_lost():
+    stages = [{"lead_time": 2}, {"lead_time": 1, "max_service_time": 3, "base_stock": 0}]
+    assert line_to_a_shop(*stages) == pytest.approx((1, 0, 0))
 
 
 def test_echelon_levels_equal_their_local_ones_in_a_line():
