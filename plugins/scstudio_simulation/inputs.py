@@ -60,6 +60,7 @@ STAGE_FIELDS = (
     stage_field("order_size", advanced=True),
     stage_field("max_service_time", advanced=True),
     stage_field("backorder_cost", advanced=True),
+    stage_field("lost_sale_cost", advanced=True),
     Field("demand_priority", "Priority of outside demand", "integer", default=1, minimum=1, section=_DEMAND,
           advanced=True, help="Where the stage allocates by priority, this ranks outside demand among its links. 1 is "
                               "served first."),

@@ -13,7 +13,7 @@ Ratios = dict[str, tuple[Floats, Floats | float]]
 
 _STAGE_RATES = (
     "cost_added", "price", "holding_cost", "backorder_cost", "handling_cost", "order_cost", "running_cost",
-    "late_penalty", "expedite_cost", "return_rate", "return_cost", "reject_credit",
+    "late_penalty", "expedite_cost", "return_rate", "return_cost", "reject_credit", "lost_sale_cost",
 )  # fmt: skip
 
 
@@ -106,6 +106,7 @@ class Measures:
             "pipeline_cost": self._by_source(links["moving"]) * holding
             + np.maximum(0.0, sums["in_process"]) * self._in_process_at(holding),
             "backorder_cost": sums["overdue"] * rate["backorder_cost"],
+            "lost_sale_cost": sums["lost"] * rate["lost_sale_cost"],
             "late_penalties": self._outside_late(outcome) * rate["late_penalty"],
             "returns_cost": sold * rate["return_rate"] * (rate["price"] + rate["return_cost"]),
         }

@@ -26,6 +26,7 @@ def notices(network: Network, settings: Settings, timing: Timing, setup: Setup) 
     yield from _about_demand(network)
     yield from _about_times(network, timing, setup)
     yield from _about_idle_inputs(network, settings)
+    yield from _about_shortage_costs(network)
 
 
 def _overloaded(network: Network, setup: Setup) -> list[str]:
@@ -111,3 +112,14 @@ def _about_idle_inputs(network: Network, settings: Settings) -> Iterator[str]:
         yield f"The priority on {name_some(names)} is not used: set the source's allocation rule to 'priority'."
     if names := [s.name for s in network.stages if s["unmet_demand"] == "lost" and not has_customers_outside(s)]:
         yield f"Only outside demand can be lost, so orders on {name_some(names)} still wait."
+
+
+def _about_shortage_costs(network: Network) -> Iterator[str]:
+    losing = {stage for stage in network.stages if stage["unmet_demand"] == "lost" and has_customers_outside(stage)}
+    if names := [stage.name for stage in network.stages if stage in losing and stage["backorder_cost"]]:
+        yield (
+            f"The backorder cost (backorder_cost) does not apply to outside demand at {name_some(names)}, where unmet "
+            "demand is lost. The lost sale cost (lost_sale_cost) is charged for that."
+        )
+    if names := [stage.name for stage in network.stages if stage not in losing and stage["lost_sale_cost"]]:
+        yield f"The lost sale cost (lost_sale_cost) does not apply at {name_some(names)}, where no demand is lost."

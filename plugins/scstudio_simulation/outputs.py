@@ -45,6 +45,7 @@ COSTS = (
     ("holding_cost", "Holding cost", _A_YEAR, "On hand, and waiting at customers."),
     ("pipeline_cost", "Pipeline holding cost", _A_YEAR, "In transit, and in process at the mean of inputs and output."),
     ("backorder_cost", "Backorder cost", _A_YEAR, ""),
+    ("lost_sale_cost", "Lost sale cost", _A_YEAR, "On top of the revenue that is missed."),
     ("late_penalties", "Late penalties", _A_YEAR, ""),
     ("returns_cost", "Returns", _A_YEAR, "Refunds, and the cost of taking goods back."),
 )

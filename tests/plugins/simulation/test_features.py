@@ -183,6 +183,19 @@ def test_the_accounts():
     assert metrics["profit"] == approx(300 + 12 - sum(expected.values()))
 
 
+@pytest.mark.parametrize(
+    ("unmet", "costs", "notice"),
+    [("lost", (4 * 7, 0), "backorder cost"), ("backorder", (0, 4 * 2), "lost sale cost")],
+)
+def test_a_shortage_is_charged_by_what_becomes_of_it(unmet, costs, notice):
+    fields = {"lead_time": 1, "base_stock": 6, "unmet_demand": unmet, "lost_sale_cost": 7, "backorder_cost": 2}
+    result = simulate({"Shop": fields | STEADY}, periods_per_year=1)
+    assert (result.metrics["lost_sale_cost"], result.metrics["backorder_cost"]) == approx(costs)
+    assert result.metrics["total_cost"] == approx(sum(costs))
+    (said,) = result.notices
+    assert said.startswith(f"The {notice}") and "does not apply" in said
+
+
 def test_replanning_follows_a_trend_that_a_fixed_plan_misses():
     fields = {"lead_time": 4, "cost_added": 1, "demand_mean": 100, "demand_std": 10, "demand_trend": 0.002}
     fixed = by_stage({"Shop": {**fields, "base_stock": 400 + 20 * Z95}})["Shop"]
