@@ -196,7 +196,14 @@ class _Builder:
             yield_feed = self._feed(Feed(sampler, stream_key(stage.name, "yield")))
         if stage["outage_chance"]:
             outage_feed = self._feed(Feed(UNIFORM, stream_key(stage.name, "outage")))
+        expedited_depth = 0
+        if self._settings["expedite"]:
+            expedited_depth = (
+                1 + lead.typical + max((timing.transit[k.index].typical for k in stage.inbound), default=0)
+            )
         return {
+            "expedited_start": self._reserve(expedited_depth),
+            "expedited_depth": expedited_depth,
             "first_link": first,
             "end_link": first + len(stage.inbound),
             "fastest_link": min(stage.inbound, key=wait).index if stage.inbound else NONE,

@@ -53,7 +53,7 @@ class Measures:
             "fill_rate": (np.maximum(0.0, sums["at_once"]), sums["due"]),
             "cycle_service_level": (periods - sums["short_periods"], periods),
             "stock_cover_rate": (periods - sums["uncovered_periods"], periods),
-            "stock_fill_rate": (np.maximum(0.0, on_time - sums["expedited"]), sums["due"]),
+            "stock_fill_rate": (np.maximum(0.0, on_time - sums["expedited"] - sums["expedited_upstream"]), sums["due"]),
             "stockouts": (sums["stockouts"] * self._year, periods),
             "average_wait": (sums["overdue"] + sums["quoted"], sums["demand"] - sums["lost"]),  # Little's law
             "average_backorders": (sums["overdue"], periods),

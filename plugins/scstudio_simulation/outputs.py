@@ -12,8 +12,10 @@ _SERVICE = (
     ("cycle_service_level", "Cycle service level", "%",
      "The share of periods that end with nothing overdue and no sale lost."),
     ("stock_cover_rate", "Cycle service level from stock", "%",
-     "The share of periods that end with nothing overdue, no sale lost and nothing expedited."),
-    ("stock_fill_rate", "Fill rate from stock", "%", "The share of units shipped on time without expediting."),
+     "The share of periods that end with nothing overdue, no sale lost and nothing expedited. A stage that holds "
+     "no stock also counts what its suppliers expedite for it."),
+    ("stock_fill_rate", "Fill rate from stock", "%",
+     "The share of units shipped on time without expediting, here or, if no stock is held here, upstream."),
     ("stockouts", "Stock-outs", "a year", "How often a shortage begins."),
     ("average_wait", "Mean wait", "{periods}", "From order to shipment, the service time included."),
     ("average_backorders", "Backorders", "units", "Overdue units, on average."),

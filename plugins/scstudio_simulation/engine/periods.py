@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from scstudio.api import Floats
 from scstudio_simulation.engine.compiling import compiled, inlined
+from scstudio_simulation.engine.expediting import count_expedited_supply
 from scstudio_simulation.engine.ordering import LARGEST_ORDER, see_demand_and_order
 from scstudio_simulation.engine.pointers import at, pointer
 from scstudio_simulation.engine.promising import pass_demand_upstream, project_supply
@@ -89,7 +90,10 @@ def _pass_goods_downstream(world: Pointers, count: int, period: float, expedite:
             replenish(world, stage, True)
         else:
             replenish(world, stage, False)
+        owed = stage.owed
         outside_overdue += ship(world, stage, at(world.order_books, index), period, expedite)
+        if expedite:
+            count_expedited_supply(world, stage, owed - stage.owed, int(period))
         value += _count_stock(stage)
     return value, outside_overdue
 

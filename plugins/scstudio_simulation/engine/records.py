@@ -79,6 +79,8 @@ class StageRecord:
     loses: int  # flag: unmet outside demand is lost
     projection: int  # if it does, the projection of its supply to an order's due date; else NONE
     refused_start: int  # a ring like the due ring, with the demand in each row that it expects to lose
+    expedited_start: int  # with expediting, a ring of the share of each period's output that needed it upstream
+    expedited_depth: int  # slots in the ring
     forecast_method: int  # KNOWN_MEAN, MOVING_AVERAGE or SMOOTHING
     window: int  # periods in the moving average
     window_start: int
@@ -116,12 +118,14 @@ class StageRecord:
     lost_sum: float  # units of outside demand lost
     scrapped_sum: float  # units lost to yield
     expedited_sum: float  # units taken early out of what is on order
+    expedited_upstream_sum: float  # other units shipped that, for want of stock here, needed expediting upstream
     short_periods_sum: float  # periods that ended with a backlog or a lost sale
     uncovered_periods_sum: float  # those, and periods that needed expediting
     stockouts_sum: float  # shortages begun
 
     demand_since_review: float  # less what was lost
     refused: float  # outside demand, not yet due, that it expects to lose
+    expedited_share: float  # of this period's shipments, the share that needed expediting here or upstream
     outside_mean: float  # mean outside demand, before trend, season and promotions
     capacity: float  # units started in a period, at most
     yield_rate: float  # the mean share of good units

@@ -161,3 +161,22 @@ def test_with_expediting_a_safety_stock_plan_keeps_its_promise(kodak):
     assert kept.metrics["on_time_rate"] == pytest.approx(1) and kept.metrics["average_expedited"] > 0
     assert missed.tables["check"].row("Ship to customer")["verdict"] == "missed" and missed.caution
     assert "expedited" in missed.notices[0]
+
+
+def test_with_expediting_a_stage_with_no_stock_counts_its_suppliers_shortages():
+    stages = {
+        "Part": {"lead_time": 3, "base_stock": 21},
+        "Pack": {"lead_time": 1, "service_time": 3, "base_stock": 0},
+        "Shop": {"lead_time": 1, "service_time": 4, "base_stock": 0, **POISSON},
+    }
+    links = [("Part", "Pack", {"lead_time": 2}), ("Pack", "Shop")]
+    rows = by_stage(stages, links, expedite=True, periods=20_000, replications=4)
+    fill_rate = 1 - (loss(stats.poisson(18), 21) - loss(stats.poisson(12), 21)) / 6
+    for row in rows.values():
+        assert row["on_time_rate"] == pytest.approx(1)
+        assert (row["stock_cover_rate"], row["stock_fill_rate"]) == pytest.approx(
+            (stats.poisson(18).cdf(21), fill_rate), abs=0.006
+        )
+    assert rows["Shop"]["average_expedited"] == 0
+    stages["Shop"]["base_stock"] = 5
+    assert by_stage(stages, links, expedite=True)["Shop"]["stock_cover_rate"] == 1
