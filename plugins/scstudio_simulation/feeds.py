@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import hashlib
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -84,6 +85,21 @@ class MeanFeed:
             means += mean * pattern.factors(first + self.ahead, count + whole)
         before = np.cumsum(np.concatenate([[0.0], means[:-1]]))
         return np.asarray(before[whole:] - before[:count] + (self.length - whole) * means[whole:]) / self.length
+
+
+class Streams:
+    """One replication's generators. The counted periods meet the same draws, however long the warm-up is."""
+
+    def __init__(self, feeds: Sequence[Feed | MeanFeed], seed: int, replication: int) -> None:
+        self.generators = [feed.generator(seed, replication) for feed in feeds]
+        self._sources = [each.bit_generator for each in self.generators if each is not None]
+        self._counted_states = [source.state for source in self._sources]
+        for source, state in zip(self._sources, self._counted_states, strict=True):
+            source.state = {**state, "state": {"state": source.random_raw(4)}}
+
+    def end_warm_up(self) -> None:
+        for source, state in zip(self._sources, self._counted_states, strict=True):
+            source.state = state
 
 
 def stream_key(*parts: object) -> int:

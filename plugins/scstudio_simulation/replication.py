@@ -10,6 +10,7 @@ from scstudio.api import Floats, InputError, Problem, name_some
 from scstudio_simulation.blueprint import Setup
 from scstudio_simulation.engine.periods import advance
 from scstudio_simulation.engine.records import NONE
+from scstudio_simulation.feeds import Streams
 from scstudio_simulation.rules import raising_rule_failures
 from scstudio_simulation.tally import Outcome, Tally
 from scstudio_simulation.world import new_world, open_backlogs
@@ -35,7 +36,7 @@ class Replication:
         self.replan: Callable[[], None] | None = None
         self.replan_every = 0
         self.watch: Callable[[Floats], None] | None = None
-        self._generators = [feed.generator(setup.seed, number) for feed in setup.feeds]
+        self._streams = Streams(setup.feeds, setup.seed, number)
         self._tally = Tally(setup, self.world, with_flows=number == 0)
 
     def blocks(self) -> Iterator[None]:
@@ -52,6 +53,7 @@ class Replication:
             if self.period == -setup.warm_up:
                 open_backlogs(self.world, self.period - 1)
             if self.period == 0:
+                self._streams.end_warm_up()
                 self._tally.start()
             self._run_block(end - self.period)
             yield
@@ -62,7 +64,7 @@ class Replication:
     def _run_block(self, count: int) -> None:
         setup, first = self.setup, self.period
         draws, totals = np.empty((len(setup.feeds), count)), np.empty((count, 3))
-        for row, (feed, generator) in enumerate(zip(setup.feeds, self._generators, strict=True)):
+        for row, (feed, generator) in enumerate(zip(setup.feeds, self._streams.generators, strict=True)):
             draws[row] = feed.values(generator, first, count)
         traced = slice(first, None) if first >= 0 else slice(0)
         with raising_rule_failures():

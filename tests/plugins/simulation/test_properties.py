@@ -168,3 +168,8 @@ def test_scenarios_share_their_random_numbers():
         {"A": shop, "Shop": shop | {"lead_time_std": 1, "yield_rate": 0.9, "yield_std": 0.1}}, [("A", "Shop")]
     )
     assert changed["Shop"]["average_demand"] == alone != by_stage({"Shop": shop}, seed=1)["Shop"]["average_demand"]
+
+
+def test_the_length_of_the_warm_up_does_not_change_the_demand_that_is_counted():
+    shop = {"Shop": {"lead_time": 1, "base_stock": 9, "demand_mean": 8, "demand_std": 5}}
+    assert len({by_stage(shop, warm_up=periods)["Shop"]["average_demand"] for periods in (0, 20, 333)}) == 1
