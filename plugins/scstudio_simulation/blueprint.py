@@ -27,11 +27,13 @@ from scstudio_simulation.delays import fit_delay
 from scstudio_simulation.engine import records
 from scstudio_simulation.engine.records import NONE, Records
 from scstudio_simulation.feeds import UNIFORM, Feed, MeanFeed, stream_key
-from scstudio_simulation.flows import demand_pattern, outside_mean
+from scstudio_simulation.flows import Flow, demand_pattern, flows_of, outside_mean
 from scstudio_simulation.forecasts import forecast_feeds, needs_known_mean, patterned_means
 from scstudio_simulation.in_force import moving_average_window, parameter_of, policy_of
+from scstudio_simulation.opening import Opening, plan_opening
 from scstudio_simulation.projections import Projections, lay_out_projections
 from scstudio_simulation.rules import parameter_names
+from scstudio_simulation.settling import automatic_warm_up
 from scstudio_simulation.timing import Delay, Timing, has_customers_outside
 
 _FORECASTS = {
@@ -48,7 +50,8 @@ _NO_PRIORITY = 1
 class Setup:
     """In `stages`, `rule` is an index into `policies`: each process has its own addresses.
 
-    `source_content` is how many units from stages with no supplier go into one unit of each stage.
+    `source_content` is how many units from stages with no supplier go into one unit of each stage. Times are
+    in the engine's periods, of which so many `steps` make one of the study's.
     """
 
     names: list[str]
@@ -67,19 +70,23 @@ class Setup:
     link_targets: Records
     source_content: Floats
     seed: int
+    flows: list[Flow]
+    opening: Opening
+    steps: int
     warm_up: int
     periods: int
     expedite: bool
     backlog_age: int
 
 
-def build_setup(network: Network, settings: Settings, timing: Timing, seed: int) -> Setup:
-    return _Builder(network, settings, timing).build(seed)
+def build_setup(network: Network, settings: Settings, timing: Timing, seed: int, steps: int = 1) -> Setup:
+    return _Builder(network, settings, timing).build(seed, steps)
 
 
 class _Builder:
     def __init__(self, network: Network, settings: Settings, timing: Timing) -> None:
         self._network, self._settings, self._timing = network, settings, timing
+        self._policy_at = [policy_of(network, stage, settings) for stage in network.stages]
         self._feeds: list[Feed | MeanFeed] = []
         self._queues: list[dict[str, Any]] = []
         self._lanes: list[dict[str, Any]] = []
@@ -91,13 +98,14 @@ class _Builder:
         self._parallel: Counter[tuple[str, str]] = Counter()
         self._customers = self._buffer_size = 0
 
-    def build(self, seed: int) -> Setup:
+    def build(self, seed: int, steps: int) -> Setup:
         network, settings = self._network, self._settings
-        mean_demand = [0.0] * len(network.stages)
-        for stage in reversed(network.stages):
-            inside = sum(k.usage * mean_demand[k.target.index] / k.target["yield_rate"] for k in stage.outbound)
-            mean_demand[stage.index] = outside_mean(stage) + inside
-        stages = [self._stage(stage, mean_demand[stage.index]) for stage in network.stages]
+        flows = flows_of(network, self._policy_at)
+        opening = plan_opening(network, self._policy_at, flows, self._timing, settings["warm_up"])
+        warm_up = settings["warm_up"]
+        if warm_up is None:
+            warm_up = automatic_warm_up(network, self._policy_at, flows, self._timing, steps)
+        stages = [self._stage(stage, flows[stage.index].mean, opening.stock[stage.index]) for stage in network.stages]
         links = [self._link(link, stages[link.target.index]["fastest_link"]) for link in network.links]
         content: list[float] = []
         for stage in network.stages:
@@ -107,6 +115,7 @@ class _Builder:
         for queue in self._queues:  # last, so that the rings in constant use lie close together
             queue |= {"scratch": scratch, "start": self._reserve(queue["depth"] * queue["width"])}
         stage_records = records.as_records(stages, records.STAGE)
+        stage_records["until_review"] = warm_up % stage_records["review_period"]  # so that period 0 is a review
         self._add_forecast_feeds(stage_records)
         stage_records["has_options"] = _has_options(stage_records)
         stage_records["has_options"][[k.target.index for k in network.links if k["service_time"] is not None]] = True
@@ -129,7 +138,10 @@ class _Builder:
             link_targets=network.link_ends()[1],
             source_content=np.array(content, np.float64),
             seed=seed,
-            warm_up=self._timing.warm_up,
+            flows=flows,
+            opening=opening,
+            steps=steps,
+            warm_up=warm_up,
             periods=settings["periods"],
             expedite=settings["expedite"],
             backlog_age=settings["backlog_age"],
@@ -150,8 +162,7 @@ class _Builder:
             self._delays[delay] = fit_delay(delay)
         return self._feed(Feed(self._delays[delay], stream_key(*key)))
 
-    def _stage(self, stage: Stage, mean_demand: float) -> dict[str, Any]:
-        opening = stage["initial_stock"] if stage["initial_stock"] is not None else stage["base_stock"] or 0.0
+    def _stage(self, stage: Stage, mean_demand: float, opening: float) -> dict[str, Any]:
         method = _FORECASTS[stage["forecast"]]
         row = {
             name: stage[name]
@@ -159,7 +170,6 @@ class _Builder:
         }
         row |= self._supply(stage) | self._demand(stage) | self._customers_of(stage, opening) | self._policy(stage)
         return row | {
-            "until_review": self._timing.warm_up % stage["review_period"],  # so that period 0 is a review
             "stock": opening,
             "forecast_method": method,
             "forecast": mean_demand,
@@ -172,14 +182,15 @@ class _Builder:
         }
 
     def _add_forecast_feeds(self, stages: Records) -> None:
-        network = self._network
+        network, policies = self._network, self._policy_at
         stages["forecast_feed"] = stages["review_forecast_feed"] = NONE
-        policies = {stage: policy_of(network, stage, self._settings) for stage in network.stages}
-        forecasting = [stage for stage, policy in policies.items() if needs_known_mean(stage, policy)]
+        forecasting = [stage for stage in network.stages if needs_known_mean(stage, policies[stage.index])]
         means = patterned_means(network) if forecasting else []
         for stage in forecasting:
             if any(means[stage.index]):
-                feeds = forecast_feeds(stage, policies[stage], means[stage.index], self._timing.net_lead_time(stage))
+                feeds = forecast_feeds(
+                    stage, policies[stage.index], means[stage.index], self._timing.net_lead_time(stage)
+                )
                 for name, feed in feeds.items():
                     stages[name][stage.index] = self._feed(feed)
 
@@ -284,7 +295,7 @@ class _Builder:
         return start
 
     def _policy(self, stage: Stage) -> dict[str, Any]:
-        policy = policy_of(self._network, stage, self._settings)
+        policy = self._policy_at[stage.index]
         start = len(self._parameters)
         self._parameters += [math.nan] * len(parameter_names(policy))
         for place, field in enumerate(policy.stage_fields, start):
@@ -296,11 +307,7 @@ class _Builder:
         return {"rule": self._policies.setdefault(policy, len(self._policies)), "parameter_start": start}
 
     def _expedites(self, stage: Stage) -> bool:
-        return (
-            stage["sourcing"] == "any"
-            and len(stage.inbound) > 1
-            and policy_of(self._network, stage, self._settings).expedites
-        )
+        return stage["sourcing"] == "any" and len(stage.inbound) > 1 and self._policy_at[stage.index].expedites
 
     def _link(self, link: Link, fastest: int) -> dict[str, Any]:
         transit, ends = self._timing.transit[link.index], (link.source.name, link.target.name)

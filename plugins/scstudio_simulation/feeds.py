@@ -84,7 +84,7 @@ class MeanFeed:
         for pattern, mean in self.terms:
             means += mean * pattern.factors(first + self.ahead, count + whole)
         before = np.cumsum(np.concatenate([[0.0], means[:-1]]))
-        return np.asarray(before[whole:] - before[:count] + (self.length - whole) * means[whole:]) / self.length
+        return np.asarray((before[whole:] - before[:count] + (self.length - whole) * means[whole:]) / self.length)
 
 
 class Streams:

@@ -21,11 +21,15 @@ def policy_of(network: Network, stage: Stage, settings: Settings) -> Policy:
 
 
 def parameter_of(stage: Stage, policy: Policy, field: Field) -> Any:
+    return base_stock_of(stage) if field.shared and field.name == "base_stock" else stage[policy.key(field.name)]
+
+
+def base_stock_of(stage: Stage) -> float | None:
     """A stage with no lot and no maximum replaces each sale, and so keeps its position at its reorder point."""
-    value = stage[policy.key(field.name)]
-    if value is None and field.shared and field.name == "base_stock" and not stage["policy"]:
-        return stage["order_up_to"] if stage["reorder_point"] is None else stage["reorder_point"]
-    return value
+    level: float | None = stage["base_stock"]
+    if level is None and not stage["policy"]:
+        level = stage["order_up_to"] if stage["reorder_point"] is None else stage["reorder_point"]
+    return level
 
 
 def moving_average_window(stage: Stage) -> int:

@@ -24,8 +24,9 @@ STAGE_FIELDS = (
     _now_shared("minimum_order"),
     _now_shared("order_multiple"),
     stage_field("safety_stock", advanced=True),
-    Field("initial_stock", "Opening stock", unit="units", blank="base stock", section=_ORDERING, advanced=True,
-          help="Stock on hand when the warm-up starts. A negative number is a backlog."),
+    Field("initial_stock", "Opening stock", unit="units", blank="steady state", section=_ORDERING, advanced=True,
+          help="Stock on hand when the warm-up starts. A negative number is a backlog. Blank: a random point of the "
+               "policy's order cycle, or with no warm-up, the base stock."),
     stage_field("base_stock", advanced=True),
     stage_field("service_time", advanced=True),
 
@@ -126,7 +127,8 @@ SETTINGS = (
     Field("periods", "Periods to count", "integer", default=365, minimum=1, maximum=10**10,
           scaling="time", help="The length of each replication, after its warm-up."),
     Field("warm_up", "Warm-up", "integer", unit="{periods}", minimum=0, maximum=10**10, blank="automatic",
-          help="Periods run first and not counted. Blank: twice the longest path through the network, or 20."),
+          help="Periods run first and not counted. Blank: long enough for the lead times, order cycles and "
+               "queues for capacity, and at least 20."),
     Field("replications", "Replications", "integer", default=30, minimum=1, maximum=100_000,
           help="Independent runs. Four times as many halve the confidence intervals."),
     Field("expedite", "Expedite shortages", "flag", default=False,

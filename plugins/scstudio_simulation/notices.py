@@ -14,10 +14,13 @@ from scstudio_simulation.in_force import policy_of
 from scstudio_simulation.rules import rule_for
 from scstudio_simulation.timing import Delay, Timing, has_customers_outside, service_time_of
 
+_FEW_CYCLES = 20
 
-def notices(network: Network, settings: Settings, timing: Timing, setup: Setup) -> Iterator[str]:
+
+def notices(network: Network, settings: Settings, timing: Timing, setup: Setup, drifting: list[str]) -> Iterator[str]:
     if names := _overloaded(network, setup):
         yield f"Demand is above the capacity at {name_some(names)}, so the backlog grows without end."
+    yield from _about_settling(network, setup, [name for name in drifting if name not in names])
     for policy in setup.policies:
         if obstacle := rule_for(policy).obstacle:
             yield f"The {policy.id} policy could not be compiled, so it runs far more slowly. numba says: {obstacle}"
@@ -43,6 +46,25 @@ def _overloaded(network: Network, setup: Setup) -> list[str]:
         if stage["capacity"] is not None and load[stage.index] > stage["capacity"] * uptime * (1 + 1e-9):
             names.append(stage.name)
     return names[::-1]
+
+
+def _about_settling(network: Network, setup: Setup, drifting: list[str]) -> Iterator[str]:
+    if drifting:
+        yield (
+            f"Stock still drifts at {name_some(drifting)} after the warm-up, so the figures depend on how the run "
+            "starts and how long it is. Lengthen the warm-up (warm_up), or check that supply matches demand."
+        )
+    fixed = [stage for stage in network.stages if stage["initial_stock"] is not None] if setup.warm_up else []
+    if names := [s.name for s in fixed if _has_few_cycles(s, setup)]:
+        yield (
+            f"The opening stock (initial_stock) at {name_some(names)} starts every replication at the same point of a "
+            "long order cycle, which can bias the figures. Leave it blank for long-run averages."
+        )
+
+
+def _has_few_cycles(stage: Stage, setup: Setup) -> bool:
+    cycle = setup.flows[stage.index].cycle
+    return bool(cycle > stage["review_period"] and setup.periods < _FEW_CYCLES * cycle)
 
 
 def _about_demand(network: Network) -> Iterator[str]:

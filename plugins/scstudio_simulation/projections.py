@@ -40,7 +40,8 @@ def lay_out_projections(stages: Records, links: Records, lanes: Records, link_cu
                 unvisited.append(key)
 
     places = {key: place for place, key in enumerate(sorted(needed))}  # suppliers first
-    projections, inputs = [], []
+    projections: list[dict[str, int]] = []
+    inputs: list[dict[str, int]] = []
     for key in places:
         first = len(inputs)
         for link, horizon in supplier_horizons(*key):

@@ -12,7 +12,7 @@ from scstudio_simulation.engine.periods import advance
 from scstudio_simulation.engine.records import NONE
 from scstudio_simulation.feeds import Streams
 from scstudio_simulation.rules import raising_rule_failures
-from scstudio_simulation.tally import Outcome, Tally
+from scstudio_simulation.tally import Outcome, Tally, early_periods
 from scstudio_simulation.world import new_world, open_backlogs
 
 # These bound the memory, however many periods are run.
@@ -33,6 +33,7 @@ class Replication:
         self.setup = setup
         self.period = -setup.warm_up
         self.world = new_world(setup)
+        setup.opening.draw(self.world.stages, setup.seed, number)
         self.replan: Callable[[], None] | None = None
         self.replan_every = 0
         self.watch: Callable[[Floats], None] | None = None
@@ -66,7 +67,21 @@ class Replication:
         draws, totals = np.empty((len(setup.feeds), count)), np.empty((count, 3))
         for row, (feed, generator) in enumerate(zip(setup.feeds, self._streams.generators, strict=True)):
             draws[row] = feed.values(generator, first, count)
-        traced = slice(first, None) if first >= 0 else slice(0)
+        early = early_periods(setup) - first
+        if first >= 0 and 0 < early <= count:
+            self._advance(np.ascontiguousarray(draws[:, :early]), first, totals[:early])
+            self._tally.end_early_part()
+            self._advance(np.ascontiguousarray(draws[:, early:]), first + early, totals[early:])
+        else:
+            self._advance(draws, first, totals)
+        if self.watch:
+            self.watch(draws)
+        if first >= 0:
+            self._tally.add_block(draws, totals)
+        self.period += count
+
+    def _advance(self, draws: Floats, first: int, totals: Floats) -> None:
+        setup, traced = self.setup, slice(first, None) if first >= 0 else slice(0)
         with raising_rule_failures():
             failed = advance(
                 self.world, draws, first, setup.expedite, totals, self._tally.stock[traced], self._tally.flow[traced]
@@ -76,11 +91,6 @@ class Replication:
             raise InputError(
                 Problem(message, "Check the policy's parameters.", f"Stage {name_some([setup.names[failed]])}, policy")
             )
-        if self.watch:
-            self.watch(draws)
-        if first >= 0:
-            self._tally.add_block(draws, totals)
-        self.period += count
 
 
 def run_replications(piece: tuple[Setup, range]) -> list[Outcome]:

@@ -9,9 +9,11 @@ import numpy as np
 
 from scstudio.api import Context, Network, Result, Sampler, Settings
 from scstudio_simulation.blueprint import Setup, build_setup
+from scstudio_simulation.drift import Drift
 from scstudio_simulation.engine import records
 from scstudio_simulation.measures import Measures
 from scstudio_simulation.notices import notices
+from scstudio_simulation.opening import Opening
 from scstudio_simulation.policies import POLICIES
 from scstudio_simulation.projections import lay_out_projections
 from scstudio_simulation.replanning import Replanner
@@ -31,7 +33,7 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
     timing = Timing(network, settings)
     setup = build_setup(network, settings, timing, int(context.rng("simulation").integers(2**63)))
     measures, total = Measures(network, settings, setup), settings["replications"]
-    report, show = Report(network, setup, measures), _Throttle(context)
+    report, drift, show = Report(network, setup, measures), Drift(setup), _Throttle(context)
     replanner = Replanner(network, settings, context) if settings["replan_model"] else None
     work = work_in_a_period(setup) * (setup.warm_up + setup.periods)
 
@@ -62,13 +64,15 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
 
     for outcome in outcomes():
         report.add(outcome)
+        drift.add(outcome)
         context.progress(report.count / total, f"Replication {report.count:,} of {total:,}")
         if report.count < total:
             show(report.result)
     result = report.result()
     result.samples = report.samples()
     result.metrics["warm_up"] = setup.warm_up
-    result.notices += [*notices(network, settings, timing, setup), *(replanner.notices if replanner else ())]
+    result.notices += notices(network, settings, timing, setup, drift.drifting_stages())
+    result.notices += replanner.notices if replanner else ()
     return result
 
 
@@ -101,7 +105,7 @@ def warm_up() -> None:
         projections=lay_out_projections(stage, links, lanes, nothing), parameters=np.zeros(1),
         schedules=np.zeros((0, 2), np.int64), policies=[POLICIES[0]], feeds=[], buffer_size=2, customers=0,
         link_customers=nothing, link_targets=nothing, source_content=np.ones(1), seed=0, warm_up=0, periods=1,
-        expedite=False, backlog_age=2,
+        expedite=False, backlog_age=2, flows=[], opening=Opening([0.0], []), steps=1,
     )  # fmt: skip
     run_replications((setup, range(1)))
     Sampler("normal", (1.0, 1.0)).draw(np.random.default_rng(0), 10_000)

@@ -24,7 +24,7 @@ class Outcome:
     `late` and `overdue_change` are by customer. `variation` is the sum of squared deviations of the sources' orders,
     and of the end demand behind them. `totals` sums the network's totals in buckets of periods, and `sample` has the
     stock value in the first period of each. `stock` traces the first periods by stage. `flow` does so by link, in the
-    first replication only.
+    first replication only. `early_net_stock` sums each stage's stock less its backlog over the early periods.
     """
 
     periods: int
@@ -38,10 +38,16 @@ class Outcome:
     sample: Floats
     stock: Records
     flow: Records
+    early_net_stock: Floats
 
 
 def bucket_width(setup: Setup) -> int:
     return -(-setup.periods // _MOST_POINTS)
+
+
+def early_periods(setup: Setup) -> int:
+    """The first of the counted periods, in which a warm-up that was too short would show most."""
+    return setup.periods // 4
 
 
 class Tally:
@@ -51,6 +57,7 @@ class Tally:
         self.stock = np.zeros((frames, len(setup.stages)), np.float32)
         self.flow = np.zeros((frames if with_flows else 0, len(setup.links)), np.float32)
         self._periods = 0
+        self._early_net_stock = np.zeros(len(setup.stages))
         self._totals = np.zeros((-(-setup.periods // bucket_width(setup)), 3))
         self._sample = np.zeros(len(self._totals))
         self._derived: dict[str, Floats] = {}
@@ -68,6 +75,9 @@ class Tally:
         world.late.fill(0)
         world.lateness.fill(0)
         self._overdue_at_start, self._flows_before = world.overdue.copy(), self._flows()
+
+    def end_early_part(self) -> None:
+        self._early_net_stock = self._world.stages["on_hand_sum"] - self._world.stages["overdue_sum"]
 
     def add_block(self, draws: Floats, totals: Floats) -> None:
         first, width = self._periods, bucket_width(self._setup)
@@ -112,6 +122,7 @@ class Tally:
             sample=self._sample[:buckets],
             stock=self.stock[:periods],
             flow=self.flow[:periods],
+            early_net_stock=self._early_net_stock,
         )
 
     def _flows(self) -> Floats:

@@ -1,4 +1,4 @@
-"""Lead times, service times and the warm-up, in whole periods. Light enough for the checks to use."""
+"""Lead times and service times, in whole periods. Light enough for the checks to use."""
 
 from __future__ import annotations
 
@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from scstudio.api import Distribution, Link, Network, Settings, Stage, steps_down, steps_up
 
-_LEAST_WARM_UP = 20
 # A random delay is cut off this many standard deviations above its mean, and then fitted to both again.
 _DEVIATIONS_KEPT = 12
 
@@ -63,21 +62,16 @@ class Timing:
         self.transit = [delay_of(link) for link in network.links]
         self.service = [steps_down(service_time_of(stage)) for stage in network.stages]
         typical = [delay.typical for delay in self.transit]
-        longest = [max([self.service[s.index], *map(self.service_time_on, s.outbound)]) for s in network.stages]
-        self.path: list[int] = []
-        slowest: list[int] = []
-        for stage in network.stages:
-            own = self.lead[stage.index].typical
-            self.path.append(
-                own + max((self.path[k.source.index] + typical[k.index] for k in stage.inbound), default=0)
-            )
-            inputs = max((slowest[k.source.index] + typical[k.index] for k in stage.inbound), default=0)
-            slowest.append(max(inputs + own, longest[stage.index]) + stage["review_period"] - 1)
-        self.warm_up: int = (
-            max(_LEAST_WARM_UP, 2 * max(slowest)) if settings["warm_up"] is None else settings["warm_up"]
-        )
-        # A new plan may quote any time up to the stage's whole path.
-        self.longest_service_time = list(map(max, longest, self.path)) if settings["replan_model"] else longest
+        self.longest_quoted = [
+            max([self.service[s.index], *map(self.service_time_on, s.outbound)]) for s in network.stages
+        ]
+        self.longest_service_time = self.longest_quoted
+        if settings["replan_model"]:  # a new plan may quote any time up to the stage's whole path
+            paths: list[int] = []
+            for stage in network.stages:
+                inputs = max((paths[k.source.index] + typical[k.index] for k in stage.inbound), default=0)
+                paths.append(inputs + self.lead[stage.index].typical)
+            self.longest_service_time = list(map(max, self.longest_quoted, paths))
 
     def net_lead_time(self, stage: Stage) -> int:
         """The periods that its stock must cover: the wait for inputs, plus its lead time, less its service time."""

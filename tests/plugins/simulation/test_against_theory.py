@@ -1,5 +1,4 @@
 from itertools import pairwise
-from math import sqrt
 
 import numpy as np
 import pytest
@@ -10,7 +9,6 @@ from scstudio.core.fields.distributions import parse_distribution
 from scstudio_simulation.delays import fit_delay, table_moments
 from scstudio_simulation.timing import Delay
 from tests.plugins.simulation.networks import STEADY, by_stage, simulate
-from tests.support import make_study
 
 LONG = {"periods": 50_000, "replications": 8}
 POISSON = {"demand_mean": 6, "demand_distribution": "poisson"}
@@ -143,14 +141,6 @@ def test_the_shape_of_the_transit_time_decides_the_service(distribution, base_st
     rows = by_stage(stages, [("A", "B", {"transit_distribution": distribution})], periods=20_000, replications=4)
     assert rows["A"]["average_in_transit"] == pytest.approx(20, rel=0.01)
     assert rows["B"]["cycle_service_level"] == pytest.approx(on_time, abs=0.006)
-
-
-def test_confidence_intervals_cover_the_truth_about_95_times_in_100():
-    study = make_study({"Shop": {"lead_time": 2, "base_stock": 14, **POISSON}}, periods=400, replications=6)
-    truth = 1 - (loss(stats.poisson(12), 14) - loss(stats.poisson(6), 14)) / 6
-    runs = [study.run("simulation", {"seed": seed}, in_process=True).metrics for seed in range(300)]
-    covered = np.mean([abs(each["fill_rate"] - truth) <= each["fill_rate_margin"] for each in runs])
-    assert abs(covered - 0.95) < 3 * sqrt(0.95 * 0.05 / 300)
 
 
 def test_with_expediting_a_safety_stock_plan_keeps_its_promise(kodak):

@@ -1,0 +1,130 @@
+"""How a run opens: each stage in its policy's steady state, at a random point of its order cycle.
+
+A stage opens with its position as stock on hand. Its position is then in steady state at once, and its stock is so
+after a lead time.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from scstudio.api import Network, Policy, Stage, steps_down, steps_up
+from scstudio_simulation.engine.records import Records
+from scstudio_simulation.feeds import stream_key
+from scstudio_simulation.flows import Flow, common_unit, min_max_gap
+from scstudio_simulation.in_force import base_stock_of
+from scstudio_simulation.timing import Timing
+
+_REVIEWS = stream_key("reviews")
+
+
+class Positions(NamedTuple):
+    """A stage's position after a review, in steady state: evenly spread over `span` below `top`, in steps of `unit`.
+
+    An order that goes up to a fixed level leaves the position at `top` more often, as if over a further `undershoot`.
+    """
+
+    top: float
+    span: float = 0.0
+    unit: float = 0.0
+    undershoot: float = 0.0
+
+    def at(self, phase: float) -> float:
+        """For a phase from 0 to 1. A negative position cannot be stock, so the stage opens whole cycles earlier."""
+        depth = max(0.0, phase * (self.span + self.undershoot) - self.undershoot)
+        position = self.top - (depth // self.unit * self.unit if self.unit else depth)
+        return position if position >= 0 else position % self.span if self.span else 0.0
+
+
+class Opening(NamedTuple):
+    """`cycles` has the index, random stream and positions of each stage that opens at a random phase."""
+
+    stock: list[float]
+    cycles: list[tuple[int, int, Positions]]
+    shifts_reviews: bool = False
+
+    def draw(self, stages: Records, seed: int, replication: int) -> None:
+        def generator(stream: int) -> Generator:
+            return Generator(np.random.SFC64([seed, replication, stream]))
+
+        for index, stream, positions in self.cycles:
+            stages["stock"][index] = positions.at(generator(stream).random())
+        if self.shifts_reviews:  # all by the same time, so that reviews which fall together still do
+            stages["until_review"] = generator(_REVIEWS).integers(2**62) % stages["review_period"]
+
+
+def plan_opening(
+    network: Network, policies: list[Policy], flows: list[Flow], timing: Timing, warm_up: int | None
+) -> Opening:
+    """`warm_up` is the setting. With none at all, the run starts from a known state."""
+    stock, echelon, cycles = [0.0] * len(flows), [0.0] * len(flows), []
+    for stage in reversed(network.stages):
+        index, policy = stage.index, policies[stage.index]
+        below = sum(link.usage * echelon[link.target.index] / link.target["yield_rate"] for link in stage.outbound)
+        if stage["initial_stock"] is not None:
+            stock[index] = stage["initial_stock"]
+        elif warm_up == 0 or (positions := _steady_positions(stage, policy, flows[index], timing, below)) is None:
+            stock[index] = stage["base_stock"] or 0.0
+        else:
+            stock[index] = positions.at(0.5)
+            if positions.span > positions.unit:
+                cycles.append((index, stream_key(stage.name, "phase"), positions))
+        echelon[index] = stock[index] + below
+    periodic = [stage for stage in network.stages if stage["review_period"] > 1]
+    tied = any(_follows_calendar(stage, policies[stage.index]) for stage in network.stages) if periodic else True
+    return Opening(stock, cycles, shifts_reviews=warm_up is None and not tied)
+
+
+def _follows_calendar(stage: Stage, policy: Policy) -> bool:
+    """Whether it matters in which periods the reviews fall. A plugin's rule may read the period."""
+    if any(stage[name] for name in ("demand_history", "demand_season", "demand_trend", "promotions")):
+        return True
+    if policy.id == "build-to-plan":
+        return True
+    return stage["review_period"] > 1 and not policy.rule.startswith(f"{__package__}.")
+
+
+def _steady_positions(stage: Stage, policy: Policy, flow: Flow, timing: Timing, below: float) -> Positions | None:
+    """None for a policy that has no steady state, or whose steady state is not known here."""
+    unit = common_unit([flow.unit, flow.lot]) if flow.lot else flow.unit
+    if policy.id in ("fixed-quantity", "min-max"):
+        gap = min_max_gap(stage, policy)
+        if policy.id == "min-max" and flow.lot <= gap:
+            return _min_max_positions(stage, flow, unit, gap)
+        top = stage["reorder_point"] + flow.lot
+        return Positions(steps_down(top, unit) * unit if unit > 1e-15 * abs(top) else top, flow.lot, unit)
+    level = _order_up_to_level(stage, policy, flow, timing, below)
+    if level is None:
+        return None
+    return Positions(level + flow.lot - unit, flow.lot, unit) if flow.lot else Positions(level)
+
+
+def _min_max_positions(stage: Stage, flow: Flow, unit: float, gap: float) -> Positions:
+    """By renewal theory, the demand between reviews, D, undershoots the reorder point by E[D²] / 2E[D] on average."""
+    if not flow.mean:
+        return Positions(stage["order_up_to"])
+    undershoot = (flow.mean * stage["review_period"] + flow.variance / flow.mean - unit) / 2
+    span = steps_up(gap, unit) * unit if unit > 1e-15 * gap else gap
+    return Positions(stage["order_up_to"], span, unit, max(0.0, undershoot) if math.isfinite(undershoot) else 0.0)
+
+
+def _order_up_to_level(stage: Stage, policy: Policy, flow: Flow, timing: Timing, below: float) -> float | None:
+    match policy.id:
+        case "base-stock":
+            return base_stock_of(stage)
+        case "build-to-order":
+            return 0.0
+        case "echelon-base-stock":
+            return float(stage[policy.key("echelon_base_stock")] - below)
+        case "days-of-supply":
+            return float(stage[policy.key("days_of_supply")] * flow.mean)
+        case "dual-source":
+            return float(stage[policy.key("regular_level")])
+        case "proportional":
+            covered = timing.net_lead_time(stage) + stage["review_period"] - 1
+            return float(stage[policy.key("target_stock")] + covered * flow.mean)
+    return None
