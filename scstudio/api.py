@@ -20,6 +20,7 @@ from scstudio.core.numerics.steps import is_whole, steps_down, steps_up
 from scstudio.core.problems import BadValueError, InputError, Problem, name_some, quote
 from scstudio.core.results import Decisions, Output, Result, Table
 from scstudio.core.sheets import Sheet
+from scstudio.core.study.conversion import converted as convert_value
 from scstudio.core.study.records import StudyData
 from scstudio.core.views import (
     BarChart,
@@ -113,6 +114,7 @@ __all__ = [
     "Timeline",
     "Units",
     "cell_text",
+    "convert_value",
     "date_order",
     "find_header",
     "find_sheets",

@@ -24,6 +24,7 @@ from scstudio.host.checking import check_study
 from scstudio.host.decisions import add_scenario, apply_decisions, rename_scenario
 from scstudio.host.overrides import revert
 from scstudio.host.registry import installed
+from scstudio.host.verification import settings_for_check
 from scstudio.render.report_pictures import ReportPictures
 from scstudio.runner.execution import execute
 from scstudio.runner.experiments.batch import Batch
@@ -172,6 +173,8 @@ class Study:
         if _named(scenario) is not None and scenario not in self._data.scenarios:
             self.add_scenario(scenario or "")
         apply_decisions(self._data, result.decisions, installed().catalog, _named(scenario))
+        settings = self._data.under(_named(scenario)).settings
+        self._data.set_settings(settings_for_check(result, settings, installed()), _named(scenario))
 
     def rename_scenario(self, name: str, new_name: str) -> None:
         rename_scenario(self._data, name, new_name)

@@ -168,6 +168,7 @@ MODEL = Model(
         note="The plan assumes that demand beyond its bound is expedited, so that every supplier delivers on time. "
              "Without expediting (the setting 'expedite'), a shortage upstream also delays customers.",
         switches=("expedite",),
+        settings=(("time_step", "simulation_step"),),
     ),
     views=(
         Headline(metrics=("safety_stock_cost", "saving_vs_current", "restriction_cost", "guarantee_excess", "saving",

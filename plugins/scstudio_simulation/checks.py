@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from scstudio.api import Link, Network, Problem, Settings, Stage, load_object
+from scstudio.api import InputError, Link, Network, Problem, Settings, Stage, load_object
 from scstudio_simulation.in_force import moving_average_window, parameter_of, policy_of
+from scstudio_simulation.stepping import in_steps
 from scstudio_simulation.timing import Delay, Timing, has_customers_outside
 
 _MOST_BYTES = 2 * 2**30
@@ -31,7 +32,12 @@ def check(network: Network, settings: Settings) -> Iterator[Problem]:
         yield from _delay_problems(link, timing.transit[link.index])
         if link["truck_capacity"] is None and (link["truck_cost"] or link["loading"] == "full-load"):
             yield link.problem("truck_capacity", "Trucks are used here, but their size is blank.", "Enter it.")
-    yield from _memory_problems(network, timing, settings)
+    try:
+        network, settings, steps = in_steps(network, settings)
+    except InputError as error:
+        yield from error.problems
+    else:
+        yield from _memory_problems(network, timing if steps == 1 else Timing(network, settings), settings)
 
 
 def _policy_problems(network: Network, stage: Stage, settings: Settings) -> Iterator[Problem]:

@@ -133,6 +133,9 @@ SETTINGS = (
           help="Independent runs. Four times as many halve the confidence intervals."),
     Field("expedite", "Expedite shortages", "flag", default=False,
           help="A stage that runs short takes goods early out of what it has on order, and so ships on time."),
+    Field("simulation_step", "Simulation step", unit="{periods}", above=0, blank="a period", advanced=True,
+          help="Lead times are rounded up to whole steps. 0.5 allows half periods. When a plan is checked, blank "
+               "means the plan's time step."),
     Field("backlog_age", "Backlog ages kept", "integer", unit="{periods}", default=60, minimum=2, maximum=10**5,
           advanced=True, help="Older backlog is merged and shared in proportion, so that memory stays bounded."),
     Field("replan_model", "Re-plan with", "choice", choices_from="models", blank="none", section=_REPLANNING,

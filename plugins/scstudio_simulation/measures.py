@@ -7,6 +7,7 @@ import numpy as np
 from scstudio.api import Floats, Network, Settings
 from scstudio_simulation.blueprint import Setup
 from scstudio_simulation.engine.records import NONE
+from scstudio_simulation.outputs import RATES, TIMES
 from scstudio_simulation.tally import Outcome, squared_deviations
 
 Ratios = dict[str, tuple[Floats, Floats | float]]
@@ -30,7 +31,13 @@ class Measures:
     def of(self, outcome: Outcome) -> dict[str, Ratios]:
         """By table name, with "" for the totals."""
         stages = self._service(outcome) | self._stock(outcome) | self._money(outcome)
-        return {"stages": stages, "links": self._links(outcome), "": self._totals(outcome, stages)}
+        tables = {"stages": stages, "links": self._links(outcome), "": self._totals(outcome, stages)}
+        return {name: self._by_period(ratios) for name, ratios in tables.items()} if self._setup.steps > 1 else tables
+
+    def _by_period(self, ratios: Ratios) -> Ratios:
+        """From the engine's steps to the study's periods."""
+        scales = dict.fromkeys(RATES, float(self._setup.steps)) | dict.fromkeys(TIMES, 1 / self._setup.steps)
+        return {name: (top * scales.get(name, 1.0), bottom) for name, (top, bottom) in ratios.items()}
 
     def _by_source(self, values: Floats) -> Floats:
         return np.bincount(self._sources, values, len(self._value)).astype(np.float64)

@@ -78,10 +78,12 @@ def _about_demand(network: Network) -> Iterator[str]:
 def _about_times(network: Network, timing: Timing, setup: Setup) -> Iterator[str]:
     elements: list[Stage | Link] = [*network.stages, *network.links]
     delays = list(zip(elements, timing.lead + timing.transit, strict=True))
+    whole = "whole periods" if setup.steps == 1 else "whole steps"
+    finer = "A shorter simulation step (simulation_step) rounds less."
     if names := [each.name for each, delay in delays if _is_rounded(delay)]:
-        yield f"Lead times are rounded up to whole periods at {name_some(names)}."
+        yield f"Lead times are rounded up to {whole} at {name_some(names)}. {finer}"
     if names := [stage.name for stage in network.stages if not is_whole(service_time_of(stage))]:
-        yield f"Service times are rounded down to whole periods at {name_some(names)}."
+        yield f"Service times are rounded down to {whole} at {name_some(names)}. {finer}"
     lane_feeds = [*setup.lanes["feed"].tolist(), NONE]  # NONE, being -1, finds itself
     feeds = [*setup.stages["lead_feed"].tolist(), *(lane_feeds[lane] for lane in setup.links["lane"].tolist())]
     random = [

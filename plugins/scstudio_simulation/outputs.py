@@ -102,6 +102,9 @@ OUTPUTS = (
     Output("stock_value_sample", "Stock value", unit="{currency}"),
 )
 
+RATES = {output.name for output in OUTPUTS if output.unit == _RATE}
+TIMES = {output.name for output in OUTPUTS if output.unit == "{periods}"}
+
 HEADLINE = ("on_time_rate", "stock_value", "holding_cost", "average_wait")
 VIEWS = (
     LineChart(title="Stock", x="time", y=("stock_over_time",), bands=_band("stock_over_time")),

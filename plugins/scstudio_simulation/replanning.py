@@ -8,11 +8,12 @@ from statistics import fmean, stdev
 
 import numpy as np
 
-from scstudio.api import Context, Decisions, Floats, InputError, Network, Problem, Settings, Stage, steps_down
+from scstudio.api import Context, Decisions, Floats, InputError, Network, Problem, Stage, steps_down
 from scstudio_simulation.blueprint import as_parameter
 from scstudio_simulation.flows import demand_pattern, outside_mean
 from scstudio_simulation.in_force import policy_of
 from scstudio_simulation.replication import Replication
+from scstudio_simulation.stepping import Stepped, snapped
 from scstudio_simulation.timing import has_customers_outside
 from scstudio_simulation.world import with_new_service_times
 
@@ -50,9 +51,12 @@ class _Outlook:
 
 
 class Replanner:
-    def __init__(self, network: Network, settings: Settings, context: Context) -> None:
-        self._network, self._settings, self._context = network, settings, context
-        self._model, self._every = settings["replan_model"], settings["replan_every"]
+    """The run counts time in steps, and the optimiser in the study's periods."""
+
+    def __init__(self, entered: Network, stepped: Stepped, context: Context) -> None:
+        self._entered, self._context = entered, context
+        self._network, self._settings, self._steps = stepped
+        self._model, self._every = self._settings["replan_model"], self._settings["replan_every"]
         self._plans: dict[tuple[tuple[float, float], ...], Decisions] = {}
         self.notices: dict[str, None] = {}
 
@@ -75,8 +79,10 @@ class Replanner:
             return self._plans[forecasts]
         changes = Decisions()
         for stage, (mean, std) in zip(stages, forecasts, strict=True):
-            changes.stages[stage.id] = {"demand_mean": mean, "demand_std": std}
-            if stage["demand_distribution"].parameters:  # its own numbers would overrule the forecast
+            changes.stages[stage.id] = {"demand_mean": mean * self._steps, "demand_std": std * math.sqrt(self._steps)}
+            if self._entered.stages[stage.index][
+                "demand_distribution"
+            ].parameters:  # its own numbers would overrule the forecast
                 changes.stages[stage.id]["demand_distribution"] = "normal"
         result = self._context.run(self._model, changes=changes)
         if not result.decisions:
@@ -103,7 +109,8 @@ class Replanner:
                     world.parameters[place] = as_parameter(field, decided[policy.key(field.name)])
             if decided.get("service_time") is not None:
                 record["service_time"] = min(
-                    steps_down(decided["service_time"]), record["due_size"] // record["due_width"] - 1
+                    steps_down(snapped(decided["service_time"] * self._steps, self._steps)),
+                    record["due_size"] // record["due_width"] - 1,
                 )
             if opening and stage["initial_stock"] is None and decided.get("base_stock") is not None:
                 record["stock"] = decided["base_stock"]

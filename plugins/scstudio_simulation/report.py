@@ -22,6 +22,7 @@ _LARGEST_TRACED = 1e37
 class Report:
     def __init__(self, network: Network, setup: Setup, measures: Measures) -> None:
         self._network, self._measures, self._width = network, measures, bucket_width(setup)
+        self._steps = setup.steps
         self._estimates: dict[str, Estimates] = defaultdict(Estimates)
         self._envelopes: dict[str, Envelope] = defaultdict(Envelope)
         self._lateness = np.zeros(setup.backlog_age + 1)
@@ -58,23 +59,26 @@ class Report:
         }
         ages = int(np.flatnonzero(self._lateness).max(initial=0)) + 1
         series = {
-            "time": self._bucket_ends(first),
-            "stage_time": np.arange(1, len(first.stock) + 1),
+            "time": self._in_periods(self._bucket_ends(first)),
+            "stage_time": self._in_periods(np.arange(1, len(first.stock) + 1)),
             "played_stock": np.clip(first.stock, -_LARGEST_TRACED, _LARGEST_TRACED),
             "played_flow": np.minimum(first.flow, _LARGEST_TRACED),
             "stock_value_sample": np.concatenate(self._samples),
-            "lateness": np.arange(ages),
+            "lateness": self._in_periods(np.arange(ages)),
             "lateness_share": self._lateness[:ages] / (self._lateness.sum() or 1),
         }
         for name, envelope in self._envelopes.items():
             series |= envelope.series(name)
         runs = "1 run" if self.count == 1 else f"{self.count:,} runs"
-        status = f"{runs} of {self._network.units.text(first.periods, '{periods}')}"
+        status = f"{runs} of {self._network.units.text(first.periods // self._steps, '{periods}')}"
         return Result(metrics=metrics, tables=tables, series=series, status=status, views=(_headline(metrics),))
 
     def samples(self) -> dict[str, Floats]:
         by_stage = {f"stages.{name}": values for name, values in self._estimates["stages"].samples().items()}
         return {name: values[:, 0] for name, values in self._estimates[""].samples().items()} | by_stage
+
+    def _in_periods(self, steps: Any) -> Any:
+        return steps if self._steps == 1 else steps / self._steps
 
     def _bucket_ends(self, outcome: Outcome) -> Floats:
         return np.minimum(np.arange(1.0, len(outcome.totals) + 1) * self._width, outcome.periods)

@@ -19,6 +19,7 @@ from scstudio_simulation.projections import lay_out_projections
 from scstudio_simulation.replanning import Replanner
 from scstudio_simulation.replication import Replication, run_replications, work_in_a_period
 from scstudio_simulation.report import Report
+from scstudio_simulation.stepping import in_steps, step_notices
 from scstudio_simulation.tally import Outcome
 from scstudio_simulation.timing import Timing
 
@@ -30,11 +31,13 @@ _SECONDS_BETWEEN_FIGURES = 0.4
 
 
 def solve(network: Network, settings: Settings, context: Context) -> Result:
+    entered = network
+    network, settings, steps = stepped = in_steps(entered, settings)
     timing = Timing(network, settings)
-    setup = build_setup(network, settings, timing, int(context.rng("simulation").integers(2**63)))
+    setup = build_setup(network, settings, timing, int(context.rng("simulation").integers(2**63)), steps)
     measures, total = Measures(network, settings, setup), settings["replications"]
     report, drift, show = Report(network, setup, measures), Drift(setup), _Throttle(context)
-    replanner = Replanner(network, settings, context) if settings["replan_model"] else None
+    replanner = Replanner(entered, stepped, context) if settings["replan_model"] else None
     work = work_in_a_period(setup) * (setup.warm_up + setup.periods)
 
     def so_far(replication: Replication) -> Result:
@@ -70,7 +73,8 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
             show(report.result)
     result = report.result()
     result.samples = report.samples()
-    result.metrics["warm_up"] = setup.warm_up
+    result.metrics["warm_up"] = setup.warm_up if steps == 1 else setup.warm_up / steps
+    result.notices += step_notices(entered, steps)
     result.notices += notices(network, settings, timing, setup, drift.drifting_stages())
     result.notices += replanner.notices if replanner else ()
     return result

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -210,6 +211,21 @@ class Network:
 
     def stage(self, name: str) -> Stage:
         return self._by_name[name]
+
+    def with_values(self, stages: Sequence[Values], links: Sequence[Values]) -> Network:
+        """A copy with these values in force, by stage and by link. Only `mean_flow` is derived from them afresh."""
+        other = copy.copy(self)
+        other.stages, other.links = tuple(map(copy.copy, self.stages)), tuple(map(copy.copy, self.links))
+        other._by_name = {stage.name: stage for stage in other.stages}
+        for link, values in zip(other.links, links, strict=True):
+            link._in_force = {**link._in_force, **values}
+            link.source, link.target = other.stages[link.source.index], other.stages[link.target.index]
+        for stage, values in zip(other.stages[::-1], stages[::-1], strict=True):
+            stage._in_force = {**stage._in_force, **values}
+            stage.inbound = [other.links[link.index] for link in stage.inbound]
+            stage.outbound = [other.links[link.index] for link in stage.outbound]
+            stage.mean_flow = (stage["demand_mean"] or 0.0) + sum(k.usage * k.target.mean_flow for k in stage.outbound)
+        return other
 
     def demand_problems(self, *, drawn: bool = False) -> Iterator[Problem]:
         """For a check: some stage must have outside demand, each with a deviation, and possible if it is `drawn`."""

@@ -5,12 +5,29 @@ from __future__ import annotations
 from typing import Any
 
 from scstudio.core.declarations.model import CheckedBy, Comparison
+from scstudio.core.fields.catalog import storage_key
 from scstudio.core.fields.units import count_of
 from scstudio.core.results import Output, Result, Table
+from scstudio.core.study.records import Values
 from scstudio.core.views import Overlay, TableView
+from scstudio.host.registry import Registry
 
 CHECK_TABLE = "check"
 _KEPT, _MISSED = "kept", "missed"
+
+
+def settings_for_check(plan: Result, settings: Values, registry: Registry) -> dict[str, Any]:
+    """What the checker must take from the study's `settings` to judge the plan fairly. Its own entries stand."""
+    model = registry.models.get(plan.model)
+    checker = registry.models.get(model.checked_by.model) if model and model.checked_by else None
+    if not (model and model.checked_by and checker):
+        return {}
+    own, others = ({field.name: storage_key(each.id, field) for field in each.settings} for each in (model, checker))
+    return {
+        others[other]: settings[own[name]]
+        for name, other in model.checked_by.settings
+        if own.get(name) in settings and other in others and settings.get(others[other]) is None
+    }
 
 
 def add_comparison(result: Result, plan: Result, check: CheckedBy) -> None:

@@ -14,6 +14,7 @@ from scstudio.core.study.records import StudyData, Values
 from scstudio.host.decisions import apply_decisions
 from scstudio.host.overrides import orphan_notice
 from scstudio.host.registry import installed
+from scstudio.host.verification import settings_for_check
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,7 @@ def follow_up(job: Job, plan: Result, model: Model) -> Job:
         raise InputError(Problem(f"{plan.model} makes no decisions to pass on.", "Run the second model by itself."))
     planned = job.study.copy()
     apply_decisions(planned, plan.decisions, installed().catalog)
+    planned.set_settings(settings_for_check(plan, planned.settings, installed()))
     earlier = [notice if notice in job.notices else f"{plan.model}: {notice}" for notice in plan.notices]
     return replace(job, model_id=model.id, study=planned, notices=tuple(earlier), plan=plan, input_hash="")
 

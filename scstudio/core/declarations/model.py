@@ -51,12 +51,16 @@ class Comparison:
 
 @dataclass(frozen=True, kw_only=True)
 class CheckedBy:
-    """The model that can check this one's decisions. `switches` names flags of its own to offer beside the `note`."""
+    """The model that can check this one's decisions. `switches` names flags of its own to offer beside the `note`.
+
+    `settings` pairs a setting of the plan's with the checker's setting that takes its value, such as a time step.
+    """
 
     model: str
     comparisons: tuple[Comparison, ...]
     note: str = ""
     switches: tuple[str, ...] = ()
+    settings: tuple[tuple[str, str], ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,6 +15,7 @@ from scstudio.core.study.graph import link_refusal
 from scstudio.core.study.records import Position
 from scstudio.gui.state.document import Document
 from scstudio.host.decisions import add_scenario, apply_decisions
+from scstudio.host.verification import settings_for_check
 
 _MOST_LINKS_AT_ONCE = 500
 
@@ -111,5 +112,6 @@ def apply_as_scenario(document: Document, result: Result, model: Model) -> None:
     with document.edit("apply as scenario") as study:
         add_scenario(study, name, like=document.scenario)
         apply_decisions(study, result.decisions, document.registry.catalog, name)
+        study.set_settings(settings_for_check(result, study.under(name).settings, document.registry), name)
     document.choose_scenario(name)
     document.announced.emit(f"The plan is in force in the new scenario {quote(name)}.")
