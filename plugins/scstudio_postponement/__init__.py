@@ -93,7 +93,7 @@ MODEL = api.Model(
     checked_by=api.CheckedBy(
         model="simulation",
         comparisons=(
-            api.Comparison(planned="service_level", simulated="cycle_service_level", label="Cycle service level",
+            api.Comparison(planned="service_level", simulated="cycle_service_level",
                            promise=True, tolerance=0.02),
             api.Comparison(planned="average_on_hand", simulated="average_on_hand"),
         ),

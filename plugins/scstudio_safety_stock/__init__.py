@@ -161,12 +161,13 @@ MODEL = Model(
     checked_by=CheckedBy(
         model="simulation",
         comparisons=(
-            Comparison(planned="service_level", simulated="stock_cover_rate", label="Service level", promise=True),
+            Comparison(planned="service_level", simulated="stock_cover_rate", label="Cycle service level",
+                       promise=True),
             Comparison(planned="fill_rate_target", simulated="stock_fill_rate", label="Fill rate", promise=True),
             Comparison(planned="average_on_hand", simulated="average_on_hand"),
         ),
         note="The plan assumes that demand beyond its bound is expedited, so that every supplier delivers on time. "
-             "Without expediting (the setting 'expedite'), a shortage upstream also delays customers.",
+             "Without expediting (expedite), a shortage upstream also delays customers.",
         switches=("expedite",),
         settings=(("time_step", "simulation_step"),),
     ),

@@ -94,7 +94,7 @@ MODEL = api.Model(
     checked_by=api.CheckedBy(
         model="simulation",
         comparisons=(
-            api.Comparison(planned="service_level", simulated="cycle_service_level", label="Service level",
+            api.Comparison(planned="service_level", simulated="cycle_service_level",
                            promise=True),
             api.Comparison(planned="average_on_hand", simulated="average_on_hand"),
             api.Comparison(planned="average_backorders", simulated="average_backorders"),

@@ -89,7 +89,7 @@ def snapped(time: float, steps: int) -> float:
 
 def _values(element: Stage | Link, fields: dict[str, Field], steps: int) -> dict[str, Any]:
     """Each field's declaration says how it scales."""
-    values = {}
+    values: dict[str, Any] = {}
     for key, field in fields.items():
         value = element[key]
         if not value or field.time_scaling in ("none", "by-period"):

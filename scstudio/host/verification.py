@@ -2,18 +2,28 @@
 
 from __future__ import annotations
 
-from typing import Any
+from statistics import fmean
+from typing import Any, NamedTuple
 
 from scstudio.core.declarations.model import CheckedBy, Comparison
 from scstudio.core.fields.catalog import storage_key
 from scstudio.core.fields.units import count_of
 from scstudio.core.results import Output, Result, Table
 from scstudio.core.study.records import Values
-from scstudio.core.views import Overlay, TableView
+from scstudio.core.views import Headline, Overlay, TableView
 from scstudio.host.registry import Registry
 
 CHECK_TABLE = "check"
 _KEPT, _MISSED = "kept", "missed"
+
+
+class _Pair(NamedTuple):
+    """One stage's rows in the two results. `place` is its row number in the checker's."""
+
+    stage_id: str
+    place: int
+    planned: dict[str, Any]
+    found: dict[str, Any]
 
 
 def settings_for_check(plan: Result, settings: Values, registry: Registry) -> dict[str, Any]:
@@ -31,47 +41,61 @@ def settings_for_check(plan: Result, settings: Values, registry: Registry) -> di
 
 
 def add_comparison(result: Result, plan: Result, check: CheckedBy) -> None:
-    """Add to the checker's result a table of planned beside simulated, by stage, with the misses marked."""
+    """Add to the checker's result a table of planned beside simulated, by stage, and lead with what was promised."""
     planned, found = plan.tables.get("stages"), result.tables.get("stages")
     if planned is None or found is None:
         return
     planned_rows = dict(zip(planned.stage_ids, planned.rows(), strict=True))
-    pairs = {
-        key: (planned_rows[key], row)
-        for key, row in zip(found.stage_ids, found.rows(), strict=True)
+    pairs = [
+        _Pair(key, place, planned_rows[key], row)
+        for place, (key, row) in enumerate(zip(found.stage_ids, found.rows(), strict=True))
         if key in planned_rows
+    ]
+    comparisons = [each for each in check.comparisons if each.planned in planned.columns]
+    promises = [each for each in comparisons if each.promise]
+    shortfalls = [_worst_shortfall(promises, pair, result) for pair in pairs]
+    _add_table(result, plan, comparisons, pairs, shortfalls)
+
+    checked, missed = len(pairs) - shortfalls.count(None), sum(map(bool, shortfalls))
+    result.metrics |= {"promises_checked": checked, "promises_missed": missed}
+    result.outputs += (Output("promises_checked", "Promises checked"), Output("promises_missed", "Promises missed"))
+    if checked:
+        _lead_with_promises(result, promises, pairs)
+        verdict = f"{missed:,} of {count_of(checked, 'promise')} missed" if missed else "the plan keeps its promises"
+        result.status, result.caution = f"{verdict} · {result.status}".strip(" ·"), result.caution or bool(missed)
+    if check.note:
+        result.notices.insert(0, check.note)
+
+
+def _add_table(
+    result: Result, plan: Result, comparisons: list[Comparison], pairs: list[_Pair], shortfalls: list[float | None]
+) -> None:
+    columns: dict[str, list[Any]] = {
+        "name": [pair.found["name"] for pair in pairs],
+        "verdict": [None if each is None else _MISSED if each else _KEPT for each in shortfalls],
+        "shortfall": shortfalls,
     }
-    columns: dict[str, list[Any]] = {"name": [row["name"] for _, row in pairs.values()], "verdict": [], "shortfall": []}
     outputs = [
         Output("name", "Stage", table=CHECK_TABLE),
         Output("verdict", "Promise", table=CHECK_TABLE, help="Missed: below the plan by more than chance explains."),
         Output("shortfall", "Short of the plan", unit="%", table=CHECK_TABLE),
     ]
     shown = ["name", "verdict"]
-    for each in (each for each in check.comparisons if each.planned in planned.columns):
+    for each in comparisons:
         mine, theirs = plan.output(each.planned, "stages"), result.output(each.simulated, "stages")
         first, second = f"planned_{each.planned}", f"simulated_{each.simulated}"
-        columns[first] = [row.get(each.planned) for row, _ in pairs.values()]
-        columns[second] = [row.get(each.simulated) for _, row in pairs.values()]
+        columns[first] = [pair.planned.get(each.planned) for pair in pairs]
+        columns[second] = [pair.found.get(each.simulated) for pair in pairs]
         margin = f"simulated_{theirs.margin}" if theirs.margin else ""
         if margin:
-            columns[margin] = [row.get(theirs.margin) for _, row in pairs.values()]
+            columns[margin] = [pair.found.get(theirs.margin) for pair in pairs]
         outputs.append(
             Output(first, f"Planned {mine.label.lower()}", unit=mine.unit, help=mine.help, table=CHECK_TABLE)
         )
         label = f"Simulated {(each.label or theirs.label).lower()}"
         outputs.append(Output(second, label, unit=theirs.unit, help=theirs.help, table=CHECK_TABLE, margin=margin))
         shown += [first, second]
-    for planned_row, found_row in pairs.values():
-        shortfalls = [_shortfall(each, planned_row, found_row, result) for each in check.comparisons if each.promise]
-        worst = max((each for each in shortfalls if each is not None), default=None)
-        columns["shortfall"].append(worst)
-        columns["verdict"].append(None if worst is None else _MISSED if worst else _KEPT)
-
-    missed, promises = columns["verdict"].count(_MISSED), len(pairs) - columns["verdict"].count(None)
-    result.tables[CHECK_TABLE] = Table(columns, stage_ids=list(pairs))
-    result.metrics |= {"promises_checked": promises, "promises_missed": missed}
-    outputs += [Output("promises_checked", "Promises checked"), Output("promises_missed", "Promises missed")]
+    result.tables[CHECK_TABLE] = Table(columns, stage_ids=[pair.stage_id for pair in pairs])
     result.outputs += tuple(outputs)
     result.views += (
         TableView(
@@ -85,17 +109,63 @@ def add_comparison(result: Result, plan: Result, check: CheckedBy) -> None:
             table=CHECK_TABLE, alert="shortfall", caption="verdict", caption_prefix="promise", details=tuple(shown[2:])
         ),
     )
-    if promises:
-        verdict = f"{missed:,} of {count_of(promises, 'promise')} missed" if missed else "the plan keeps its promises"
-        result.status, result.caution = f"{verdict} · {result.status}".strip(" ·"), result.caution or bool(missed)
-    if check.note:
-        result.notices.insert(0, check.note)
 
 
-def _shortfall(comparison: Comparison, planned: dict[str, Any], found: dict[str, Any], result: Result) -> float | None:
+def _lead_with_promises(result: Result, promises: list[Comparison], pairs: list[_Pair]) -> None:
+    """Put each promised measure and its target before the checker's own headline, the most often missed first."""
+
+    def rank(promise: Comparison) -> tuple[int, int]:
+        shortfalls = [_shortfall(promise, pair, result) for pair in pairs]
+        return -sum(map(bool, shortfalls)), shortfalls.count(None)
+
+    leading: list[str] = []
+    for promise in sorted(promises, key=rank):
+        if promised := [pair for pair in pairs if _shortfall(promise, pair, result) is not None]:
+            leading += _add_means(result, promise, promised)
+    repeated = {promise.simulated for promise in promises}
+    own = next((view.metrics for view in result.views if isinstance(view, Headline)), ())
+    others = [view for view in result.views if not isinstance(view, Headline)]
+    result.views = (Headline(metrics=(*leading, *(name for name in own if name not in repeated))), *others)
+
+
+def _add_means(result: Result, promise: Comparison, pairs: list[_Pair]) -> tuple[str, str]:
+    """Add the measure and its target as metrics, each averaged over these stages. Return their names."""
+    measure, theirs = f"simulated_{promise.simulated}", result.output(promise.simulated, "stages")
+    target, label = f"planned_{promise.planned}", promise.label or theirs.label
+    result.metrics[measure] = fmean(pair.found[promise.simulated] for pair in pairs)
+    result.metrics[target] = fmean(pair.planned[promise.planned] for pair in pairs)
+    if (margin := _margin_of_mean(result, theirs, pairs)) is not None:
+        result.metrics[f"{measure}_margin"] = margin
+    over = f", mean of {len(pairs):,} stages" if len(pairs) > 1 else ""
+    result.outputs += (
+        Output(measure, label + over, unit=theirs.unit, help=theirs.help, margin=f"{measure}_margin"),
+        Output(target, f"{label} target", unit=theirs.unit, help=f"What the plan promised{over}."),
+    )
+    return measure, target
+
+
+def _margin_of_mean(result: Result, measure: Output, pairs: list[_Pair]) -> float | None:
+    """From the replications where they were kept. Otherwise the mean of the stages' margins, which is no smaller."""
+    from scstudio.core.numerics.statistics import confidence_margin  # loads numpy
+
+    if (samples := result.samples.get(f"stages.{measure.name}")) is not None:
+        runs = samples[:, [pair.place for pair in pairs]].mean(axis=1)
+        result.samples[f"simulated_{measure.name}"] = runs
+        margin: float | None = confidence_margin(runs)
+        return margin
+    margins = [pair.found[measure.margin] for pair in pairs if pair.found.get(measure.margin) is not None]
+    return fmean(margins) if len(margins) == len(pairs) else None
+
+
+def _worst_shortfall(promises: list[Comparison], pair: _Pair, result: Result) -> float | None:
+    shortfalls = (_shortfall(each, pair, result) for each in promises)
+    return max((each for each in shortfalls if each is not None), default=None)
+
+
+def _shortfall(comparison: Comparison, pair: _Pair, result: Result) -> float | None:
     """None where nothing was promised, and 0 where the promise is kept within the margin and the tolerance."""
-    promised, measured = planned.get(comparison.planned), found.get(comparison.simulated)
+    promised, measured = pair.planned.get(comparison.planned), pair.found.get(comparison.simulated)
     if promised is None or measured is None:
         return None
-    margin = found.get(result.output(comparison.simulated, "stages").margin) or 0.0
+    margin = pair.found.get(result.output(comparison.simulated, "stages").margin) or 0.0
     return float(promised - measured) if measured + margin < promised - comparison.tolerance else 0.0

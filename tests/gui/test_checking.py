@@ -1,5 +1,6 @@
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QCheckBox
+from pytest import approx
 
 from scstudio.render.theme import LIGHT
 from tests.gui.driving import LEFT, PATIENCE, click_stage, open_kodak, pixels_near, run, wait_for_run
@@ -13,10 +14,14 @@ def test_one_click_checks_a_plan_and_marks_the_miss(qtbot, window, kodak):
     rows = window.results.tables.current_view.model()
     assert [rows.index(0, column).data() for column in range(3)] == ["Ship to customer", "missed", "95%"]
     assert window.canvas.marks.by_stage["s8"].alert
+    headline, metrics = window.results.headline, window.runs.result.metrics
+    assert headline.caption.text() == "Cycle service level"
+    assert float(headline.figure.text().rstrip("%")) == approx(100 * metrics["stock_cover_rate"], abs=0.1)
 
     window.results.headline.findChild(QCheckBox).click()
     wait_for_run(qtbot, window)
-    assert window.results.headline.figure.text() == "100%" and not window.runs.stale
+    assert window.runs.result.metrics["on_time_rate"] == approx(1) and not window.runs.stale
+    assert 90 < float(headline.figure.text().rstrip("%")) < 96
     window.runs.show_plan()
     assert window.results.headline.figure.text() == "$77,696"
 

@@ -39,7 +39,7 @@ class Comparison:
     """A column of the plan's `stages` table, and the checker's column to set beside it.
 
     A `promise` is a rate to be reached: it is missed if the checker's figure, with its margin, falls short by more
-    than `tolerance`.
+    than `tolerance`. The check's headline is the promised figure beside its target.
     """
 
     planned: str

@@ -73,3 +73,32 @@ def test_replanning_works_in_steps():
     checked = study.run("safety-stock", then="simulation", in_process=True)
     replanned = study.run("simulation", {"replan_model": "safety-stock"}, in_process=True)
     assert replanned.tables["stages"]["average_on_hand"] == approx(checked.tables["stages"]["average_on_hand"])
+
+
+def test_the_headline_is_the_promised_measure_beside_its_target():
+    stages = {"Part": {"lead_time": 20, "cost_added": 1}}
+    stages["High"] = {
+        **SHOP,
+        "lead_time": 0,
+        "cost_added": 100,
+        "demand_mean": 10,
+        "demand_std": 1,
+        "service_level": 0.99,
+    }
+    stages["Low"] = {**SHOP, "lead_time": 0, "cost_added": 100, "service_level": 0.8}
+    study = make_study(stages, [("Part", "High"), ("Part", "Low")], expedite=True, **RUNS)
+    checked = study.run("safety-stock", then="simulation", in_process=True)
+    measure, target, *rest = checked.headline(())
+    rows = [checked.tables["stages"].row(name) for name in ("High", "Low")]
+    assert checked.output(measure).label == "Cycle service level, mean of 2 stages" and "on_time_rate" in rest
+    assert checked.metrics[measure] == approx((rows[0]["stock_cover_rate"] + rows[1]["stock_cover_rate"]) / 2)
+    assert checked.metrics[target] == approx((0.99 + 0.8) / 2) and checked.metrics["on_time_rate"] == approx(1)
+    assert checked.metrics[checked.output(measure).margin] == approx(checked.metrics["stock_cover_rate_margin"])
+
+
+def test_a_fill_rate_promise_leads_with_the_fill_rate():
+    study = make_study({"Shop": {"lead_time": 4, "fill_rate_target": 0.98, **SHOP}}, **RUNS)
+    checked = study.run("safety-stock", then="simulation", in_process=True)
+    measure, target, *_ = checked.headline(())
+    assert (checked.output(measure).label, checked.metric_text(target)) == ("Fill rate", "98%")
+    assert checked.metrics[measure] == approx(0.98, abs=0.003)
