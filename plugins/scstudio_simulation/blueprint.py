@@ -12,7 +12,6 @@ import numpy as np
 
 from scstudio.api import (
     Distribution,
-    Field,
     Floats,
     Link,
     Network,
@@ -29,7 +28,7 @@ from scstudio_simulation.engine.records import NONE, Records
 from scstudio_simulation.feeds import UNIFORM, Feed, MeanFeed, stream_key
 from scstudio_simulation.flows import Flow, demand_pattern, flows_of, outside_mean
 from scstudio_simulation.forecasts import forecast_feeds, needs_known_mean, patterned_means
-from scstudio_simulation.in_force import moving_average_window, parameter_of, policy_of
+from scstudio_simulation.in_force import as_parameter, moving_average_window, parameter_of, policy_of
 from scstudio_simulation.opening import Opening, plan_opening
 from scstudio_simulation.projections import Projections, lay_out_projections
 from scstudio_simulation.rules import parameter_names
@@ -345,10 +344,6 @@ def _has_options(stages: Records) -> Records:
     plain |= dict.fromkeys(("minimum_order", "order_multiple", "takes_any", "loses"), 0)
     plain |= dict.fromkeys(("forecast_feed", "lead_feed", "yield_feed", "outage_feed"), NONE)
     return np.asarray(np.any([stages[name] != value for name, value in plain.items()], axis=0))
-
-
-def as_parameter(field: Field, value: Any) -> float:
-    return math.nan if value is None else field.choices.index(value) if field.type == "choice" else float(value)
 
 
 def _regular_fraction(link: Link, fastest: int) -> float:

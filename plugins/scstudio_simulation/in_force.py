@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from scstudio.api import Field, Network, Policy, Settings, Stage
@@ -22,6 +23,11 @@ def policy_of(network: Network, stage: Stage, settings: Settings) -> Policy:
 
 def parameter_of(stage: Stage, policy: Policy, field: Field) -> Any:
     return base_stock_of(stage) if field.shared and field.name == "base_stock" else stage[policy.key(field.name)]
+
+
+def as_parameter(field: Field, value: Any) -> float:
+    """The number that a policy's rule is given for this value."""
+    return math.nan if value is None else field.choices.index(value) if field.type == "choice" else float(value)
 
 
 def base_stock_of(stage: Stage) -> float | None:

@@ -17,9 +17,12 @@ from scstudio_simulation.engine.records import Records
 from scstudio_simulation.feeds import stream_key
 from scstudio_simulation.flows import Flow, common_unit, min_max_gap
 from scstudio_simulation.in_force import base_stock_of
+from scstudio_simulation.probing import probe_cycle
 from scstudio_simulation.timing import Timing
 
 _REVIEWS = stream_key("reviews")
+# Probing runs in Python, so all the stages share a budget of reviews.
+_REVIEWS_PROBED, _FEWEST_PROBED, _MOST_PROBED = 200_000, 50, 10_000
 
 
 class Positions(NamedTuple):
@@ -85,22 +88,46 @@ def _follows_calendar(stage: Stage, policy: Policy) -> bool:
         return True
     if policy.id == "build-to-plan":
         return True
-    return stage["review_period"] > 1 and not policy.rule.startswith(f"{__package__}.")
+    return stage["review_period"] > 1 and not _is_built_in(policy)
+
+
+def _is_built_in(policy: Policy) -> bool:
+    return policy.rule.startswith(f"{__package__}.")
+
+
+def _probed_positions(stage: Stage, policy: Policy, flow: Flow, timing: Timing) -> Positions | None:
+    reviews = min(_MOST_PROBED, max(_FEWEST_PROBED, _REVIEWS_PROBED // len(timing.lead)))
+    cycle = probe_cycle(stage, policy, flow.mean, timing.net_lead_time(stage), reviews)
+    if cycle is None:
+        return None
+    if cycle.lot <= flow.lot:
+        return _positions_above(cycle.top, flow)
+    return _positions_below(cycle.top, cycle.lot, common_unit([flow.unit, cycle.lot]) or flow.unit)
+
+
+def _positions_above(level: float, flow: Flow) -> Positions:
+    """For a stage that orders up to a level, and past it by a part of its least order."""
+    unit = common_unit([flow.unit, flow.lot])
+    return Positions(level + flow.lot - unit, flow.lot, unit) if flow.lot else Positions(level)
+
+
+def _positions_below(top: float, lot: float, unit: float) -> Positions:
+    """For a stage that orders in lots. Its position is a multiple of the unit in which goods come and go."""
+    return Positions(steps_down(top, unit) * unit if unit > 1e-15 * abs(top) else top, lot, unit)
 
 
 def _steady_positions(stage: Stage, policy: Policy, flow: Flow, timing: Timing, below: float) -> Positions | None:
-    """None for a policy that has no steady state, or whose steady state is not known here."""
+    """None for a policy that has no steady state, or for which none was found."""
+    if not _is_built_in(policy):
+        return _probed_positions(stage, policy, flow, timing)
     unit = common_unit([flow.unit, flow.lot]) if flow.lot else flow.unit
     if policy.id in ("fixed-quantity", "min-max"):
         gap = min_max_gap(stage, policy)
         if policy.id == "min-max" and flow.lot <= gap:
             return _min_max_positions(stage, flow, unit, gap)
-        top = stage["reorder_point"] + flow.lot
-        return Positions(steps_down(top, unit) * unit if unit > 1e-15 * abs(top) else top, flow.lot, unit)
+        return _positions_below(stage["reorder_point"] + flow.lot, flow.lot, unit)
     level = _order_up_to_level(stage, policy, flow, timing, below)
-    if level is None:
-        return None
-    return Positions(level + flow.lot - unit, flow.lot, unit) if flow.lot else Positions(level)
+    return None if level is None else _positions_above(level, flow)
 
 
 def _min_max_positions(stage: Stage, flow: Flow, unit: float, gap: float) -> Positions:

@@ -9,9 +9,8 @@ from statistics import fmean, stdev
 import numpy as np
 
 from scstudio.api import Context, Decisions, Floats, InputError, Network, Problem, Stage, steps_down
-from scstudio_simulation.blueprint import as_parameter
 from scstudio_simulation.flows import demand_pattern, outside_mean
-from scstudio_simulation.in_force import policy_of
+from scstudio_simulation.in_force import as_parameter, policy_of
 from scstudio_simulation.replication import Replication
 from scstudio_simulation.stepping import Stepped, snapped
 from scstudio_simulation.timing import has_customers_outside

@@ -16,7 +16,7 @@ import numpy as np
 from scstudio.api import Policy, load_object
 from scstudio_simulation.engine.records import STATE
 
-_C_RULE = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_void_p, ctypes.c_void_p)
+C_RULE = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_void_p, ctypes.c_void_p)
 _failures: list[BaseException] = []
 
 
@@ -48,7 +48,7 @@ def rule_for(policy: Policy) -> Rule:
             obstacle = (lines[0] if lines else type(error).__name__).replace("\x1b[1m", "").replace("\x1b[0m", "")
         else:
             return Rule(compiled.address or 0, compiled)
-    callback = _C_RULE(_through_python(function, parameters))
+    callback = C_RULE(_through_python(function, parameters))
     return Rule(ctypes.cast(callback, ctypes.c_void_p).value or 0, callback, obstacle[:200])
 
 

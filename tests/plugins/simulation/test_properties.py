@@ -173,3 +173,17 @@ def test_scenarios_share_their_random_numbers():
 def test_the_length_of_the_warm_up_does_not_change_the_demand_that_is_counted():
     shop = {"Shop": {"lead_time": 1, "base_stock": 9, "demand_mean": 8, "demand_std": 5}}
     assert len({by_stage(shop, warm_up=periods)["Shop"]["average_demand"] for periods in (0, 20, 333)}) == 1
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+def test_demand_is_shipped_or_lost_in_steps_after_an_automatic_warm_up(policy):
+    rng = random.Random(policy)
+    for _ in range(4):
+        stages, links = random_network(rng, policy)
+        for fields in stages.values():
+            fields |= {"lead_time": fields["lead_time"] + 0.5, "capacity": None, "max_service_time": rng.choice([0, 4])}
+        options = {"simulation_step": 0.5, "warm_up": None, "expedite": rng.random() < 0.5}
+        result = simulate(stages, links, periods=3000, **options)
+        metrics, growth = result.metrics, np.ptp(result.series["backorders_over_time"]) / 3000
+        served = metrics["average_shipped"] + metrics["average_lost_sales"]
+        assert served == pytest.approx(metrics["average_demand"], abs=growth + 0.1)

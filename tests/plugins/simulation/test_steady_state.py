@@ -6,8 +6,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from scstudio.api import confidence_margin
+from scstudio.api import Policy, confidence_margin
+from scstudio.host.checking import check_study
+from scstudio.host.registry import installed
+from scstudio_simulation.flows import flows_of
+from scstudio_simulation.opening import plan_opening
+from scstudio_simulation.timing import Timing
 from tests.plugins.simulation.networks import POLICIES, STEADY, simulate
+from tests.support import make_study
 
 POISSON = {"demand_mean": 6, "demand_distribution": "poisson", "lead_time": 2}
 DEMANDS = np.arange(200)
@@ -84,6 +90,20 @@ def test_the_interval_of_a_ratio_covers_a_known_fill_rate():
     runs = [automatic(shop, replications=6, seed=seed).metrics for seed in range(200)]
     covered = np.mean([abs(each["on_time_rate"] - truth) <= each["on_time_rate_margin"] for each in runs])
     assert abs(covered - 0.95) < 3 * sqrt(0.95 * 0.05 / 200)
+
+
+def lots_of_300(state, parameters):
+    return 300.0 if state.position <= 20 else 0.0
+
+
+def test_a_plugins_policy_opens_at_a_random_point_of_its_cycle():
+    policy = Policy(id="lots", title="Lots", rule=f"{__name__}:lots_of_300")
+    inputs = check_study(make_study({"Shop": POISSON | {"base_stock": 0}})._data, installed().model("simulation"))
+    flows = flows_of(inputs.network, [policy])
+    opening = plan_opening(inputs.network, [policy], flows, Timing(inputs.network, inputs.settings), None)
+    ((_, _, positions),) = opening.cycles
+    stocks = [positions.at((part + 0.5) / 300) for part in range(300)]
+    assert sorted(stock % 300 for stock in stocks) == list(range(300)) and 320 - 6 < max(stocks) <= 320
 
 
 def test_long_order_cycles_are_counted_in_proportion():
