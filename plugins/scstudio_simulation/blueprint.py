@@ -320,7 +320,7 @@ class _Builder:
             "usage": link["units"] * fraction,
             "lane": NONE,
         }
-        if transit.longest or link["truck_capacity"] or link["service_time"] is not None:
+        if link.stored and (transit.longest or link["truck_capacity"] or link["service_time"] is not None):
             row["lane"] = len(self._lanes)
             self._lanes.append(
                 {

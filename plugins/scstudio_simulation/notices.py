@@ -80,7 +80,7 @@ def _about_times(network: Network, timing: Timing, setup: Setup) -> Iterator[str
     delays = list(zip(elements, timing.lead + timing.transit, strict=True))
     whole = "whole periods" if setup.steps == 1 else "whole steps"
     finer = "A shorter simulation step (simulation_step) rounds less."
-    if names := [each.name for each, delay in delays if _is_rounded(delay)]:
+    if names := [each.name for each, delay in delays if delay.mean and _is_rounded(delay)]:
         yield f"Lead times are rounded up to {whole} at {name_some(names)}. {finer}"
     if names := [stage.name for stage in network.stages if not is_whole(service_time_of(stage))]:
         yield f"Service times are rounded down to {whole} at {name_some(names)}. {finer}"

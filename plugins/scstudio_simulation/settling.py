@@ -64,7 +64,9 @@ def _supply_time(stage: Stage, flow: Flow, timing: Timing) -> float:
     time = max(0.0, *(_TIME_CONSTANTS * delay.std - delay.mean for delay in delays))
     if stage["outage_chance"]:
         time += _TIME_CONSTANTS * stage["outage_length"]
-    loads = [k["truck_capacity"] / k.usage for k in stage.inbound if k["loading"] == "full-load" and k.usage]
+    loads = [
+        k["truck_capacity"] / k.usage for k in stage.inbound if k.stored and k["loading"] == "full-load" and k.usage
+    ]
     if loads and flow.mean:
         time += 2 * min(max(loads) / flow.mean, _LONGEST_CYCLE)
     if stage["capacity"] is not None and flow.mean:

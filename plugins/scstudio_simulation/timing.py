@@ -59,7 +59,8 @@ class Timing:
 
     def __init__(self, network: Network, settings: Settings) -> None:
         self.lead = [delay_of(stage) for stage in network.stages]
-        self.transit = [delay_of(link) for link in network.links]
+        blank = next((delay_of(link) for link in network.links if not link.stored), None)  # most links are alike
+        self.transit = [blank if blank and not link.stored else delay_of(link) for link in network.links]
         self.service = [steps_down(service_time_of(stage)) for stage in network.stages]
         typical = [delay.typical for delay in self.transit]
         self.longest_quoted = [

@@ -13,8 +13,16 @@ from scstudio_simulation.engine.records import (
 
 
 @compiled
-def count_expedited_supply(world: Pointers, stage: StageRecord, shipped: float, period: int) -> None:
-    """After the stage has shipped: count a shortage if it had no stock, and its inputs had to be expedited."""
+def count_expedited_supply(world: Pointers, count: int, period: int) -> None:
+    """After shipping: count a shortage at each stage that had no stock, and whose inputs had to be expedited."""
+    for index in range(count):
+        stage: StageRecord = at(world.stages, index)
+        shipped, stage.examined_sum = stage.shipped_sum - stage.examined_sum, stage.shipped_sum
+        _count_at(world, stage, shipped, period)
+
+
+@inlined
+def _count_at(world: Pointers, stage: StageRecord, shipped: float, period: int) -> None:
     if stage.stock + stage.on_order - stage.owed <= stage.epsilon:
         _note_expedited_inputs(world, stage, period)
     place = stage.expedited_start + period % stage.expedited_depth

@@ -56,6 +56,8 @@ def advance(
         totals[step, STOCK_VALUE], totals[step, OUTSIDE_OVERDUE] = _pass_goods_downstream(
             world, count, period, expedite
         )
+        if expedite:
+            count_expedited_supply(world, count, first_period + step)
         for index in range(count if step < len(stock) else 0):
             stock[step, index] = whole.stages[index].stock - whole.stages[index].overdue
         for place in range(len(whole.links) if step < len(flow) else 0):
@@ -90,10 +92,7 @@ def _pass_goods_downstream(world: Pointers, count: int, period: float, expedite:
             replenish(world, stage, True)
         else:
             replenish(world, stage, False)
-        owed = stage.owed
         outside_overdue += ship(world, stage, at(world.order_books, index), period, expedite)
-        if expedite:
-            count_expedited_supply(world, stage, owed - stage.owed, int(period))
         value += _count_stock(stage)
     return value, outside_overdue
 

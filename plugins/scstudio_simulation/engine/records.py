@@ -43,7 +43,7 @@ class StateRecord:
 
 
 class StageRecord:
-    """The fields that every period touches come first among the ints and among the floats, to share cache lines."""
+    """The fields that every period touches come first, to share cache lines."""
 
     has_options: int  # flag: it uses some optional feature
     first_link: int  # its inbound links run from this one
@@ -68,28 +68,6 @@ class StageRecord:
     work_start: int
     work_depth: int  # slots in the ring
     work_slot: int  # the slot that finishes next
-
-    first_queue: int  # its backlogs, by priority, run from this one
-    end_queue: int  # up to, but not including, this one
-    service_time: int  # periods from an order to its due date
-    fastest_link: int  # the link that takes expedited orders, or NONE
-    review_period: int  # periods from one review to the next
-    until_review: int  # periods to the next review; 0 is this one
-    takes_any: int  # flag: its inbound links are alternative sources
-    loses: int  # flag: unmet outside demand is lost
-    projection: int  # if it does, the projection of its supply to an order's due date; else NONE
-    refused_start: int  # a ring like the due ring, with the demand in each row that it expects to lose
-    expedited_start: int  # with expediting, a ring of the share of each period's output that needed it upstream
-    expedited_depth: int  # slots in the ring
-    forecast_method: int  # KNOWN_MEAN, MOVING_AVERAGE or SMOOTHING
-    window: int  # periods in the moving average
-    window_start: int
-    window_slot: int  # the oldest demand in the moving average
-    forecast_feed: int  # the known mean over its policy's horizon, where that changes over time
-    review_forecast_feed: int  # the same, over the periods that an order will serve
-    lead_feed: int  # a random lead time
-    yield_feed: int  # a random yield
-    outage_feed: int  # a uniform draw that starts or ends an outage
 
     stock: float  # on hand; negative by what was expedited and is not yet made good
     on_order: float  # good units ordered and not yet finished
@@ -119,9 +97,32 @@ class StageRecord:
     scrapped_sum: float  # units lost to yield
     expedited_sum: float  # units taken early out of what is on order
     expedited_upstream_sum: float  # other units shipped that, for want of stock here, needed expediting upstream
+    examined_sum: float  # the part of shipped_sum that has been examined for that
     short_periods_sum: float  # periods that ended with a backlog or a lost sale
     uncovered_periods_sum: float  # those, and periods that needed expediting
     stockouts_sum: float  # shortages begun
+
+    first_queue: int  # its backlogs, by priority, run from this one
+    end_queue: int  # up to, but not including, this one
+    service_time: int  # periods from an order to its due date
+    fastest_link: int  # the link that takes expedited orders, or NONE
+    review_period: int  # periods from one review to the next
+    until_review: int  # periods to the next review; 0 is this one
+    takes_any: int  # flag: its inbound links are alternative sources
+    loses: int  # flag: unmet outside demand is lost
+    projection: int  # if it does, the projection of its supply to an order's due date; else NONE
+    refused_start: int  # a ring like the due ring, with the demand in each row that it expects to lose
+    expedited_start: int  # with expediting, a ring of the share of each period's output that needed it upstream
+    expedited_depth: int  # slots in the ring
+    forecast_method: int  # KNOWN_MEAN, MOVING_AVERAGE or SMOOTHING
+    window: int  # periods in the moving average
+    window_start: int
+    window_slot: int  # the oldest demand in the moving average
+    forecast_feed: int  # the known mean over its policy's horizon, where that changes over time
+    review_forecast_feed: int  # the same, over the periods that an order will serve
+    lead_feed: int  # a random lead time
+    yield_feed: int  # a random yield
+    outage_feed: int  # a uniform draw that starts or ends an outage
 
     demand_since_review: float  # less what was lost
     refused: float  # outside demand, not yet due, that it expects to lose
