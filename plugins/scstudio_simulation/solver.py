@@ -10,6 +10,7 @@ import numpy as np
 from scstudio.api import Context, Network, Result, Sampler, Settings
 from scstudio_simulation.blueprint import Setup, build_setup
 from scstudio_simulation.drift import Drift
+from scstudio_simulation.early_inputs import about_early_inputs
 from scstudio_simulation.engine import records
 from scstudio_simulation.measures import Measures
 from scstudio_simulation.notices import notices
@@ -76,6 +77,7 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
     result.metrics["warm_up"] = setup.warm_up if steps == 1 else setup.warm_up / steps
     result.notices += step_notices(entered, steps)
     result.notices += notices(network, settings, timing, setup, drift.drifting_stages())
+    result.notices += about_early_inputs(network, settings, timing, steps)
     result.notices += replanner.notices if replanner else ()
     return result
 
