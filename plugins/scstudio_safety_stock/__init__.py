@@ -169,6 +169,7 @@ MODEL = Model(
         note="The plan assumes that demand beyond its bound is expedited, so that every supplier delivers on time. "
              "Without expediting (expedite), a shortage upstream also delays customers.",
         switches=("expedite",),
+        cost=("safety_stock_cost", "holding_cost"),
         settings=(("time_step", "simulation_step"),),
     ),
     views=(

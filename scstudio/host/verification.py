@@ -40,6 +40,11 @@ def settings_for_check(plan: Result, settings: Values, registry: Registry) -> di
     }
 
 
+def planned_name(metric: str) -> str:
+    """Under this name a check's result keeps the plan's own figure for one of the checker's metrics."""
+    return f"{metric}_as_planned"
+
+
 def add_comparison(result: Result, plan: Result, check: CheckedBy) -> None:
     """Add to the checker's result a table of planned beside simulated, by stage, and lead with what was promised."""
     planned, found = plan.tables.get("stages"), result.tables.get("stages")
@@ -63,6 +68,10 @@ def add_comparison(result: Result, plan: Result, check: CheckedBy) -> None:
         _lead_with_promises(result, promises, pairs)
         verdict = f"{missed:,} of {count_of(checked, 'promise')} missed" if missed else "the plan keeps its promises"
         result.status, result.caution = f"{verdict} · {result.status}".strip(" ·"), result.caution or bool(missed)
+    if check.cost and check.cost[0] in plan.metrics:
+        cost, name = plan.output(check.cost[0]), planned_name(check.cost[1])
+        result.metrics[name] = plan.metrics[cost.name]
+        result.outputs += (Output(name, f"{cost.label}, as planned", unit=cost.unit, help=cost.help),)
     if check.note:
         result.notices.insert(0, check.note)
 

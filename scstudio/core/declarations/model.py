@@ -54,6 +54,8 @@ class CheckedBy:
     """The model that can check this one's decisions. `switches` names flags of its own to offer beside the `note`.
 
     `settings` pairs a setting of the plan's with the checker's setting that takes its value, such as a time step.
+    `cost` pairs the plan's main cost with the checker's nearest metric, in the same unit. A comparison of scenarios
+    then says where the two disagree on which scenario is cheaper.
     """
 
     model: str
@@ -61,6 +63,7 @@ class CheckedBy:
     note: str = ""
     switches: tuple[str, ...] = ()
     settings: tuple[tuple[str, str], ...] = ()
+    cost: tuple[str, str] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,6 +15,7 @@ from scstudio.core.study.records import BASE_SCENARIO, StudyData, Values
 from scstudio.core.views import BarChart, Overlay, TableView
 from scstudio.host.overrides import differences, orphan_notice
 from scstudio.host.registry import installed
+from scstudio.host.verification import planned_name
 from scstudio.runner.experiments.executor import Outcome, Point, metric_columns, metric_outputs
 
 _NOISE = 1e-9
@@ -30,7 +31,7 @@ class Comparison:
         self.names = chosen if len(names) > 1 else list(dict.fromkeys([BASE_SCENARIO, *chosen]))
         if len(self.names) < 2:
             raise InputError(Problem("There is nothing to compare with.", "Add a scenario, or choose two."))
-        self.study, self.points = study, [Point(study.under(name)) for name in self.names]
+        self.study, self.points = study, [Point(study.under(name), name=name) for name in self.names]
         for point in self.points:
             point.study.set_settings(settings or {})
 
@@ -51,6 +52,7 @@ class Comparison:
             result.views += tuple(BarChart(title=o.label, table="scenarios", values=(o.name,)) for o in figures[:2])
         if len(found) > 1:
             _add_stages(result, found, model)
+            result.summary = " ".join([result.summary, *_reversals(result, found)])
         self._add_inputs(result, first)
         return result
 
@@ -98,6 +100,24 @@ def _add_figures(result: Result, found: dict[str, Result], figures: Sequence[Out
         )
         result.summary += f" Differences are from {quote(first)}"
         result.summary += ", paired, with 95% intervals." if all(each.samples for each in found.values()) else "."
+
+
+def _reversals(result: Result, found: dict[str, Result]) -> Iterator[str]:
+    """A sentence for each scenario whose cost goes one way as planned, and clearly the other way as simulated."""
+    rows = result.tables["differences"].rows() if "differences" in result.tables else []
+    changes = {(row["scenario"], row["metric"]): row for row in rows}
+    for (scenario, metric), row in changes.items():
+        planned = changes.get((scenario, planned_name(metric)))
+        if planned and planned["difference"] * row["difference"] < 0 and abs(row["difference"]) > (row["margin"] or 0):
+            units, unit = found[scenario].units, found[scenario].output(metric).unit
+            hoped, simulated = (
+                f"saves {units.text(-change, unit)}" if change < 0 else f"adds {units.text(change, unit)}"
+                for change in (planned["difference"], row["difference"])
+            )
+            yield (
+                f"{quote(scenario)} {hoped} as planned, but {simulated} as simulated. "
+                "The notices say what the plan leaves out."
+            )
 
 
 def _add_stages(result: Result, found: dict[str, Result], model: Model) -> None:

@@ -7,14 +7,14 @@ import functools
 import pickle
 import threading
 import time
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Protocol
 
 from scstudio.core.declarations.model import Model
 from scstudio.core.fields.units import count_of
-from scstudio.core.problems import InputError, SolverError
+from scstudio.core.problems import InputError, SolverError, name_some
 from scstudio.core.results import Output, Result
 from scstudio.core.study.records import Scenario, StudyData
 from scstudio.core.validation import Memo, input_hash
@@ -38,6 +38,7 @@ class Point:
 
     study: StudyData
     changes: Scenario | None = None
+    name: str = ""  # by which a notice can say that it is about this point
 
 
 class Design(Protocol):
@@ -126,13 +127,26 @@ class Experiment:
         if failed:
             result.status += f", {failed:,} failed"
         result.caution = bool(failed) or any(each.caution for each in found)
-        seen = Counter(notice for each in found for notice in set(each.notices))
-        result.notices += [notice for each in found[:1] for notice in each.notices if seen[notice] == len(found)]
-        some = sorted(notice for notice, count in seen.items() if count < len(found))
-        result.notices += [f"In {count_of(seen[notice], 'run')}: {notice}" for notice in some[:_MOST_NOTICES]]
-        if others := some[_MOST_NOTICES:]:
-            result.notices.append(f"Some runs have {count_of(len(others), 'other notice')}.")
+        result.notices += _notices(self.design.points, outcomes)
         return result
+
+
+def _notices(points: Sequence[Point], outcomes: Sequence[Outcome]) -> list[str]:
+    """Those of all the runs, and then those of only some, with which runs they are."""
+    names_by_notice: dict[str, list[str]] = defaultdict(list)
+    for point, outcome in zip(points, outcomes, strict=True):
+        for notice in dict.fromkeys(outcome.notices) if isinstance(outcome, Result) else ():
+            names_by_notice[notice].append(point.name)
+    count = len(succeeded(outcomes))
+    common = [notice for notice, names in names_by_notice.items() if len(names) == count]
+    some = [
+        f"In {name_some(names) if all(names) else count_of(len(names), 'run')}: {notice}"
+        for notice, names in sorted(names_by_notice.items())
+        if len(names) < count
+    ]
+    most = len(some) if all(point.name for point in points) else _MOST_NOTICES
+    rest = [f"Some runs have {count_of(len(some) - most, 'other notice')}."] if len(some) > most else []
+    return [*common, *some[:most], *rest]
 
 
 class _Request(NamedTuple):
