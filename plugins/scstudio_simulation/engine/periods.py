@@ -50,12 +50,28 @@ def advance(
             if shares_supply:
                 pass_demand_upstream(world, count)
             project_supply(world, projections)
-        failed, totals[step, SOURCE_ORDERS] = _pass_orders_upstream(world, count, period, expedite)
-        if failed != NONE:
-            return failed
-        totals[step, STOCK_VALUE], totals[step, OUTSIDE_OVERDUE] = _pass_goods_downstream(
-            world, count, period, expedite
-        )
+        value = outside_overdue = source_orders = 0.0
+        # These two loops are measurably slower as functions of their own.
+        for index in range(count - 1, -1, -1):  # orders pass upstream
+            stage: StageRecord = at(world.stages, index)
+            if stage.has_options:
+                order = see_demand_and_order(world, index, period, expedite, True)
+            else:
+                order = see_demand_and_order(world, index, period, expedite, False)
+            if not order < LARGEST_ORDER:
+                return index
+            if stage.first_link == stage.end_link:
+                source_orders += order
+        for index in range(count):  # goods pass downstream
+            stage = at(world.stages, index)
+            if stage.has_options:
+                replenish(world, stage, True)
+            else:
+                replenish(world, stage, False)
+            outside_overdue += ship(world, stage, at(world.order_books, index), period, expedite)
+            value += _count_stock(stage)
+        totals[step, STOCK_VALUE], totals[step, OUTSIDE_OVERDUE] = value, outside_overdue
+        totals[step, SOURCE_ORDERS] = source_orders
         if expedite:
             count_expedited_supply(world, count, first_period + step)
         for index in range(count if step < len(stock) else 0):
@@ -63,38 +79,6 @@ def advance(
         for place in range(len(whole.links) if step < len(flow) else 0):
             flow[step, place] = whole.links[place].last_sent
     return NONE
-
-
-@inlined
-def _pass_orders_upstream(world: Pointers, count: int, period: float, expedite: bool) -> tuple[int, float]:
-    """Return NONE or the index of a stage whose rule failed, and the orders of the stages with no supplier."""
-    source_orders = 0.0
-    for index in range(count - 1, -1, -1):
-        stage: StageRecord = at(world.stages, index)
-        if stage.has_options:
-            order = see_demand_and_order(world, index, period, expedite, True)
-        else:
-            order = see_demand_and_order(world, index, period, expedite, False)
-        if not order < LARGEST_ORDER:
-            return index, source_orders
-        if stage.first_link == stage.end_link:
-            source_orders += order
-    return NONE, source_orders
-
-
-@inlined
-def _pass_goods_downstream(world: Pointers, count: int, period: float, expedite: bool) -> tuple[float, float]:
-    """Return the value of all stock, and what is overdue to outside customers."""
-    value = outside_overdue = 0.0
-    for index in range(count):
-        stage: StageRecord = at(world.stages, index)
-        if stage.has_options:
-            replenish(world, stage, True)
-        else:
-            replenish(world, stage, False)
-        outside_overdue += ship(world, stage, at(world.order_books, index), period, expedite)
-        value += _count_stock(stage)
-    return value, outside_overdue
 
 
 @inlined
