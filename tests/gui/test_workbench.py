@@ -34,7 +34,7 @@ def test_a_dropped_file_opens_and_is_listed_as_recent(qtbot, window, kodak, tmp_
 def test_f1_opens_the_models_help(window):
     press(window, "F1")
     text = window.findChild(HelpWindow).browser.toPlainText()
-    assert all(heading in text for heading in ("Assumptions", "Inputs", "Reading the result", "The paper"))
+    assert all(heading in text for heading in ("Assumptions", "An example", "Reading the result", "Graves"))
 
 
 def test_the_theme_and_the_arrangement_are_remembered(qtbot, window):

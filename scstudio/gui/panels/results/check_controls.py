@@ -43,6 +43,7 @@ class CheckControls(QWidget):
             box.setChecked(bool(answer.inputs.settings.get(key, field.default)))
             box.toggled.connect(partial(self._switch, key, field.label))
             self._switches.addWidget(box)
+            box.show()  # at once, so that it can take the focus
             if key == focused:
                 box.setFocus()
 
