@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -46,14 +47,15 @@ class Streams(NamedTuple):
         excess = (factor * self.std)[:, None] * np.sqrt(times)
         if (rows := self.is_skewed).any():
             risks = np.array([math.erfc(z / math.sqrt(2)) / 2 for z in factor[rows].tolist()])
-            excess[rows] = self.take(rows)._excess(risks[:, None], times[rows], of_units=False)
+            excess[rows] = self.take(rows)._excess(risks[:, None], times[rows], tick=None)
         return excess
 
-    def over_units(self, shortfall: Floats, times: Floats) -> Floats:
-        """To ship all but this share of units on time."""
-        return self._excess(shortfall, times, of_units=True)
+    def over_units(self, shortfall: Floats, times: Floats, tick: float = 1.0) -> Floats:
+        """To ship all but this share of units on time, where orders fall due every `tick`."""
+        return self._excess(shortfall, times, tick)
 
-    def _excess(self, risk: Floats, times: Floats, *, of_units: bool) -> Floats:
+    def _excess(self, risk: Floats, times: Floats, tick: float | None) -> Floats:
+        """With a `tick`, the risk is a share of units, and otherwise a share of periods."""
         skewed, fitted, excess = self.is_skewed, self.is_fitted, np.zeros(times.shape)
         poisson = skewed & self.counted & ~fitted
         fits = (
@@ -66,7 +68,7 @@ class Streams(NamedTuple):
             for first in range(0, len(places), at_once):
                 rows = places[first : first + at_once]
                 fit = family(self.mean[rows, None], self.std[rows, None], scale[rows, None])
-                level_for = fit.filling if of_units else fit.quantile
+                level_for = fit.quantile if tick is None else partial(fit.filling, tick=tick)
                 excess[rows] = level_for(risk[rows], times[rows]) - fit.mean * times[rows]
         half_a_unit = np.where(
             fitted & self.counted, self.std**2 / np.maximum(self.mean, 1e-100) / 2, 0.0
@@ -84,11 +86,11 @@ class _Family:
         """The level that demand exceeds with this chance."""
         return self.least(lambda level: self.tail(times, level) <= risk, times)
 
-    def filling(self, shortfall: Floats, times: Floats) -> Floats:
+    def filling(self, shortfall: Floats, times: Floats, tick: float) -> Floats:
         def is_enough(level: Floats) -> NDArray[np.bool_]:
-            # What is short of the last period's demand, as opposed to what was short already.
-            short = self.shortage(times, level) - self.shortage(np.maximum(times - 1, 0), level)
-            return short <= shortfall * self.mean
+            # What is short of the last tick's demand, as opposed to what was short already.
+            short = self.shortage(times, level) - self.shortage(np.maximum(times - tick, 0), level)
+            return short <= shortfall * self.mean * tick
 
         return self.least(is_enough, times)
 

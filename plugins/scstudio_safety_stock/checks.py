@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from scstudio.api import Network, Problem, Settings, Stage, steps_down, steps_up
-from scstudio_safety_stock.nodes import lay_out
+from scstudio_safety_stock.nodes import lay_out, tick_of
 from scstudio_safety_stock.quickest import quickest_service_times
 
 _MOST_PHASES = 60
@@ -59,9 +59,9 @@ def _demand_problems(stage: Stage, phases: int) -> Iterator[Problem]:
 
 def _stockless_problems(network: Network, step: float) -> Iterator[Problem]:
     """A stage with no stock quotes its whole replenishment time, which may be more than it is allowed."""
-    nodes, arcs = lay_out(network)
+    (nodes, arcs), tick = lay_out(network), tick_of(network, step)
     quickest = quickest_service_times(
-        [steps_up(node.own_time, step) for node in nodes],
+        [steps_up(node.own_time(tick), step) for node in nodes],
         [steps_down(node.fixed_service_time or 0, step) for node in nodes],
         [node.stockless for node in nodes],
         [(arc.source, arc.target, steps_up(arc.transit, step)) for arc in arcs],

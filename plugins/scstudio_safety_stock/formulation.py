@@ -10,7 +10,7 @@ import numpy as np
 
 from scstudio.api import Floats, InputError, Ints, Network, Settings, steps_down, steps_up
 from scstudio_safety_stock.fill_rates import allowed_shortfalls
-from scstudio_safety_stock.nodes import gross_usage, lay_out
+from scstudio_safety_stock.nodes import gross_usage, lay_out, tick_of
 from scstudio_safety_stock.placement import MOST_CELLS, NO_LIMIT, Placement, Plan, TooLargeError, optimise
 from scstudio_safety_stock.stocks import Needs, Sizing
 
@@ -24,12 +24,13 @@ class Formulation:
 
     def __init__(self, network: Network, settings: Settings) -> None:
         self.network, self.step = network, float(settings["time_step"])
+        self.tick = tick_of(network, self.step)
         self.nodes, self.arcs = nodes, arcs = lay_out(network)
         self.stage_of = np.array([node.stage.index for node in nodes], np.int64)
         self.itself = np.flatnonzero([not node.dedicated for node in nodes])
         self.link_ends, self.usage = network.link_ends(), np.array([gross_usage(k) for k in network.links], np.float64)
         self.holding = network.stage_array("holding_cost")[self.stage_of] * settings["periods_per_year"]
-        self.sizing = sizing = Sizing(nodes, arcs, settings["pooling_exponent"])
+        self.sizing = sizing = Sizing(nodes, arcs, settings["pooling_exponent"], self.tick)
         self.unrestricted = timing = self._timing()
         service_times = [node.fixed_service_time for node in nodes]
         fixed = self._steps([time or 0 for time in service_times], steps_down)
@@ -66,7 +67,7 @@ class Formulation:
 
     def _timing(self) -> Placement:
         nodes, arcs = self.nodes, self.arcs
-        lead_times = [node.own_time for node in nodes]
+        lead_times = [node.own_time(self.tick) for node in nodes]
         limits = (node.max_service_time for node in nodes)
         latest = [NO_LIMIT if limit is None else min(NO_LIMIT, steps_down(limit, self.step)) for limit in limits]
         sources, targets = self.sizing.pool.sources, self.sizing.pool.targets

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from scstudio.api import Link, Network, Stage
+from scstudio.api import Link, Network, Stage, is_whole
 
 
 class Node(NamedTuple):
@@ -23,10 +23,9 @@ class Node(NamedTuple):
     def fixed_service_time(self) -> float | None:
         return None if self.dedicated else 0 if self.stage["stocking"] == "always" else self.stage["fixed_service_time"]
 
-    @property
-    def own_time(self) -> float:
+    def own_time(self, tick: float) -> float:
         """The longest from having its inputs to having stock, with the wait for a review."""
-        return 0 if self.dedicated else float(self.stage["lead_time"] + self.stage["review_period"] - 1)
+        return 0 if self.dedicated else float(self.stage["lead_time"]) + wait_for_review(self.review_period, tick)
 
     @property
     def review_period(self) -> int:
@@ -52,6 +51,23 @@ class Arc(NamedTuple):
     @property
     def transit(self) -> float:
         return float(self.link["lead_time"]) if self.link and self.link.stored else 0.0
+
+
+def tick_of(network: Network, step: float) -> float:
+    """The time between two moments at which demand arrives and service counts, as the simulator has it.
+
+    It is a period, unless the time step is finer and some time in the network needs that.
+    """
+    if step >= 1:
+        return 1.0
+    times = [each[name] for each in (*network.stages, *network.links) for name in ("lead_time", "max_service_time")]
+    times += [stage["fixed_service_time"] for stage in network.stages]
+    return 1.0 if all(is_whole(time or 0) for time in times) else step
+
+
+def wait_for_review(review_period: int, tick: float) -> float:
+    """The longest. A stage with a review period of 1 orders at every tick."""
+    return review_period - tick if review_period > 1 else 0.0
 
 
 def gross_usage(link: Link) -> float:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from scstudio.api import Link, Network, Stage, is_whole, name_some
+from scstudio_safety_stock.nodes import tick_of
 
 
 def notices(network: Network, step: float) -> Iterator[str]:
@@ -15,8 +16,9 @@ def notices(network: Network, step: float) -> Iterator[str]:
     timed: list[Stage | Link] = [*stages, *links]
     if names := [each.name for each in timed if each.stored and not is_whole(each["lead_time"], step)]:
         yield f"Lead times are rounded up {grid} at {name_some(names)}. {finer}"
+    tick = tick_of(network, step)
     reviewed = [stage for stage in stages if stage["review_period"] > 1 and is_whole(stage["lead_time"], step)]
-    if names := [stage.name for stage in reviewed if not is_whole(stage["review_period"] - 1, step)]:
+    if names := [stage.name for stage in reviewed if not is_whole(stage["review_period"] - tick, step)]:
         yield f"The wait for a review is rounded up {grid} at {name_some(names)}. {finer}"
     limits = [(each, each["max_service_time"]) for each in timed] + [(s, s["fixed_service_time"]) for s in stages]
     if names := list({each.name: None for each, limit in limits if limit and not is_whole(limit, step)}):

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from scstudio.api import Floats, Ints
+from scstudio.api import Floats
 from scstudio_safety_stock.bounds import Streams
 
 # Siegmund's correction for a random walk's overshoot, in standard deviations.
@@ -30,10 +30,10 @@ def random_queue(demand: Streams, factor: Floats, capacity: Floats, shortfalls: 
     return mean, above
 
 
-def batch_queue(mean: Floats, batched: Floats, interval: Ints, capacity: Floats) -> Floats:
+def batch_queue(mean: Floats, batched: Floats, interval: Floats, capacity: Floats, tick: float) -> Floats:
     """Its mean, where the part `batched` of mean demand arrives all at once, every `interval` periods."""
     queue, rows = np.zeros(len(mean)), (capacity > mean) & (batched > 0)
-    batch, cleared = (batched * interval)[rows], (capacity - mean + batched)[rows]
-    periods = np.floor(batch / cleared)
-    queue[rows] = periods * (batch - cleared * (periods + 1) / 2) / interval[rows]
+    batch, cleared = (batched * interval)[rows], (capacity - mean + batched)[rows] * tick
+    ticks = np.floor(batch / cleared)
+    queue[rows] = ticks * (batch - cleared * (ticks + 1) / 2) * tick / interval[rows]
     return queue

@@ -8,6 +8,7 @@ import numpy as np
 
 from scstudio.api import Decisions, Floats, InputError, Result, Table
 from scstudio_safety_stock.formulation import Formulation
+from scstudio_safety_stock.nodes import wait_for_review
 from scstudio_safety_stock.placement import Plan
 from scstudio_safety_stock.queues import batch_queue
 
@@ -117,10 +118,11 @@ def _phase_table(model: Formulation, plan: Plan) -> Table:
 def _cycle_stock(model: Formulation, mean: Floats) -> Floats:
     """What waits between a stage's reviews. With nested reviews, stock also waits for its customers' next orders."""
     network, (sources, targets) = model.network, model.link_ends
-    own = mean * (network.stage_array("review_period") - 1) / 2
+    own = mean * np.array([wait_for_review(stage["review_period"], model.tick) for stage in network.stages]) / 2
     for_customers = np.bincount(sources, model.usage * own[targets], len(own))
     sizing, itself = model.sizing, model.itself
-    own = own - batch_queue(mean, mean, sizing.reviews[itself], sizing.capacity[itself])  # not yet made
+    intervals = np.where(sizing.reviews[itself] > 1, sizing.reviews[itself], model.tick)
+    own = own - batch_queue(mean, mean, intervals, sizing.capacity[itself], model.tick)  # not yet made
     return np.asarray(own + np.where(sizing.lags[itself] == 0, for_customers, 0.0))
 
 

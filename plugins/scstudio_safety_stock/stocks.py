@@ -33,11 +33,12 @@ def demand_of(stage: Stage, phase: int | None = None) -> Demand:
     return Demand(mean, std, fill_rate or stage["service_level"], family, of_units=bool(fill_rate))
 
 
-def order_lags(reviews: Sequence[int], arcs: Sequence[Arc]) -> Ints:
+def order_lags(reviews: Sequence[int], arcs: Sequence[Arc], tick: float) -> Floats:
     """How many periods more than τ a point must cover, because its customers' orders come in lumps.
 
     None, if its reviews are nested: each falls on a review of every stage downstream.
     """
+    reviews = [round(periods / tick) if periods > 1 else 1 for periods in reviews]
     cycles, lags = [1] * len(reviews), [0] * len(reviews)
     if max(reviews) > 1:
         for arc in reversed(arcs):
@@ -45,9 +46,7 @@ def order_lags(reviews: Sequence[int], arcs: Sequence[Arc]) -> Ints:
             passed = lags[customer] if reviews[customer] % cycles[customer] else 0
             cycles[arc.source] = math.lcm(cycles[arc.source], cycles[customer], reviews[customer])
             lags[arc.source] = max(lags[arc.source], reviews[customer] - 1 + passed)
-    return np.array(
-        [lag if own % cycle else 0 for lag, own, cycle in zip(lags, reviews, cycles, strict=True)], np.int64
-    )
+    return np.array([tick * lag if own % cycle else 0.0 for lag, own, cycle in zip(lags, reviews, cycles, strict=True)])
 
 
 @dataclass(frozen=True)
@@ -74,15 +73,15 @@ class Needs:
 
 
 class Sizing:
-    def __init__(self, nodes: Sequence[Node], arcs: Sequence[Arc], exponent: float) -> None:
-        self._exponent, self._arcs = float(exponent), arcs
+    def __init__(self, nodes: Sequence[Node], arcs: Sequence[Arc], exponent: float, tick: float) -> None:
+        self._exponent, self._arcs, self._tick = float(exponent), arcs, tick
         facing = [index for index, node in enumerate(nodes) if node.faces_demand]
         ends = (np.array(each, np.int64) for each in (facing, [a.source for a in arcs], [a.target for a in arcs]))
         self.pool = Pool(len(nodes), next(ends), next(ends), next(ends), np.array([a.usage for a in arcs], float))
         self._facing = [nodes[index].stage for index in facing]
         self.demands = [demand_of(stage) for stage in self._facing]
         self.reviews = np.array([node.review_period for node in nodes], np.int64)
-        self.lags = order_lags(self.reviews.tolist(), arcs)
+        self.lags = order_lags(self.reviews.tolist(), arcs, tick)
         self._delay_std = np.array([0 if node.dedicated else node.stage["lead_time_std"] for node in nodes], float)
         self.capacity = np.array([node.good_capacity for node in nodes], float)
 
@@ -109,17 +108,18 @@ class Sizing:
         covered = times + lags
         batched = self._batched(mean)
         queueing = (self.capacity > mean) & (self.lags > 0) & (self._delay_std == 0)
-        covered[queueing, 0] = self.lags[queueing] + 1
+        covered[queueing, 0] = self.lags[queueing] + self._tick
         excess = self._excess(demands, total, covered, shortfalls)
 
         late = self._delay_std * pooled(means * factors, 1)
         queue, queue_spread = random_queue(total, spread / np.maximum(total.std, 1e-100), self.capacity, shortfalls)
         supply = np.hypot(late[:, None], queue_spread)
         safety = np.where(supply > 0, np.hypot(excess.clip(0), supply), excess) + mean[:, None] * lags
-        unstarted = safety[:, 0] + batched * self.lags + mean - self.capacity  # in the period that a batch arrives
+        unstarted = safety[:, 0] + batched * self.lags + (mean - self.capacity) * self._tick  # as a batch arrives
         safety[queueing, 0] = np.maximum(unstarted, queue_spread[:, 0])[queueing]
         levels = np.round(mean[:, None] * times + safety + queue[:, None], 9).clip(0)
-        safety -= batch_queue(mean, np.where(self.reviews == 1, batched, 0.0), self.lags + 1, self.capacity)[:, None]
+        passed_on = np.where(self.reviews == 1, batched, 0.0)
+        safety -= batch_queue(mean, passed_on, self.lags + self._tick, self.capacity, self._tick)[:, None]
         return Needs(mean, spread, np.maximum.accumulate(safety.clip(0), axis=1), levels)
 
     def cycle_factors(self, demands: list[Demand]) -> Floats:
@@ -148,7 +148,8 @@ class Sizing:
             excess[alike] = apart[alike] if self._exponent == 1 else np.maximum(excess, apart)[alike]
         if shortfalls is not None:
             rows = np.isfinite(shortfalls[:, 0]) & (total.mean > 1e-50)
-            excess[rows] = np.maximum(excess[rows], total.take(rows).over_units(shortfalls[rows], covered[rows]))
+            filling = total.take(rows).over_units(shortfalls[rows], covered[rows], self._tick)
+            excess[rows] = np.maximum(excess[rows], filling)
         return np.where(excess == -np.inf, 0.0, excess)
 
     def _batched(self, mean: Floats) -> Floats:
