@@ -49,7 +49,8 @@ class Comparison:
             margins = {output.margin for output in outputs}
             figures = [output for output in outputs if output.name not in margins]
             _add_figures(result, found, figures)
-            result.views += tuple(BarChart(title=o.label, table="scenarios", values=(o.name,)) for o in figures[:2])
+            charted = [each for each in figures if all(each.name != output.target for output in outputs)][:2]
+            result.views += tuple(BarChart(title=o.label, table="scenarios", values=(o.name,)) for o in charted)
         if len(found) > 1:
             _add_stages(result, found, model)
             result.summary = " ".join([result.summary, *_reversals(result, found)])

@@ -132,7 +132,7 @@ class Experiment:
 
 
 def _notices(points: Sequence[Point], outcomes: Sequence[Outcome]) -> list[str]:
-    """Those of all the runs, and then those of only some, with which runs they are."""
+    """Those of all the runs, and those of only some, with which runs they are."""
     names_by_notice: dict[str, list[str]] = defaultdict(list)
     for point, outcome in zip(points, outcomes, strict=True):
         for notice in dict.fromkeys(outcome.notices) if isinstance(outcome, Result) else ():
@@ -144,9 +144,14 @@ def _notices(points: Sequence[Point], outcomes: Sequence[Outcome]) -> list[str]:
         for notice, names in sorted(names_by_notice.items())
         if len(names) < count
     ]
-    most = len(some) if all(point.name for point in points) else _MOST_NOTICES
-    rest = [f"Some runs have {count_of(len(some) - most, 'other notice')}."] if len(some) > most else []
-    return [*common, *some[:most], *rest]
+    if all(point.name for point in points):  # these few explain how the points differ, so they lead
+        return [*some, *common]
+    others = some[_MOST_NOTICES:]
+    return [
+        *common,
+        *some[:_MOST_NOTICES],
+        *([f"Some runs have {count_of(len(others), 'other notice')}."] if others else []),
+    ]
 
 
 class _Request(NamedTuple):
