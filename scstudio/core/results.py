@@ -17,7 +17,8 @@ _METRICS_WITHOUT_A_HEADLINE = 6
 class Output:
     """How to show a figure. It describes a column of `table`, or else a metric or a series.
 
-    `margin` names the metric or column that holds the half-width of its 95% confidence interval.
+    `margin` names the metric or column that holds the half-width of its 95% confidence interval. `target` names
+    the metric that this one was to reach, which the headline shows beside it.
     """
 
     name: str
@@ -27,6 +28,7 @@ class Output:
     help: str = ""
     table: str = ""
     margin: str = ""
+    target: str = ""
 
 
 class Table:

@@ -147,7 +147,7 @@ def _add_means(result: Result, promise: Comparison, pairs: list[_Pair]) -> tuple
         result.metrics[f"{measure}_margin"] = margin
     over = f", mean of {len(pairs):,} stages" if len(pairs) > 1 else ""
     result.outputs += (
-        Output(measure, label + over, unit=theirs.unit, help=theirs.help, margin=f"{measure}_margin"),
+        Output(measure, label + over, unit=theirs.unit, help=theirs.help, margin=f"{measure}_margin", target=target),
         Output(target, f"{label} target", unit=theirs.unit, help=f"What the plan promised{over}."),
     )
     return measure, target

@@ -16,6 +16,7 @@ def test_one_click_checks_a_plan_and_marks_the_miss(qtbot, window, kodak):
     assert window.canvas.marks.by_stage["s8"].alert
     headline, metrics = window.results.headline, window.runs.result.metrics
     assert headline.caption.text() == "Cycle service level"
+    assert headline.unit.text().endswith(" against a target of 95%")
     assert float(headline.figure.text().rstrip("%")) == approx(100 * metrics["stock_cover_rate"], abs=0.1)
 
     window.results.headline.findChild(QCheckBox).click()

@@ -35,7 +35,7 @@ class CheckControls(QWidget):
         self.setVisible(check is not None)
         if not (answer and check):
             return
-        self._note.setText(check.note)
+        self._note.setText(self._document.wording.text(check.note))
         for field in (field for field in answer.model.settings if field.name in check.switches):
             key = storage_key(answer.model.id, field)
             box = self._boxes[key] = QCheckBox(without_mnemonic(field.label))

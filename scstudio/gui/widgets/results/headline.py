@@ -32,13 +32,18 @@ class HeadlinePanel(QWidget):
     def show_result(self, result: Result, metrics: Sequence[str]) -> None:
         main = result.output(metrics[0]) if metrics else None
         figure, words = result.units.amount(result.metrics[main.name], main.unit) if main else ("", "")
+        if main and main.target in result.metrics:
+            words += f" against a target of {result.metric_text(main.target)}"
+            metrics = [name for name in metrics if name != main.target]
         self.caption.setText(main.label if main else "")
         self.figure.setText(figure)
         for each in (self.caption, self.figure, self.unit):
             each.setVisible(main is not None)
         self.figure.setToolTip(explained(main.label, main.help) if main else "")
         self.unit.setText(
-            f"{result.units.plus_minus(result.metrics.get(main.margin), main.unit)} {words}".strip() if main else ""
+            f"{result.units.plus_minus(result.metrics.get(main.margin), main.unit)} {words.strip()}".strip()
+            if main
+            else ""
         )
         with_role(self.status, "caution" if result.caution else "good")
         self.status.setText(
