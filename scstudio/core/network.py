@@ -44,7 +44,7 @@ class Readable:
             name = self._names.get(key, key)  # a free label has no other name
             values[name] = parse_distribution(value, ".") if value and name in self._shapes else value
         for name in self._series:
-            values[name] = values[name] and parse_series(values[name], vetted=True)
+            values[name] = values[name] and parse_series(values[name], validated=True)
         return values
 
 

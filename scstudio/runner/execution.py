@@ -24,7 +24,7 @@ from scstudio.host.loading import load_object
 from scstudio.host.registry import installed
 from scstudio.host.verification import add_comparison
 from scstudio.runner.jobs import Interim, Job, Listener, Progress
-from scstudio.runner.validation import vetted
+from scstudio.runner.validation import validated
 from scstudio.runner.workers.cluster import ClusterPool, needed_plugins
 from scstudio.runner.workers.pool import LocalPool, in_order
 
@@ -125,7 +125,7 @@ class _RunContext:
     def labelled(self, returned: object) -> Result:
         if self._job.brief and not self._job.plan and isinstance(returned, Result):
             returned = replace(returned, tables={}, series={}, samples={}, decisions=Decisions())
-        result = vetted(returned, self._job.study, installed().catalog)
+        result = validated(returned, self._job.study, installed().catalog)
         result.model = self._model.id
         result.units = self._job.study.units()
         result.outputs = (*self._model.outputs, *result.outputs)

@@ -16,7 +16,7 @@ from scstudio.core.study.records import StudyData
 from scstudio.core.views import View
 
 
-def vetted(returned: object, study: StudyData, catalog: FieldCatalog) -> Result:
+def validated(returned: object, study: StudyData, catalog: FieldCatalog) -> Result:
     """A clean copy. Raises `TypeError` or `ValueError`, naming the part at fault."""
     if not isinstance(returned, Result):
         raise TypeError(f"a solver must return a Result, not {type(returned).__name__}")

@@ -54,10 +54,10 @@ class TimeSeries:
         return np.array(self.text.replace("?", "nan").split(), np.float64)
 
 
-def parse_series(text: str, *, vetted: bool = False) -> TimeSeries:
-    """Text that was `vetted` before is only split."""
+def parse_series(text: str, *, validated: bool = False) -> TimeSeries:
+    """Text that was `validated` before is only split."""
     head = _HEAD.match(text)
-    if not head or not (vetted or _QUANTITIES.fullmatch(text, head.end())):
+    if not head or not (validated or _QUANTITIES.fullmatch(text, head.end())):
         raise BadValueError("It is not a series of quantities.", _MEND)
     try:
         return TimeSeries(head[1], datetime.fromisoformat(head[2]) if head[2] else None, text[head.end() :].rstrip())
