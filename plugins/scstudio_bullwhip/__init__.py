@@ -1,6 +1,5 @@
 """Order and stock variability under the proportional order-up-to policy (Disney et al. 2008)."""
 
-from dataclasses import replace
 from functools import partial
 
 from scstudio import api
@@ -18,10 +17,10 @@ COST_BASES = {"variance": "Variances", "std": "Standard deviations", "economic":
 COST = "{currency} a {period}"
 _RATE, _UNIT_COST, _TUNING = "units a {period}", "{currency} a unit", "Cost of variability"
 _stage, _strategy = partial(Output, table="stages"), partial(Output, table="strategies")
-_CYCLE_SERVICE_LEVEL = replace(
-    api.stage_field("service_level", advanced=True),
+_CYCLE_SERVICE_LEVEL = api.stage_field(
+    "service_level",
+    advanced=True,
     label="Cycle service level",
-    former_labels=("Service level",),
     help="The share of periods that end with no backorder, and in which capacity suffices. It sets safety stock "
     "and spare capacity, unless real costs do.",
 )

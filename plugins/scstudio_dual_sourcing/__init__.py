@@ -1,6 +1,5 @@
 """Routes and two order-up-to levels for impatient customers (Rao, Scheller-Wolf and Tayur 2000)."""
 
-from dataclasses import replace
 from functools import partial
 
 from scstudio import api
@@ -38,10 +37,9 @@ _FIGURES = (
     ("obstacle", "Why it is not possible", ""),
     *((name, label, _MONEY) for name, label in COSTS.items()),
 )  # fmt: skip
-_CYCLE_SERVICE_LEVEL = replace(
-    api.stage_field("service_level"),
+_CYCLE_SERVICE_LEVEL = api.stage_field(
+    "service_level",
     label="Cycle service level",
-    former_labels=("Service level",),
     help="At a facility: the share of periods that end with nothing overdue. A dealer's service follows from its "
     "profit.",
 )

@@ -1,7 +1,5 @@
 """Quantity flexibility contracts under rolling schedules (Tsay and Lovejoy 1999)."""
 
-from dataclasses import replace
-
 from scstudio import api
 from scstudio.api import Field, Output
 
@@ -19,10 +17,10 @@ def _estimate(name: str, label: str, unit: str, help: str = "", table: str = "st
     return Output(name, label, unit=unit, help=help, table=table, margin=f"{name}_margin")
 
 
-_CYCLE_SERVICE_LEVEL = replace(
-    api.stage_field("service_level", advanced=True),
+_CYCLE_SERVICE_LEVEL = api.stage_field(
+    "service_level",
+    advanced=True,
     label="Cycle service level",
-    former_labels=("Service level",),
     help="The share of periods that the last stage aims to end with no backorder. It sets the safety stock there "
     "if a holding or a backorder cost is missing.",
 )

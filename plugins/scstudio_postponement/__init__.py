@@ -15,10 +15,10 @@ STRATEGIES = {
 }
 _YEARLY = "{currency} a year"
 _stage, _strategy = partial(Output, table="stages"), partial(Output, table="strategies")
-_CYCLE_SERVICE_LEVEL = replace(
-    api.stage_field("service_level", advanced=True),
+_CYCLE_SERVICE_LEVEL = api.stage_field(
+    "service_level",
+    advanced=True,
     label="Cycle service level",
-    former_labels=("Service level",),
     help="The share of periods that would end with no backorder, with no postponement. Every strategy is allowed "
     "the backorders that this gives.",
 )

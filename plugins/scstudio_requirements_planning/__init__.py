@@ -1,6 +1,5 @@
 """How forecast revisions pass through production plans (Graves, Kletter and Hetzel 1998)."""
 
-from dataclasses import replace
 from functools import partial
 
 from scstudio import api
@@ -17,10 +16,9 @@ PLAN_RULES = {
 _RATE, _YEARLY, _TUNING = "units a {period}", "{currency} a year", "Cost of variability"
 _forecast, _planning = partial(Field, section="Forecast revisions"), partial(Field, section="Planning")
 _stage = partial(Output, table="stages")
-_CYCLE_SERVICE_LEVEL = replace(
-    api.stage_field("service_level"),
+_CYCLE_SERVICE_LEVEL = api.stage_field(
+    "service_level",
     label="Cycle service level",
-    former_labels=("Service level",),
     help="The share of periods that end with no backorder, and in which the surge capacity suffices. It applies at"
     " every stage.",
 )

@@ -1,7 +1,5 @@
 """Strategic safety stock placement under guaranteed service times (Graves and Willems 2000)."""
 
-from dataclasses import replace
-
 from scstudio.api import (
     BarChart,
     CheckedBy,
@@ -59,8 +57,8 @@ MODEL = Model(
         stage_field("cost_added"),
         stage_field("demand_mean"),
         stage_field("demand_std"),
-        replace(stage_field("service_level"), label="Cycle service level", former_labels=("Service level",),
-                help="The share of periods that are to end with no outside demand overdue. It must be below 100%."),
+        stage_field("service_level", label="Cycle service level",
+                    help="The share of periods that are to end with no outside demand overdue. It must be below 100%."),
         stage_field("max_service_time"),
         Field("fixed_service_time", "Fixed service time", unit="{periods}", minimum=0, symbol="S", blank="optimised",
               section="Restriction", stepped=True,

@@ -9,10 +9,9 @@ from scstudio.api import Field, Output, stage_field
 SCSTUDIO_API = 1
 _MONEY = "{currency}"
 _stage = partial(Output, table="stages")
-_ON_TIME_FILL_RATE = replace(
-    stage_field("service_level"),
+_ON_TIME_FILL_RATE = stage_field(
+    "service_level",
     label="On-time fill rate",
-    former_labels=("Service level",),
     help="The share of units to deliver within the maximum service time. Other models read this same figure as a cycle "
     "service level. To keep the two apart, enter a fill rate target, which replaces it here.",
 )

@@ -157,9 +157,20 @@ def is_reserved(scope: Scope, name: str) -> bool:
     return name in SHARED_FIELDS[scope] and not shared_later
 
 
-def stage_field(name: str, *, required: bool = False, advanced: bool = False, formerly_own: bool = False) -> Field:
-    """A shared stage field, for a model to list among its inputs."""
-    return replace(SHARED_FIELDS["stage"][name], required=required, advanced=advanced, formerly_own=formerly_own)
+def stage_field(
+    name: str,
+    *,
+    required: bool = False,
+    advanced: bool = False,
+    formerly_own: bool = False,
+    label: str = "",
+    help: str = "",
+) -> Field:
+    """A shared stage field, for a model to list among its inputs. It may give a more exact `label` and `help`."""
+    field = SHARED_FIELDS["stage"][name]
+    if label:
+        field = replace(field, label=label, former_labels=(field.label, *field.former_labels))
+    return replace(field, required=required, advanced=advanced, formerly_own=formerly_own, help=help or field.help)
 
 
 def link_field(name: str, *, required: bool = False, advanced: bool = False) -> Field:
