@@ -31,7 +31,7 @@ def _waits(network: Network, timing: Timing) -> dict[Link, int]:
     waits: dict[Link, int] = {}
     for stage in network.stages:
         if stage["sourcing"] == "all" and len(stage.inbound) > 1:
-            arrivals = {k: timing.service_time_on(k) + timing.transit[k.index].typical for k in stage.inbound}
+            arrivals = {k: timing.wait_on(k) for k in stage.inbound}
             last = max(arrivals.values())
             waits |= {link: last - arrival for link, arrival in arrivals.items() if arrival < last}
     return waits

@@ -76,8 +76,12 @@ class Timing:
 
     def net_lead_time(self, stage: Stage) -> int:
         """The periods that its stock must cover: the wait for inputs, plus its lead time, less its service time."""
-        waits = (self.service_time_on(k) + self.transit[k.index].typical for k in stage.inbound if k.usage > 0)
+        waits = (self.wait_on(k) for k in stage.inbound if k.usage > 0)
         return max(0, max(waits, default=0) + self.lead[stage.index].typical - self.service[stage.index])
+
+    def wait_on(self, link: Link) -> int:
+        """From an order to its arrival, if the source keeps its promise."""
+        return self.service_time_on(link) + self.transit[link.index].typical
 
     def service_time_on(self, link: Link) -> int:
         return self.service[link.source.index] if link["service_time"] is None else steps_down(link["service_time"])
