@@ -6,6 +6,7 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QStackedWidget
 
 from scstudio.core.fields.units import count_of
+from scstudio.core.fields.wording import Wording
 from scstudio.core.problems import InputError, Problem, name_some
 from scstudio.gui.state.appearance import Appearance
 from scstudio.gui.state.checker import Checker
@@ -51,13 +52,13 @@ class ProblemsPanel(QStackedWidget):
             return
         self._shown = (self.problems, notes, theme)
         self.list.clear()
-        self._lines = _alike(self.problems)
+        self._lines, wording = _alike(self.problems), self._document.wording
         for index, alike in enumerate(self._lines[:_MOST_LISTED]):
-            item = QListWidgetItem(icon("warning", theme.error), self._describe(alike), self.list)
+            item = QListWidgetItem(icon("warning", theme.error), self._describe(alike, wording), self.list)
             item.setData(Qt.ItemDataRole.UserRole, index)
         if len(self._lines) > _MOST_LISTED:
             self.list.addItem(f"… and {len(self._lines) - _MOST_LISTED:,} more, which appear as these are fixed.")
-        for note in map(self._document.wording.text, notes):
+        for note in map(wording.text, notes):
             self.list.addItem(QListWidgetItem(icon("warning", theme.caution), f"Note: {note}"))
         self.setCurrentIndex(1 if self.list.count() else 0)
         self.count_changed.emit(len(self.problems))
@@ -69,13 +70,13 @@ class ProblemsPanel(QStackedWidget):
             self._document.select(stages, links, reveal=True)
             self.field_requested.emit(alike[0].field or "")
 
-    def _describe(self, alike: list[Problem]) -> str:
+    def _describe(self, alike: list[Problem], wording: Wording) -> str:
         first, study = alike[0], self._document.study
         if len(alike) == 1:
             return str(first)
         names = [study.stages[each.stage_id].name for each in alike if each.stage_id in study.stages]
         place = f"Stages {name_some(names)}" if names else count_of(len(alike), "link")
-        place += f", {label}" if (label := self._document.wording.label_of(first)) else ""
+        place += f", {label}" if (label := wording.label_of(first)) else ""
         text = f"{place}: {first.message} {first.mend}"
         return f"{text} Click to edit them all at once." if first.field else text
 
