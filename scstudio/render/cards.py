@@ -91,6 +91,10 @@ def _paint_frame(painter: QPainter, scene: Scene, stage_id: str, mark: Mark, box
         edge, width = QColor(theme.error), 1.6
     elif stage_id == scene.hovered:
         edge = QColor(theme.accent)
+    if stage_id in scene.highlighted:
+        painter.setPen(QPen(QColor(theme.path), 2.5))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.drawRoundedRect(box.adjusted(-2.5, -2.5, 2.5, 2.5), radius + 2.5, radius + 2.5)
     painter.setPen(QPen(edge, width))
     painter.setBrush(fill)
     painter.drawRoundedRect(box, radius, radius)
@@ -196,7 +200,8 @@ def _paint_tiles(painter: QPainter, scene: Scene, visible: Indexes) -> None:
         else:
             painter.drawRects(boxes)
     painter.setBrush(Qt.BrushStyle.NoBrush)
-    for ids, outline in ((scene.faulty, theme.error), ({*scene.selected_stages, scene.hovered or ""}, theme.accent)):
+    chosen = scene.selected_stages | {scene.hovered or ""}
+    for ids, outline in ((scene.highlighted, theme.path), (scene.faulty, theme.error), (chosen, theme.accent)):
         painter.setPen(QPen(QColor(outline), 2 if len(ids) < 200 else 0))
         marked = points[drawing.stage_mask(ids)][:3000].tolist()
         painter.drawRects([QRectF(x - width / 2 - 1, y - height / 2 - 1, width + 2, height + 2) for x, y in marked])

@@ -44,6 +44,7 @@ def paint_links(painter: QPainter, scene: Scene) -> None:
     if not scene.marks.stale:
         _paint_marked(painter, scene, links)
     _paint_set(painter, scene, links[touching & ~off], faded(theme.accent, 0.85), width)
+    _paint_set(painter, scene, links[drawing.link_mask(scene.highlighted)[links]], QColor(theme.path), width + 2)
     _paint_set(painter, scene, links[chosen], QColor(theme.accent), width + 1.5)
     _paint_set(
         painter, scene, links[drawing.link_mask(scene.faulty)[links] & ~chosen], QColor(theme.error), width + 0.6

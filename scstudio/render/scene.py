@@ -14,7 +14,7 @@ from scstudio.render.viewport import Viewport
 @dataclass
 class Scene:
     """`in_motion` allows a rougher, quicker picture while the user pans, zooms or drags. `in_full` draws
-    every link, however long that takes. The selections and `faulty` hold cards' ids.
+    every link, however long that takes. The sets of ids are those of cards and of drawn links.
     """
 
     drawing: Drawing
@@ -25,6 +25,7 @@ class Scene:
     selected_links: frozenset[str] = frozenset()
     selected_notes: frozenset[str] = frozenset()
     faulty: frozenset[str] = frozenset()
+    highlighted: frozenset[str] = frozenset()
     hovered: str | None = None
     in_motion: bool = False
     in_full: bool = False

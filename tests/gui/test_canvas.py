@@ -3,7 +3,19 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from tests.gui.driving import LEFT, NO_KEYS, centre, click_stage, drag, draw_link, port, press, stage_id, type_in
+from tests.gui.driving import (
+    LEFT,
+    NO_KEYS,
+    centre,
+    click_stage,
+    drag,
+    draw_link,
+    pixels_near,
+    port,
+    press,
+    stage_id,
+    type_in,
+)
 from tests.support import write_folder
 
 
@@ -82,3 +94,11 @@ def test_csv_tables_open_laid_out_and_markup_in_a_name_stays_text(window, tmp_pa
     assert centre(window, "<b>x</b>").x() < centre(window, "Shop").x()
     assert window.document.path is None and stage_id(window, "Shop")
     assert "&lt;b&gt;x" in window.answer_layer.tooltip_at(QPointF(centre(window, "<b>x</b>")))
+
+
+def test_a_path_lights_up_until_it_is_cleared(window, document):
+    lit = [pixels_near(window.canvas, window.canvas.theme.path)]
+    for path in ((["s7"], []), (["s7"], ["l7"]), ()):
+        document.highlight(*path)
+        lit.append(pixels_near(window.canvas, window.canvas.theme.path))
+    assert 0 == lit[0] == lit[3] < lit[1] < lit[2] and not document.selected_stages

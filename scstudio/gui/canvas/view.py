@@ -86,6 +86,7 @@ class Canvas(QWidget):
         document.changed.connect(self._redraw)
         document.opened.connect(self._show_opened)
         document.selection_changed.connect(self.update)
+        document.highlight_changed.connect(self.update)
         document.reveal_requested.connect(self.reveal_selection)
         appearance.changed.connect(self.update)
 
@@ -99,6 +100,7 @@ class Canvas(QWidget):
         return Scene(
             drawing, self.viewport, self.theme, marks, drawing.cards_of(document.selected_stages),
             document.selected_links, document.selected_notes, faulty=drawing.cards_of(self.faulty),
+            highlighted=drawing.cards_of(document.highlighted_stages) | document.highlighted_links,
             hovered=self.hovered, in_motion=self._motion.isActive(), editable=True, frame=frame,
         )  # fmt: skip
 

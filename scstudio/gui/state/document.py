@@ -31,6 +31,7 @@ class Document(QObject):
     model_changed = Signal()
     registry_changed = Signal()
     selection_changed = Signal()
+    highlight_changed = Signal()
     reveal_requested = Signal()  # bring the selection into view
     announced = Signal(str)  # a passing message for the user
     about_to_read = Signal()  # the last moment to commit text that is still being typed
@@ -48,6 +49,8 @@ class Document(QObject):
         self.selected_stages: frozenset[str] = frozenset()
         self.selected_links: frozenset[str] = frozenset()
         self.selected_notes: frozenset[str] = frozenset()
+        self.highlighted_stages: frozenset[str] = frozenset()
+        self.highlighted_links: frozenset[str] = frozenset()
         self._shown: StudyData | None = None
 
     @property
@@ -95,6 +98,7 @@ class Document(QObject):
         study = study.copy()
         place_new_stages(study)
         self.select()
+        self.highlight()
         self.study, self.name, self.path, self.notices = study, name, path, list(notices)
         self.scenario = self._shown = None
         self.model = self.registry.models.get(study.model, self.model)
@@ -162,6 +166,13 @@ class Document(QObject):
             self.selection_changed.emit()
         if reveal:
             self.reveal_requested.emit()
+
+    def highlight(self, stage_ids: Iterable[str] = (), link_ids: Iterable[str] = ()) -> None:
+        """Light up a path on the drawing, until the next call. It selects nothing."""
+        path = frozenset(stage_ids), frozenset(link_ids)
+        if path != (self.highlighted_stages, self.highlighted_links):
+            self.highlighted_stages, self.highlighted_links = path
+            self.highlight_changed.emit()
 
     @property
     def _selection(self) -> tuple[frozenset[str], ...]:
