@@ -19,6 +19,7 @@ from scstudio.core.geometry.layout import place_new_stages
 from scstudio.core.problems import InputError
 from scstudio.core.study.patch import Patch
 from scstudio.core.study.records import Group, StudyData
+from scstudio.gui.state.filter_state import FilterState
 from scstudio.host.migration import migrate_values, missing_plugin_notices
 from scstudio.host.registry import Registry
 
@@ -52,6 +53,8 @@ class Document(QObject):
         self.highlighted_stages: frozenset[str] = frozenset()
         self.highlighted_links: frozenset[str] = frozenset()
         self._shown: StudyData | None = None
+        self.filter = FilterState(lambda: self.shown, lambda: self.registry.catalog, self)
+        self.changed.connect(self.filter.refresh)
 
     @property
     def shown(self) -> StudyData:
@@ -98,6 +101,7 @@ class Document(QObject):
         study = study.copy()
         place_new_stages(study)
         self.select()
+        self.filter.clear()
         self.highlight()
         self.study, self.name, self.path, self.notices = study, name, path, list(notices)
         self.scenario = self._shown = None

@@ -226,6 +226,7 @@ class Runs(QObject):
         elif not old.partial and not same_inputs(old.inputs, answer.inputs):
             self.previous = old
         self.stale = self._is_stale()
+        self._document.filter.use_result(self.result, answer.model.views if answer else ())
         self.result_changed.emit()
         self.state_changed.emit()
 

@@ -1,0 +1,94 @@
+"""A study's stage inputs, read by column."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from itertools import compress, count
+from operator import is_not
+from typing import Any
+
+from scstudio.core.fields.labels import label_fields
+from scstudio.core.fields.shared import SHARED_FIELDS
+from scstudio.core.results import Output
+from scstudio.core.study.records import StageRecord
+
+_SHARED_LABELS = ("item", "description", "location", "region", "unit_of_measure")
+
+
+class StageInputs:
+    """Each column is gathered once. `follow` carries the columns over an edit, so that large studies stay quick."""
+
+    def __init__(self, stages: Mapping[str, StageRecord]) -> None:
+        self._start_over(stages)
+
+    def _start_over(self, stages: Mapping[str, StageRecord]) -> None:
+        self._stages, self._records = stages, list(stages.values())
+        self.ids = list(stages)
+        self._keys: frozenset[str] | None = None
+        self._columns: dict[str, list[Any]] = {}
+        self._folded: dict[str, dict[str, str]] = {}
+        self._reordered: tuple[list[str], list[int]] = [], []
+
+    def follow(self, stages: Mapping[str, StageRecord]) -> None:
+        if stages is self._stages:
+            return
+        if list(stages) != self.ids:
+            self._start_over(stages)
+            return
+        old, new = self._records, list(stages.values())
+        self._stages, self._records = stages, new
+        edited = list(compress(count(), map(is_not, old, new)))
+        if any(old[row].values.keys() - new[row].values.keys() for row in edited):
+            self._keys = None
+        elif self._keys is not None:
+            self._keys = self._keys.union(*(new[row].values for row in edited))
+        for key, before in self._columns.items():
+            values = self._gather(key, [new[row] for row in edited])
+            if values != [before[row] for row in edited]:
+                self._columns[key] = after = list(before)  # whoever holds the old column keeps it as it was
+                for row, value in zip(edited, values, strict=True):
+                    after[row] = value
+                self._folded.pop(key, None)
+
+    @property
+    def keys(self) -> frozenset[str]:
+        """The storage keys that any stage has filled in."""
+        if self._keys is None:
+            self._keys = frozenset().union(*[record.values for record in self._records])
+        return self._keys
+
+    @property
+    def labels(self) -> list[Output]:
+        """The item, the location and the other labels that are in use."""
+        fields = {key: SHARED_FIELDS["stage"][key] for key in _SHARED_LABELS if key in self.keys}
+        return [Output(key, field.label) for key, field in (fields | label_fields(self.keys)).items()]
+
+    def column(self, key: str) -> list[Any]:
+        """The values under a storage key, or the names for "name", in the order of `ids`."""
+        if key not in self._columns:
+            self._columns[key] = self._gather(key, self._records)
+        return self._columns[key]
+
+    def column_for(self, key: str, stage_ids: list[str]) -> list[Any]:
+        """The same in another order. It is blank for a stage that is gone."""
+        values = self.column(key)
+        if stage_ids == self.ids:
+            return values
+        if self._reordered[0] != stage_ids:
+            places = dict(zip(self.ids, count()))
+            self._reordered = stage_ids, [places.get(each, -1) for each in stage_ids]
+        return list(map([*values, None].__getitem__, self._reordered[1]))
+
+    def containing(self, word: str, key: str) -> set[str]:
+        """The ids of the stages whose text under this key holds the word, which is in lower case."""
+        values = self.column(key)
+        if key not in self._folded:
+            self._folded[key] = {text: text.casefold() for text in {each for each in values if type(each) is str}}
+        found = {text for text, folded in self._folded[key].items() if word in folded}
+        return set(compress(self.ids, [type(each) is str and each in found for each in values])) if found else set()
+
+    @staticmethod
+    def _gather(key: str, records: list[StageRecord]) -> list[Any]:
+        if key == "name":
+            return [record.name for record in records]
+        return [record.values.get(key) for record in records]

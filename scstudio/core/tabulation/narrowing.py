@@ -1,0 +1,72 @@
+"""A result or a study, cut down to some of its stages."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from itertools import compress
+
+from scstudio.core.results import Decisions, Result, Table
+from scstudio.core.study.records import StudyData
+from scstudio.core.views import LineChart, Playback, View
+
+
+def links_touching(study: StudyData, stage_ids: Collection[str]) -> frozenset[str]:
+    return frozenset([key for key, link in study.links.items() if link.target in stage_ids or link.source in stage_ids])
+
+
+def narrow_table(table: Table, stage_ids: Collection[str], link_ids: Collection[str]) -> Table:
+    """A table that is tied to neither stages nor links stays whole."""
+    if not (table.stage_ids or table.link_ids):
+        return table
+    kept = _kept_rows(table, stage_ids, link_ids)
+    return Table(
+        {name: compress(values, kept) for name, values in table.columns.items()},
+        stage_ids=list(compress(table.stage_ids, kept)),
+        link_ids=list(compress(table.link_ids, kept)),
+    )
+
+
+def narrow_result(
+    result: Result, stage_ids: Collection[str], link_ids: Collection[str], declared: Sequence[View] = ()
+) -> Result:
+    """Only these stages' and links' rows, series, samples and decisions. The metrics stay the whole network's.
+
+    `declared` holds the model's views, which say which series go by stage or by link.
+    """
+    stage_rows, link_rows = (
+        _kept_rows(result.tables.get(name, Table({})), stage_ids, link_ids) for name in ("stages", "links")
+    )
+    series = dict(result.series)
+    for view in result.views_with(declared):
+        if isinstance(view, LineChart) and view.by_stage and stage_rows:
+            names = {*view.y, *(edge for band in view.bands for edge in band)}
+            series |= {name: result.series[name][stage_rows] for name in names & series.keys()}
+        elif isinstance(view, Playback):
+            by_column = (view.stock, stage_rows), (view.flow, link_rows)
+            series |= {name: result.series[name][:, rows] for name, rows in by_column if rows and name in series}
+    return replace(
+        result,
+        tables={name: narrow_table(table, stage_ids, link_ids) for name, table in result.tables.items()},
+        series=series,
+        samples={
+            name: values[:, stage_rows] if name.startswith("stages.") and stage_rows else values
+            for name, values in result.samples.items()
+        },
+        decisions=Decisions(
+            {key: values for key, values in result.decisions.stages.items() if key in stage_ids},
+            {key: values for key, values in result.decisions.links.items() if key in link_ids},
+        ),
+    )
+
+
+def narrow_study(study: StudyData, stage_ids: Collection[str]) -> StudyData:
+    """A copy with only these stages, and the links among them."""
+    narrowed = study.copy()
+    narrowed.remove(key for key in study.stages if key not in stage_ids)
+    return narrowed
+
+
+def _kept_rows(table: Table, stage_ids: Collection[str], link_ids: Collection[str]) -> list[bool]:
+    ids, wanted = (table.stage_ids, stage_ids) if table.stage_ids else (table.link_ids, link_ids)
+    return list(map(wanted.__contains__, ids))
