@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 
 class Session(QObject):
+    """`latest_backtest` is the open study's last finished back-test. It outlasts other experiments, for reports."""
+
     state_changed = Signal()
     result_changed = Signal()
 
@@ -32,11 +34,13 @@ class Session(QObject):
         self._plan: Callable[[], Experiment] | None = None
         self._began_with = document.study
         self.result: Result | None = None
+        self.latest_backtest: Result | None = None
+        self._backtested = StudyData()
         self.study = StudyData()
         self.error: InputError | SolverError | None = None
         self.progress, self.stale = Progress(None, ""), False
         document.changed.connect(self._judge_staleness)
-        document.opened.connect(lambda: self.show(None, StudyData()))
+        document.opened.connect(self._forget)
         document.registry_changed.connect(self.close)
 
     @property
@@ -46,6 +50,11 @@ class Session(QObject):
     @property
     def can_repeat(self) -> bool:
         return self._plan is not None and not self.running
+
+    @property
+    def backtest_is_stale(self) -> bool:
+        """Whether the study has changed since `latest_backtest` began."""
+        return self._has_changed_since(self._backtested)
 
     def differences(self) -> Result | None:
         """The chosen scenario's part of a comparison that is up to date."""
@@ -95,6 +104,10 @@ class Session(QObject):
         self._pool.close()
         self._pool = LocalPool()
 
+    def _forget(self) -> None:
+        self.latest_backtest, self._backtested = None, StudyData()
+        self.show(None, StudyData())
+
     def _receive(self, event: Event) -> None:
         if isinstance(event, Progress):
             self.progress = event
@@ -103,12 +116,17 @@ class Session(QObject):
         else:
             self.result = event.result if isinstance(event, Interim) else event.value
             self._experiment = self._experiment if isinstance(event, Interim) else None
+            if isinstance(event, Finished) and event.value.experiment == "backtest":
+                self.latest_backtest, self._backtested = event.value, self._began_with
             self.result_changed.emit()
         self.state_changed.emit()
 
+    def _has_changed_since(self, then: StudyData) -> bool:
+        now = self._document.study
+        return not (same_inputs(now, then) and now.scenarios == then.scenarios)
+
     def _judge_staleness(self) -> None:
-        now, then = self._document.study, self._began_with
-        stale = self._plan is not None and not (same_inputs(now, then) and now.scenarios == then.scenarios)
+        stale = self._plan is not None and self._has_changed_since(self._began_with)
         if stale != self.stale:
             self.stale = stale
             self.state_changed.emit()
