@@ -25,6 +25,7 @@ from scstudio.core.study.records import StudyData
 from scstudio.core.views import (
     BarChart,
     CustomView,
+    Explanation,
     Headline,
     HeatMap,
     Histogram,
@@ -79,6 +80,7 @@ __all__ = [
     "Decisions",
     "Distribution",
     "Example",
+    "Explanation",
     "ExportContext",
     "Exporter",
     "Field",

@@ -5,6 +5,7 @@ from scstudio.api import (
     CheckedBy,
     Comparison,
     Example,
+    Explanation,
     Field,
     Headline,
     LineChart,
@@ -40,6 +41,32 @@ _OTHER_TABLES = {
     "phases": (_STAGE, ("safety_stock", "Safety stock", "units"), _BASE),
     "unguaranteed": (_STAGE, _BASE, ("average_on_hand", "Stock on hand", "units")),
 }
+
+_HOLDS = "Holds {safety_stock} to cover {net_replenishment_time}"
+_BOTH_TIMES = "{inbound_service_time:figure} waiting for {waits_for}, and {own_time:figure} of its own"
+_ALLOWED = "less the {service_time:figure} in which it promises to deliver"
+_EXPLANATION = Explanation(
+    sentences=(
+        (
+            "[mean_demand = 0, safety_stock = 0] Holds no stock, because no demand reaches it.",
+            "[safety_stock = 0, net_replenishment_time > 0] Needs no safety stock: its base stock of {base_stock} "
+            "covers the demand of {net_replenishment_time}.",
+            "[safety_stock = 0, service_time = 0] Holds no safety stock, because it is resupplied at once.",
+            f"[safety_stock = 0] Holds no safety stock. It delivers to order in {{service_time}}: {_BOTH_TIMES}.",
+            "[safety_stock = 0] Holds no safety stock. It delivers to order in {service_time}.",
+            "[net_replenishment_time = 0] Holds {safety_stock}, for customers that get a shorter service time than "
+            "its {service_time}, or against its own uncertain supply.",
+            f"[service_time = 0] {_HOLDS}: {_BOTH_TIMES}.",
+            f"[service_time = 0] {_HOLDS}, which is its own lead time and any wait for a review.",
+            f"{_HOLDS}: {_BOTH_TIMES}, {_ALLOWED}.",
+            f"{_HOLDS}: {{own_time:figure}} of its own, {_ALLOWED}.",
+        ),
+        "Today it holds {current_safety_stock}.",
+    ),
+    figures=("base_stock", "safety_stock_cost"),
+    waits_for="waits_for",
+    path_ends_at="net_replenishment_time",
+)
 
 MODEL = Model(
     id="safety-stock",
@@ -144,6 +171,8 @@ MODEL = Model(
         _column("inbound_service_time", "Inbound service time", "{periods}", "SI: the wait for its last input."),
         _column("net_replenishment_time", "Net replenishment time", "{periods}",
                 "τ = SI + lead time − S: the periods of demand that its stock must cover."),
+        _column("own_time", "Own time", "{periods}", "Its lead time, and the longest wait for its next review."),
+        _column("waits_for", "Waits for", "", "The supplier whose delivery, with its transit time, arrives last."),
         _column("base_stock", "Base stock", "units",
                 "The order-up-to level: τ periods of mean demand, plus safety stock."),
         _column("base_stock_cost", "Base stock cost", _A_YEAR,
@@ -184,6 +213,7 @@ MODEL = Model(
         Overlay(marker="safety_stock", color="safety_stock_cost", caption="service_time",
                 caption_prefix="service time",
                 details=("safety_stock", "safety_stock_cost", "service_time", "net_replenishment_time", "base_stock")),
+        _EXPLANATION,
     ),
     stage_actions=(
         StageAction(label="Hold stock here", field="stocking", value="always"),

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from scstudio.api import Decisions, Floats, InputError, Result, Table
+from scstudio.api import Decisions, Floats, InputError, Ints, Result, Table
 from scstudio_safety_stock.formulation import Formulation
 from scstudio_safety_stock.nodes import wait_for_review
 from scstudio_safety_stock.placement import Plan
@@ -35,6 +35,8 @@ def plan_result(model: Formulation, plan: Plan) -> Result:
         "service_time": service,
         "inbound_service_time": model.periods(inbound[own]),
         "net_replenishment_time": model.periods(net[own]),
+        "own_time": model.periods(problem.lead_time[own]),
+        "waits_for": _slowest_suppliers(model, plan, inbound),
         "base_stock": base,
         "base_stock_cost": base * holding,
         "pipeline_stock": pipeline,
@@ -88,6 +90,16 @@ def plan_result(model: Formulation, plan: Plan) -> Result:
     if model.phases:
         result.tables["phases"] = _phase_table(model, plan)
     return result
+
+
+def _slowest_suppliers(model: Formulation, plan: Plan, inbound: Ints) -> list[str | None]:
+    """By stage, the name of the supplier whose delivery sets its wait, if it has one."""
+    problem, stages = model.problem, model.network.stages
+    arrival = plan.service[problem.sources] + problem.transit
+    last = (arrival == inbound[problem.targets]) & (arrival > 0)
+    supplier = np.full(len(inbound), -1)
+    supplier[problem.targets[last]] = model.stage_of[problem.sources[last]]
+    return [stages[index].name if index >= 0 else None for index in supplier[model.itself].tolist()]
 
 
 def _add_customers(result: Result, model: Formulation, plan: Plan) -> None:

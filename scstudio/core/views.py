@@ -114,6 +114,26 @@ class Overlay:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Explanation:
+    """The selected stage's answer and its reason, for the inspector, from that stage's row of `table`.
+
+    Each of `sentences` is a template, or a tuple of templates of which the first that applies is used. `{column}`
+    gives a value with its unit, `{column:figure}` leaves the unit out, and `{column:size}` leaves the sign out. A
+    template may open with conditions on columns, such as `[stock > 0, policy = min-max]`, with `<`, `>`, `=` or `!=`.
+    It applies where those hold and no column that it shows is blank or absent. `figures` are columns to list below.
+
+    The column `waits_for` names the supplier that sets a stage's wait. The path from supplier to supplier lights up on
+    the drawing, as far as the first supplier at which the column `path_ends_at` is neither blank nor zero.
+    """
+
+    sentences: tuple[str | tuple[str, ...], ...] = ()
+    figures: tuple[str, ...] = ()
+    table: str = "stages"
+    waits_for: str = ""
+    path_ends_at: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Playback:
     """Series to play on the drawing, a row for each entry of `time`.
 
@@ -135,4 +155,4 @@ class CustomView:
 
 
 Chart = BarChart | LineChart | Histogram | HeatMap
-View = Headline | TableView | Chart | Overlay | Playback | CustomView
+View = Headline | TableView | Chart | Overlay | Explanation | Playback | CustomView

@@ -11,9 +11,10 @@ from importlib import metadata
 from pathlib import Path
 
 from scstudio.core.declarations.model import Model
+from scstudio.core.explanations import columns_named
 from scstudio.core.problems import InputError, SolverError
 from scstudio.core.results import Result
-from scstudio.core.views import CustomView
+from scstudio.core.views import CustomView, Explanation
 from scstudio.host import hooks
 from scstudio.host.loading import load_object, read_resource
 from scstudio.host.plugins import Plugin, find_plugins
@@ -76,6 +77,7 @@ class _Examination:
                 for name in optional_parts(model.views)
                 if name not in offered
             ]
+            self._examine_explanations(model, results)
             columns = {
                 name for result in results if "stages" in result.tables for name in result.tables["stages"].columns
             }
@@ -84,6 +86,16 @@ class _Examination:
                 for each in (model.checked_by.comparisons if model.checked_by else ())
                 if each.planned not in columns
             ]
+
+    def _examine_explanations(self, model: Model, results: list[Result]) -> None:
+        for view in (view for view in model.views if isinstance(view, Explanation)):
+            given = {name for each in results if view.table in each.tables for name in each.tables[view.table].columns}
+            with self._noting(f"{model.id}: its explanation"):
+                self.faults += [
+                    f"{model.id}: its explanation names the column {name!r}, which no example gives."
+                    for name in columns_named(view)
+                    if name not in given
+                ]
 
     def _examine_views(self, place: str, model: Model, result: Result) -> None:
         for view in result.views_with(model.views):

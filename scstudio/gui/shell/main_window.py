@@ -67,7 +67,7 @@ class MainWindow(QMainWindow):
         self.answer_layer = AnswerLayer(canvas, self.runs, self.checker)
         self.playback = PlaybackBar(canvas, self.runs, appearance)
         self.stage_palette, self.outline = Palette(canvas, appearance), Outline(document)
-        self.inspector = Inspector(document, self.checker)
+        self.inspector = Inspector(document, self.checker, self.runs)
         self.results = ResultsPanel(document, self.runs, appearance)
         self.stage_sheet, self.link_sheet = (
             SheetPanel(each, document, self.checker, appearance) for each in ("stage", "link")

@@ -1,4 +1,4 @@
-"""The inspector: the chosen model's fields for the selection, and the settings."""
+"""The inspector: the selected stage's answer, the chosen model's fields for the selection, and the settings."""
 
 from __future__ import annotations
 
@@ -13,16 +13,18 @@ from scstudio.core.fields.field import Field, Scope
 from scstudio.core.fields.labels import label_fields
 from scstudio.core.fields.shared import SHARED_FIELDS
 from scstudio.core.fields.units import count_of
+from scstudio.gui.panels.inspector.answer import StageAnswer
 from scstudio.gui.panels.inspector.form import Form
 from scstudio.gui.state.checker import Checker
 from scstudio.gui.state.document import Document
+from scstudio.gui.state.runs import Runs
 from scstudio.gui.widgets.basic import STRETCH, clear, column, label, make_panel, panel, scrolling
 from scstudio.gui.widgets.editors import NAME, FieldEditor
 from scstudio.gui.widgets.fold import Fold
 
 
 class Inspector(QWidget):
-    def __init__(self, document: Document, checker: Checker) -> None:
+    def __init__(self, document: Document, checker: Checker, runs: Runs) -> None:
         super().__init__()
         self._document, self._checker = document, checker
         self._forms: list[Form] = []
@@ -30,9 +32,10 @@ class Inspector(QWidget):
         self._opened = {"More": False, "Model settings": True, "Study settings": True, "Settings for the check": False}
         self._title, self._subtitle = label("", "title", wrap=True), label("", "muted", wrap=True)
         self._banner = label("", "banner", wrap=True)
+        self.answer = StageAnswer(document, runs)
         self._body = column(spacing=8)
         self._scroll = scrolling(
-            panel(column(self._title, self._subtitle, self._banner, self._body, STRETCH, margin=12))
+            panel(column(self._title, self._subtitle, self._banner, self.answer, self._body, STRETCH, margin=12))
         )
         make_panel(self).setLayout(column(self._scroll))
         self.setMinimumWidth(270)

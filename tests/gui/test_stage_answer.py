@@ -1,0 +1,23 @@
+from tests.gui.driving import click_stage, open_kodak, stage_id, type_in
+
+
+def test_a_selected_stage_gives_its_answer_and_lights_the_path_of_its_wait(qtbot, window):
+    open_kodak(qtbot, window)
+    answer, document = window.inspector.answer, window.document
+    assert not answer.isVisible()
+
+    click_stage(window, "Ship to customer")
+    assert answer.isVisible()
+    assert answer.text.text() == (
+        "Holds no safety stock. It delivers to order in 5 days: 2 waiting for Transfer to DC, and 3 of its own."
+    )
+    path = ("Ship to customer", "Transfer to DC")
+    assert document.highlighted_stages == {stage_id(window, name) for name in path}
+    assert len(document.highlighted_links) == 1
+
+    window.runs.switch_live(False)
+    type_in(window, "lead_time", 4)
+    assert answer.warning.isVisible()
+
+    document.select()
+    assert not answer.isVisible() and not document.highlighted_stages
