@@ -16,11 +16,16 @@ from scstudio.core.fields.units import Units
 from scstudio.core.problems import Problem, quote
 from scstudio.core.results import Table
 from scstudio.core.study.graph import depths
-from scstudio.core.study.records import LinkRecord, StageRecord, StudyData, Values
+from scstudio.core.study.records import StudyData, Values
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
+
+# A stage's id, name, values and depth; a link's id, the indexes of its source and target, and its values.
+StageRow = tuple[str, str, Values, int]
+LinkRow = tuple[str, int, int, Values]
+Rows = tuple[list[StageRow], list[LinkRow]]
 
 
 class Readable:
@@ -85,11 +90,10 @@ class Stage(_Element):
 
     __slots__ = ("depth", "has_demand", "inbound", "mean_flow", "name", "outbound", "unit_value")
 
-    def __init__(self, record: StageRecord, index: int, depth: int, readable: Readable) -> None:
-        self.id, self.index, self.stored, self._readable = record.id, index, record.values, readable
-        self._in_force = readable.in_force(record.values)
-        self.name = record.name
-        self.depth = depth
+    def __init__(self, row: StageRow, index: int, readable: Readable) -> None:
+        self.id, self.name, self.stored, self.depth = row
+        self.index, self._readable = index, readable
+        self._in_force = readable.in_force(self.stored)
         self.inbound: list[Link] = []
         self.outbound: list[Link] = []
         self.has_demand = False
@@ -133,11 +137,11 @@ class Link(_Element):
 
     __slots__ = ("fraction", "source", "target", "usage")
 
-    def __init__(self, record: LinkRecord, index: int, source: Stage, target: Stage, readable: Readable) -> None:
-        self.id, self.index, self.stored, self._readable = record.id, index, record.values, readable
-        self._in_force = readable.in_force(record.values) if record.values else readable.defaults
-        self.source = source
-        self.target = target
+    def __init__(self, row: LinkRow, index: int, stages: Sequence[Stage], readable: Readable) -> None:
+        self.id, source, target, self.stored = row
+        self.index, self._readable = index, readable
+        self._in_force = readable.in_force(self.stored) if self.stored else readable.defaults
+        self.source, self.target = stages[source], stages[target]
         self.fraction = 1.0
         self.usage = 1.0
 
@@ -169,6 +173,20 @@ class Order(NamedTuple):
         ]
         return cls(stages, sorted(links, key=lambda link: link[:3]))
 
+    def rows(self, study: StudyData) -> Rows:
+        stages = [(key, study.stages[key].name, study.stages[key].values, depth) for key, depth in self.stages]
+        return stages, [(key, source, target, study.links[key].values) for target, source, _, key in self.links]
+
+
+class Schema(NamedTuple):
+    """All that a network derives from, other than its own stages and links."""
+
+    stage_fields: Readable
+    link_fields: Readable
+    policies: dict[str, Policy]
+    units: Units
+    holding_rate_per_period: float
+
 
 class Network:
     """An acyclic network, read-only.
@@ -177,32 +195,17 @@ class Network:
     rows in a file cannot change a result. `policies` holds the installed ones, for a model that has a policy field.
     """
 
-    def __init__(
-        self,
-        study: StudyData,
-        stage_fields: Readable,
-        link_fields: Readable,
-        settings: Values,
-        policies: Iterable[Policy] = (),
-        order: Order | None = None,
-    ) -> None:
-        self.policies = {policy.id: policy for policy in policies}
-        self.units: Units = study.units()
-        order = order or Order.of(study)
-        self.stages = tuple(
-            Stage(study.stages[key], index, depth, stage_fields) for index, (key, depth) in enumerate(order.stages)
-        )
+    def __init__(self, schema: Schema, rows: Rows) -> None:
+        self._schema, self.policies = schema, schema.policies
+        self.units: Units = schema.units
+        self.stages = tuple(Stage(row, index, schema.stage_fields) for index, row in enumerate(rows[0]))
         self._by_name = {stage.name: stage for stage in self.stages}
-        self.links = tuple(
-            Link(study.links[key], index, self.stages[source], self.stages[target], link_fields)
-            for index, (target, source, _, key) in enumerate(order.links)
-        )
+        self.links = tuple(Link(row, index, self.stages, schema.link_fields) for index, row in enumerate(rows[1]))
         for link in self.links:
             link.source.outbound.append(link)
             link.target.inbound.append(link)
-        rate_per_period = settings["holding_rate"] / settings["periods_per_year"]
         for stage in self.stages:
-            _derive_supply(stage, rate_per_period)
+            _derive_supply(stage, schema.holding_rate_per_period)
         for stage in reversed(self.stages):
             inside = sum(link.usage * link.target.mean_flow for link in stage.outbound)
             stage.mean_flow = (stage["demand_mean"] or 0.0) + inside
@@ -211,6 +214,22 @@ class Network:
 
     def stage(self, name: str) -> Stage:
         return self._by_name[name]
+
+    def parts(self) -> list[list[int]]:
+        """The stage indexes of each connected part, in ascending order. Parts go by their first stages."""
+        parts, placed = [], [False] * len(self.stages)
+        for first in self.stages:
+            if placed[first.index]:
+                continue
+            found, placed[first.index] = [first], True
+            for stage in found:
+                for link in (*stage.inbound, *stage.outbound):
+                    neighbour = link.source if link.target is stage else link.target
+                    if not placed[neighbour.index]:
+                        placed[neighbour.index] = True
+                        found.append(neighbour)
+            parts.append(sorted(stage.index for stage in found))
+        return parts
 
     def with_values(self, stages: Sequence[Values], links: Sequence[Values]) -> Network:
         """A copy with these values in force, by stage and by link. Only `mean_flow` is derived from them afresh."""
@@ -278,6 +297,22 @@ class Network:
             "target": [link.target.name for link in self.links],
         }
         return Table({**ends, **columns}, link_ids=[link.id for link in self.links])
+
+
+def schema_of(network: Network) -> Schema:
+    return network._schema
+
+
+def rows_of_part(network: Network, indexes: Sequence[int]) -> Rows:
+    """Plain data, from which another process can build the connected part that has these stages."""
+    stages = [network.stages[index] for index in indexes]
+    place = {index: number for number, index in enumerate(indexes)}
+    links = [
+        (link.id, place[link.source.index], target, link.stored)
+        for target, stage in enumerate(stages)
+        for link in stage.inbound
+    ]
+    return [(stage.id, stage.name, stage.stored, stage.depth) for stage in stages], links
 
 
 def _array(elements: Sequence[_Element], name: str, blank: float) -> NDArray[np.float64]:

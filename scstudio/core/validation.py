@@ -16,7 +16,7 @@ from scstudio.core.fields.catalog import former_keys, storage_key
 from scstudio.core.fields.field import Field, Scope
 from scstudio.core.fields.labels import is_label
 from scstudio.core.fields.shared import PERIODS_IN_A_YEAR, SHARED_FIELDS
-from scstudio.core.network import Network, Order, Readable
+from scstudio.core.network import Network, Order, Readable, Schema
 from scstudio.core.problems import BadValueError, Problem, quote, without_echoes
 from scstudio.core.study.graph import loop_problems
 from scstudio.core.study.records import LinkRecord, StageRecord, StudyData, Values
@@ -72,7 +72,9 @@ def make_inputs(study: StudyData, model: Model, policies: Sequence[Policy] = (),
     if blocking:
         return Inputs(None, settings, problems + blocking)
     memo.shape = shape, (order := order or Order.of(clean))
-    network = Network(clean, stage_fields, link_fields, settings, policies, order)
+    rate = settings["holding_rate"] / settings["periods_per_year"]
+    schema = Schema(stage_fields, link_fields, {policy.id: policy for policy in policies}, clean.units(), rate)
+    network = Network(schema, order.rows(clean))
     return Inputs(network, settings, problems + without_echoes(problems, _derived_problems(network)))
 
 

@@ -13,6 +13,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from scstudio.core.declarations.model import Model, Settings
+from scstudio.core.fields.units import count_of
+from scstudio.core.network import Network
 from scstudio.core.notices import input_notices
 from scstudio.core.problems import InputError, Problem, SolverError
 from scstudio.core.results import Decisions, Result
@@ -23,7 +25,9 @@ from scstudio.host.decisions import apply_decisions
 from scstudio.host.loading import load_object
 from scstudio.host.registry import installed
 from scstudio.host.verification import add_comparison
+from scstudio.runner.cache.parts import PartCache
 from scstudio.runner.jobs import Interim, Job, Listener, Progress
+from scstudio.runner.parts import solve_parts
 from scstudio.runner.validation import validated
 from scstudio.runner.workers.cluster import ClusterPool, needed_plugins
 from scstudio.runner.workers.pool import LocalPool, in_order
@@ -46,7 +50,7 @@ def execute(job: Job, listener: Listener = lambda event: None, memo: Memo | None
         raise InputError(inputs.problems)
     try:
         with contextlib.ExitStack() as held:
-            context = _RunContext(job, model, inputs.settings["seed"], listener, held)
+            context = _RunContext(job, model, inputs.network, inputs.settings["seed"], listener, held)
             with _loading:
                 solver = load_solver(model.id)
             start = time.perf_counter()
@@ -82,8 +86,12 @@ def load_solver(model_id: str) -> Any:
 
 
 class _RunContext:
-    def __init__(self, job: Job, model: Model, seed: int, listener: Listener, held: contextlib.ExitStack) -> None:
+    def __init__(
+        self, job: Job, model: Model, network: Network, seed: int, listener: Listener, held: contextlib.ExitStack
+    ) -> None:
         self._job = job
+        self._network = network
+        self._part_cache = PartCache()
         self._held = held
         self.cluster: ClusterPool | None = None
         self._model = model
@@ -121,6 +129,20 @@ class _RunContext:
                 ClusterPool(job.cluster, needed_plugins([job.model_id], [job.study]))
             )
         return in_order(self.cluster, function, list(items)) if self.cluster else _helpers.map(function, list(items))
+
+    def map_parts(
+        self,
+        function: Callable[[Network, _Item], _Outcome],
+        argument: _Item,
+        *,
+        message: str = "Solved",
+        progress_range: tuple[float, float] = (0.0, 1.0),
+    ) -> list[tuple[list[int], _Outcome]]:
+        def report(done: int, total: int) -> None:
+            first, last = progress_range
+            self.progress(first + (last - first) * done / total, f"{message} {done:,} of {count_of(total, 'stage')}")
+
+        return solve_parts(self._network, function, argument, self.map, self._part_cache, report)
 
     def labelled(self, returned: object) -> Result:
         if self._job.brief and not self._job.plan and isinstance(returned, Result):

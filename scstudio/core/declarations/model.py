@@ -179,3 +179,19 @@ class Context(Protocol):
 
     def map(self, function: Callable[[_Item], _Outcome], items: Iterable[_Item]) -> Iterable[_Outcome]:
         """Apply a module-level function to independent, picklable pieces. Outcomes come in the items' order."""
+
+    def map_parts(
+        self,
+        function: Callable[[Any, _Item], _Outcome],
+        argument: _Item,
+        *,
+        message: str = "Solved",
+        progress_range: tuple[float, float] = (0.0, 1.0),
+    ) -> list[tuple[list[int], _Outcome]]:
+        """Call the module-level `function(part, argument)` with each connected part of the network, as a `Network`.
+
+        It gives each part's stage indexes in the whole network, with its outcome, in the order of `Network.parts`. A
+        part's stages keep their ids, names and order. The argument and the outcomes must be picklable. Outcomes are
+        reused while the part and the argument stay the same, so they must depend on nothing else. Progress is
+        reported under `message`, and runs over `progress_range`.
+        """

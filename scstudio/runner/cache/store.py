@@ -54,8 +54,7 @@ class ResultCache:
     """Use it in a `with` block, on one thread. Whatever goes wrong with the file, it acts as if it were empty."""
 
     def __init__(self, *, enabled: bool = True) -> None:
-        asked = os.environ.get(SIZE_VARIABLE, "")
-        self._limit = (int(asked) if asked.isdecimal() else _USUAL_MEGABYTES) * 2**20
+        self._limit = size_limit()
         self._path, self._added = user_folder("cache") / "history.sqlite", 0
         self._connection = self._open() if enabled and self._limit else None
 
@@ -154,6 +153,12 @@ class ResultCache:
         self._added = 0
         newer = "SELECT id, SUM(size) OVER (ORDER BY used DESC) AS total FROM runs"
         self._ask(f"DELETE FROM runs WHERE id IN (SELECT id FROM ({newer}) WHERE total > ?)", self._limit)
+
+
+def size_limit() -> int:
+    """In bytes."""
+    asked = os.environ.get(SIZE_VARIABLE, "")
+    return (int(asked) if asked.isdecimal() else _USUAL_MEGABYTES) * 2**20
 
 
 def key_of(*parts: object) -> str:

@@ -61,12 +61,18 @@ class LocalPool:
         """A solver's `map`. This process works through the items, and calls in workers once they prove slow enough."""
         waiting, early, stop = deque(range(len(items))), dict[int, Any](), threading.Event()
         from_workers: queue.SimpleQueue[tuple[int, Any]] = queue.SimpleQueue()
-        helped, start = False, time.monotonic()
+        proved_slow, start = threading.Event(), time.monotonic()
 
-        def help_out(count: int) -> None:
+        def help_out() -> None:
+            proved_slow.wait(_SECONDS_WORTH_A_NEW_HELPER)
+            if not proved_slow.is_set() and len(waiting) < len(items) - 1:  # else the first item alone is that slow
+                proved_slow.wait()
+            count = 0 if stop.is_set() else min(worker_count() - 1, len(waiting))
             for outcome in self._hand_out(function, items, waiting, count, stop):
                 from_workers.put(outcome)
 
+        if len(items) > 1 and worker_count() > 1:
+            threading.Thread(target=help_out, daemon=True).start()
         try:
             for wanted in range(len(items)):
                 while wanted not in early:
@@ -77,12 +83,12 @@ class LocalPool:
                     early[index] = function(items[index])
                     seconds_left = (time.monotonic() - start) / max(1, len(items) - len(waiting)) * len(waiting)
                     worth = _SECONDS_WORTH_A_WARM_HELPER if self._idle else _SECONDS_WORTH_A_NEW_HELPER
-                    if not helped and seconds_left > worth:
-                        helped, count = True, min(worker_count(), len(waiting)) - 1
-                        threading.Thread(target=help_out, args=(count,), daemon=True).start()
+                    if seconds_left > worth and len(waiting) > 1:
+                        proved_slow.set()
                 yield early.pop(wanted)
         finally:
             stop.set()
+            proved_slow.set()
 
     def _hand_out(
         self,
