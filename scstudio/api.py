@@ -33,6 +33,7 @@ from scstudio.core.views import (
     Overlay,
     Playback,
     TableView,
+    WorkList,
 )
 from scstudio.host.hooks import API_VERSION, hookimpl
 from scstudio.host.loading import load_object
@@ -115,6 +116,7 @@ __all__ = [
     "TimeSeries",
     "Timeline",
     "Units",
+    "WorkList",
     "cell_text",
     "convert_value",
     "date_order",

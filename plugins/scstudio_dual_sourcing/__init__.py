@@ -53,6 +53,7 @@ MODEL = api.Model(
              "Operations Research, 2000.",
     help_page=f"{__name__}:help.md",
     rank=30,
+    topic="Choose sources and contracts",
     solver=f"{__name__}.solver:solve",
     check=f"{__name__}.checks:check",
     warm_up=f"{__name__}.levels:warm_up",

@@ -32,6 +32,7 @@ MODEL = api.Model(
              "and Process Postponement, Interfaces 30(4), 2000, 65–80.",
     help_page=f"{__name__}:help.md",
     rank=25,
+    topic="Plan production and capacity",
     solver=f"{__name__}.solver:solve",
     check=f"{__name__}.checks:check",
     stage_fields=(

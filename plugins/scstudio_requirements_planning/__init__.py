@@ -31,6 +31,7 @@ MODEL = api.Model(
     citation="S. C. Graves, D. B. Kletter and W. B. Hetzel, A Dynamic Model for Requirements Planning with "
              "Application to Supply Chain Optimization, Operations Research 46(3), 1998.",
     rank=40,
+    topic="Study demand and test a plan",
     solver=f"{__name__}.solver:solve",
     help_page=f"{__name__}:help.md",
     check=f"{__name__}.checks:check",

@@ -76,6 +76,7 @@ MODEL = Model(
              "Manufacturing & Service Operations Management 2(1), 2000, 68–83.",
     help_page=f"{__name__}:help.md",
     rank=5,
+    topic="Set stock levels",
     solver=f"{__name__}.solver:solve",
     check=f"{__name__}.checks:check",
     warm_up=f"{__name__}.solver:warm_up",

@@ -25,6 +25,7 @@ MODEL = api.Model(
              "Divisions, Interfaces 30(1), 2000, 7–25.",
     help_page=f"{__name__}:help.md",
     rank=15,
+    topic="Set stock levels",
     solver=f"{__name__}.solver:solve",
     check=f"{__name__}.checks:check",
     warm_up=f"{__name__}.solver:warm_up",

@@ -15,6 +15,7 @@ MODEL = Model(
     "Divisions, Interfaces 30(1), 2000, 7–25.",
     help_page=f"{__name__}:help.md",
     rank=10,
+    topic="Study demand and test a plan",
     solver=f"{__name__}.solver:solve",
     check=f"{__name__}.checks:check",
     warm_up=f"{__name__}.solver:warm_up",

@@ -18,7 +18,8 @@ class Output:
     """How to show a figure. It describes a column of `table`, or else a metric or a series.
 
     `margin` names the metric or column that holds the half-width of its 95% confidence interval. `target` names
-    the metric that this one was to reach, which the headline shows beside it.
+    the metric that this one was to reach, which the headline shows beside it. `today` names the metric that gives
+    the same figure for things as they stand, which a report's first page sets beside it.
     """
 
     name: str
@@ -29,6 +30,7 @@ class Output:
     table: str = ""
     margin: str = ""
     target: str = ""
+    today: str = ""
 
 
 class Table:

@@ -27,6 +27,28 @@ class TableView:
 
 
 @dataclass(frozen=True, kw_only=True)
+class WorkList(TableView):
+    """A table of recommendations, tied to stages. The user accepts, rejects or overrides them, and exports them.
+
+    Each of `parameters` is a column of new values, named after a stage field. Today's value is in the column
+    `current_NAME`, and is None where there is none. `change` is the column of what a row is worth, such as the change
+    in stock value: the largest come first, up or down. A change is not worth making if no parameter moves by the share
+    `threshold` of today's value. The user may choose another threshold. A model has at most one work list.
+    """
+
+    title: str = "Recommendations"
+    table: str = "recommendations"
+    parameters: tuple[str, ...]
+    change: str
+    threshold: float = 0.05
+
+    @staticmethod
+    def current(parameter: str) -> str:
+        """The name of the column with today's value."""
+        return f"current_{parameter}"
+
+
+@dataclass(frozen=True, kw_only=True)
 class BarChart:
     """A bar for each row, with the `values` columns stacked or side by side. `largest` keeps so many, by size."""
 
@@ -155,4 +177,4 @@ class CustomView:
 
 
 Chart = BarChart | LineChart | Histogram | HeatMap
-View = Headline | TableView | Chart | Overlay | Explanation | Playback | CustomView
+View = Headline | TableView | WorkList | Chart | Overlay | Explanation | Playback | CustomView

@@ -5,7 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from scstudio.core.results import Result
-from scstudio.core.views import BarChart, Headline, HeatMap, Histogram, LineChart, Overlay, Playback, TableView, View
+from scstudio.core.views import (
+    BarChart,
+    Headline,
+    HeatMap,
+    Histogram,
+    LineChart,
+    Overlay,
+    Playback,
+    TableView,
+    View,
+    WorkList,
+)
 
 
 def optional_parts(views: Iterable[View]) -> Iterator[str]:
@@ -36,6 +47,8 @@ def _needs(view: View, result: Result) -> Iterator[tuple[str, Iterable[str]]]:
     """Names by table, where "" stands for the series."""
     if isinstance(view, TableView) and view.table in result.tables:
         yield view.table, (*view.columns, view.sort_by, view.flag)
+        if isinstance(view, WorkList):
+            yield view.table, ("name", view.change, *view.parameters, *map(view.current, view.parameters))
     elif isinstance(view, BarChart):
         yield view.table, (*view.values, view.category)
     elif isinstance(view, LineChart):
@@ -64,5 +77,7 @@ def _shape_faults(view: View, result: Result) -> Iterator[str]:
         for name in view.y:
             if series[name].shape[-1] != len(series[view.x]):
                 yield f"needs {name!r} to be as long as {view.x!r}"
-    elif isinstance(view, Overlay) and not result.tables[view.table].stage_ids:
+    elif (
+        isinstance(view, Overlay | WorkList) and view.table in result.tables and not result.tables[view.table].stage_ids
+    ):
         yield f"needs the rows of {view.table!r} to be tied to stages: make it with network.stage_table"

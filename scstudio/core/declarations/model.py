@@ -87,7 +87,8 @@ class Model:
     - `migrate(scope, values, version) -> values`, which takes the model's own stored values up by one version.
 
     A shared field that is filled in, but is neither among the inputs nor in `unaffected_by`, earns a notice.
-    Models are listed by `rank`, the lowest first, and a new study starts with the first.
+    Models are listed by `rank`, the lowest first, and a new study starts with the first. The start page groups them
+    under their `topic`, a short heading. Give the same words as another model to stand beside it.
     """
 
     id: str
@@ -108,12 +109,14 @@ class Model:
     stage_actions: tuple[StageAction, ...] = ()
     checked_by: CheckedBy | None = None
     rank: int = 100
+    topic: str = ""
     values_version: int = 1
     migrate: str = ""
 
     def __post_init__(self) -> None:
         require_id(self.id)
         require_texts(self, "title", "question", "solver", "citation", "help_page", "check", "warm_up", "migrate")
+        require_texts(self, "topic")
         for part, kind in _PARTS.items():
             items = getattr(self, part)
             if not isinstance(items, tuple | list) or not all(isinstance(item, kind) for item in items):
