@@ -7,7 +7,16 @@ import importlib
 from typing import TYPE_CHECKING
 
 from scstudio.core.declarations.formats import ExportContext, Exporter, ImportContext, Importer, Pictures
-from scstudio.core.declarations.model import CheckedBy, Comparison, Context, Example, Model, Settings, StageAction
+from scstudio.core.declarations.model import (
+    CheckedBy,
+    Comparison,
+    Context,
+    Example,
+    Model,
+    Replay,
+    Settings,
+    StageAction,
+)
 from scstudio.core.declarations.policy import Policy, PolicyState
 from scstudio.core.fields.catalog import FieldCatalog
 from scstudio.core.fields.distributions import Distribution
@@ -103,6 +112,7 @@ __all__ = [
     "Policy",
     "PolicyState",
     "Problem",
+    "Replay",
     "Result",
     "Settings",
     "Sheet",

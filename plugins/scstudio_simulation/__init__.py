@@ -1,6 +1,6 @@
 """Period-by-period simulation of any acyclic network, after IBM's Asset Management Tool (Lin et al. 2000)."""
 
-from scstudio.api import Example, Model, Policy, hookimpl
+from scstudio.api import Example, Model, Policy, Replay, hookimpl
 from scstudio_simulation.inputs import LINK_FIELDS, SETTINGS, STAGE_FIELDS
 from scstudio_simulation.outputs import OUTPUTS, VIEWS
 from scstudio_simulation.policies import POLICIES
@@ -26,6 +26,14 @@ MODEL = Model(
     unaffected_by=("service_level", "fill_rate_target", "stocking"),
     outputs=OUTPUTS,
     views=VIEWS,
+    replay=Replay(
+        demand="actual_demand",
+        periods="periods",
+        warm_up="warm_up",
+        replications="replications",
+        blanked=("expedite", "replan_model", "initial_stock"),
+        fill_rates=("on_time_rate", "stock_fill_rate", "fill_rate"),
+    ),
     examples=(
         Example(
             name="bicycle-network",

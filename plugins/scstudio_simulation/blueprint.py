@@ -79,12 +79,12 @@ class Setup:
 
 
 def build_setup(network: Network, settings: Settings, timing: Timing, seed: int, steps: int = 1) -> Setup:
-    return _Builder(network, settings, timing).build(seed, steps)
+    return _Builder(network, settings, timing, steps).build(seed)
 
 
 class _Builder:
-    def __init__(self, network: Network, settings: Settings, timing: Timing) -> None:
-        self._network, self._settings, self._timing = network, settings, timing
+    def __init__(self, network: Network, settings: Settings, timing: Timing, steps: int) -> None:
+        self._network, self._settings, self._timing, self._steps = network, settings, timing, steps
         self._policy_at = [policy_of(network, stage, settings) for stage in network.stages]
         self._feeds: list[Feed | MeanFeed] = []
         self._queues: list[dict[str, Any]] = []
@@ -97,8 +97,8 @@ class _Builder:
         self._parallel: Counter[tuple[str, str]] = Counter()
         self._customers = self._buffer_size = 0
 
-    def build(self, seed: int, steps: int) -> Setup:
-        network, settings = self._network, self._settings
+    def build(self, seed: int) -> Setup:
+        network, settings, steps = self._network, self._settings, self._steps
         flows = flows_of(network, self._policy_at)
         opening = plan_opening(network, self._policy_at, flows, self._timing, settings["warm_up"])
         warm_up = settings["warm_up"]
@@ -232,7 +232,10 @@ class _Builder:
         if not has_customers_outside(stage):
             return {"demand_feed": NONE}
         pattern, mean = demand_pattern(stage), outside_mean(stage)
-        if stage["demand_history"]:
+        if stage["actual_demand"]:  # rolled, since the warm-up's periods count back from the sequence's end
+            actual = np.roll(stage["actual_demand"].array(), self._settings["periods"] // self._steps)
+            feed = Feed(sequence=actual / self._steps, hold=self._steps)
+        elif stage["demand_history"]:
             feed = Feed(sequence=tuple(stage["demand_history"]), pattern=pattern)
         else:
             feed = Feed(

@@ -19,7 +19,7 @@ def check(network: Network, settings: Settings) -> Iterator[Problem]:
     timing = Timing(network, settings)
     for stage in network.stages:
         yield from _policy_problems(network, stage, settings)
-        yield from _demand_problems(stage)
+        yield from _demand_problems(stage, settings["period"])
         yield from _delay_problems(stage, timing.lead[stage.index])
         mean, std = stage["yield_rate"], stage["yield_std"]
         if std and std**2 >= mean * (1 - mean):
@@ -54,9 +54,12 @@ def _policy_problems(network: Network, stage: Stage, settings: Settings) -> Iter
         yield from load_object(policy.check)(stage)
 
 
-def _demand_problems(stage: Stage) -> Iterator[Problem]:
+def _demand_problems(stage: Stage, period: str) -> Iterator[Problem]:
     if stage.has_demand and not stage["demand_history"]:
         yield from stage.demand_problems(drawn=True)
+    if (actual := stage["actual_demand"]) and (actual.period != period or "?" in actual.text):
+        hint = f"Give a quantity for every {period}, such as '{period}s: 3 0 12'."
+        yield stage.problem("actual_demand", f"It is not a full series of {period}s.", hint)
     if any(len(row) != 3 or row[0] > row[1] or row[2] > 1e6 for row in stage["promotions"] or ()):
         hint = "Give each as first period, last period and multiplier, such as '30 36 2; 90 96 1.5'."
         yield stage.problem("promotions", "A promotion is not three such numbers.", hint)

@@ -46,7 +46,7 @@ class Feed:
 
     sampler: Sampler | None = None
     stream: int = 0
-    sequence: tuple[float, ...] = ()
+    sequence: tuple[float, ...] | Floats = ()
     hold: int = 1
     pattern: Pattern = Pattern()
 
@@ -61,7 +61,7 @@ class Feed:
         if self.sampler:
             return self.sampler.draw(rng, count, scale)  # type: ignore[arg-type]  # a constant needs no generator
         entries = np.arange(first, first + count) // self.hold % len(self.sequence)
-        return np.array(self.sequence, np.float64)[entries] * scale
+        return np.asarray(self.sequence, np.float64)[entries] * scale
 
 
 @dataclass(frozen=True)

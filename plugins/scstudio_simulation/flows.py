@@ -23,7 +23,7 @@ class Flow(NamedTuple):
     """A stage's demand a period. It comes in multiples of `unit`, which is 0 if it can be any amount.
 
     `lot` is the least that the stage orders at a time, and `cycle` the periods between its orders. `rhythm` is the
-    longest cycle, season or history here or downstream; it is infinite under a trend or promotions.
+    longest cycle, season or history here or downstream; it is infinite under a trend, promotions or actual demand.
     """
 
     mean: float
@@ -61,7 +61,7 @@ def flows_of(network: Network, policies: list[Policy]) -> list[Flow]:
         if has_customers_outside(stage):
             history = stage["demand_history"]
             mean += outside_mean(stage)
-            variance += float(np.var(history)) if history else stage["demand_std"] ** 2
+            variance += float(np.var(history)) if history else (stage["demand_std"] or 0.0) ** 2
             units.append(_outside_unit(stage))
             rhythm = max(rhythm, _outside_rhythm(stage))
         policy, unit = policies[stage.index], common_unit(units)
@@ -101,11 +101,11 @@ def _outside_unit(stage: Stage) -> float:
         return 0.0
     if history or distribution.family == "table":
         return common_unit(filter(None, history or distribution.parameters))
-    return 0.0 if stage["demand_std"] else float(stage["demand_mean"])
+    return 0.0 if stage["demand_std"] else float(stage["demand_mean"] or 0.0)
 
 
 def _outside_rhythm(stage: Stage) -> float:
-    if stage["demand_trend"] or stage["promotions"]:
+    if stage["demand_trend"] or stage["promotions"] or stage["actual_demand"]:
         return math.inf
     return max(len(stage["demand_season"] or ()), len(stage["demand_history"] or ()))
 

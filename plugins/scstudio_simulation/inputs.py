@@ -67,6 +67,9 @@ STAGE_FIELDS = (
                               "served first."),
     Field("demand_history", "History to replay", "list", unit="units", minimum=0, section=_PATTERN, advanced=True,
           scaling="totals", help="Demand period by period, in place of random draws. It repeats when it runs out."),
+    Field("actual_demand", "Unforeseen demand", "series", unit="units", section=_PATTERN, advanced=True,
+          help="Demand as it came, such as 'days: 3 0 12', ending with the last counted period. Unlike a history to "
+               "replay, it is hidden from policies, which go on expecting the mean demand. A back-test fills it in."),
     Field("demand_trend", "Trend a period", unit="%", default=0, minimum=-1, maximum=1, section=_PATTERN, advanced=True,
           scaling="rate", help="Demand grows by this share of its mean each period, from the end of the warm-up."),
     Field("demand_season", "Seasonal factors", "list", minimum=0, maximum=1e6, section=_PATTERN, advanced=True,

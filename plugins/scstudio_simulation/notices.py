@@ -68,11 +68,15 @@ def _has_few_cycles(stage: Stage, setup: Setup) -> bool:
 
 
 def _about_demand(network: Network) -> Iterator[str]:
-    drawn = [stage for stage in network.stages if stage.has_demand and not stage["demand_history"]]
+    drawn = [stage for stage in network.stages if stage.has_demand and not _is_replayed(stage)]
     if names := [s.name for s in drawn if s["demand_distribution"].becomes_gamma(s["demand_mean"], s["demand_std"])]:
         yield f"Normal demand would often be negative at {name_some(names)}, so a gamma of equal variance is drawn."
     if names := [stage.name for stage in network.stages if stage.has_demand and stage["demand_history"]]:
         yield f"The history at {name_some(names)} is replayed, in place of the mean and standard deviation."
+
+
+def _is_replayed(stage: Stage) -> bool:
+    return bool(stage["demand_history"] or stage["actual_demand"])
 
 
 def _about_times(network: Network, timing: Timing, setup: Setup) -> Iterator[str]:

@@ -45,7 +45,7 @@ def delay_of(element: Stage | Link) -> Delay:
 
 
 def has_customers_outside(stage: Stage) -> bool:
-    return stage.has_demand or bool(stage["demand_history"])
+    return stage.has_demand or bool(stage["demand_history"] or stage["actual_demand"])
 
 
 def service_time_of(stage: Stage) -> float:

@@ -67,6 +67,26 @@ class CheckedBy:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Replay:
+    """How a checking model is made to run on demand as it really came, for a back-test of the models that it checks.
+
+    `demand` names its stage field, a series in the study's periods, that takes the warm-up's demand and then that of
+    the counted periods. No policy may foresee it. `periods`, `warm_up` and `replications` name its settings for those
+    numbers. The stage fields and settings in `blanked` would add to that demand or rescue a plan, as expediting does.
+
+    Its result must have `on_time_rate` and `stock_value`, both as metrics and as columns of `stages`. `fill_rates`
+    names the columns that are shares of units, which a total weights by demand.
+    """
+
+    demand: str
+    periods: str
+    warm_up: str
+    replications: str = ""
+    blanked: tuple[str, ...] = ()
+    fill_rates: tuple[str, ...] = ("on_time_rate",)
+
+
+@dataclass(frozen=True, kw_only=True)
 class StageAction:
     """An entry of the drawing's context menu. It sets one of the model's fields at the selected stages."""
 
@@ -108,6 +128,7 @@ class Model:
     examples: tuple[Example, ...] = ()
     stage_actions: tuple[StageAction, ...] = ()
     checked_by: CheckedBy | None = None
+    replay: Replay | None = None
     rank: int = 100
     topic: str = ""
     values_version: int = 1
@@ -127,10 +148,23 @@ class Model:
             raise TypeError(f"{self.id}: checked_by must be a CheckedBy.")
         for scope in SCOPES:
             require_distinct_fields(self.id, scope, self.fields(scope))
+        if self.replay is not None:
+            self._require_replay_fields(self.replay)
         by_name = {field.name: field for field in self.stage_fields}
         for action in self.stage_actions:
             if action.field not in by_name:
                 raise ValueError(f"{self.id}: the action {action.label!r} sets a field that is not declared.")
+
+    def _require_replay_fields(self, replay: Replay) -> None:
+        if not isinstance(replay, Replay):
+            raise TypeError(f"{self.id}: replay must be a Replay.")
+        if not any(field.name == replay.demand and field.type == "series" for field in self.stage_fields):
+            raise ValueError(f"{self.id}: the replay's demand must name a stage field that is a series.")
+        settings = {field.name for field in self.settings}
+        unknown = {replay.periods, replay.warm_up, replay.replications or replay.periods} - settings
+        unknown |= set(replay.blanked) - settings - {field.name for field in self.stage_fields}
+        if unknown:
+            raise ValueError(f"{self.id}: the replay names {min(unknown)!r}, which is not declared.")
 
     def fields(self, scope: Scope) -> tuple[Field, ...]:
         return {"stage": self.stage_fields, "link": self.link_fields, "setting": self.settings}[scope]
