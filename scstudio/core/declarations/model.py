@@ -104,7 +104,9 @@ class Model:
     - `solver(network, settings, context) -> Result`;
     - `check(network, settings) -> Iterable[Problem]`, which must be quick, since the window calls it after edits;
     - `warm_up()`, which compiles or loads what the solver needs before the clock starts;
-    - `migrate(scope, values, version) -> values`, which takes the model's own stored values up by one version.
+    - `migrate(scope, values, version) -> values`, which takes the model's own stored values up by one version;
+    - `demand_fit(network, settings) -> Result`, whose decisions are each stage's demand, worked out from its sales
+      history, and any labels. An ERP import puts those of the first such model into force, so it must be quick.
 
     A shared field that is filled in, but is neither among the inputs nor in `unaffected_by`, earns a notice.
     Models are listed by `rank`, the lowest first, and a new study starts with the first. The start page groups them
@@ -133,11 +135,13 @@ class Model:
     topic: str = ""
     values_version: int = 1
     migrate: str = ""
+    demand_fit: str = ""
 
     def __post_init__(self) -> None:
         require_id(self.id)
         require_texts(self, "title", "question", "solver", "citation", "help_page", "check", "warm_up", "migrate")
         require_texts(self, "topic")
+        require_texts(self, "demand_fit")
         for part, kind in _PARTS.items():
             items = getattr(self, part)
             if not isinstance(items, tuple | list) or not all(isinstance(item, kind) for item in items):
