@@ -1,8 +1,9 @@
+import itertools
 import random
 
 import pytest
 
-from scstudio.core.geometry.layout import CARD_HEIGHT, layered_positions
+from scstudio.core.geometry.layout import CARD_HEIGHT, CARD_WIDTH, layered_positions
 from scstudio.core.study.records import StudyData
 from scstudio.core.validation import input_hash, make_inputs, same_inputs
 from scstudio.host.registry import installed
@@ -79,3 +80,18 @@ def test_shuffled_assembly_and_distribution_trees_are_drawn_without_crossings(se
     places = layered_positions(study)
     lines = [(places[link.source], places[link.target]) for link in study.links.values()]
     assert not [1 for a, b in lines for c, d in lines if a[0] == c[0] and (a[1] - c[1]) * (b[1] - d[1]) < 0]
+
+
+@pytest.mark.parametrize("most_stores", [0, 1, 9])
+def test_many_items_are_laid_out_side_by_side_and_not_as_a_comb(most_stores):
+    rng, study = random.Random(1), StudyData()
+    for item in range(60):
+        hub = study.add_stage(f"hub {item}")
+        for store in range(rng.randint(0, most_stores)):
+            study.add_link(hub, study.add_stage(f"store {item} {store}"))
+    places = layered_positions(study)
+    assert all(places[link.source][0] < places[link.target][0] for link in study.links.values())
+    for (x, y), (other_x, other_y) in itertools.combinations(places.values(), 2):
+        assert abs(x - other_x) > CARD_WIDTH or abs(y - other_y) > CARD_HEIGHT
+    width, height = map(max, zip(*places.values(), strict=True))
+    assert 1 < width / height < 3

@@ -6,10 +6,11 @@ import bisect
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from statistics import fmean
 
+from scstudio.core.geometry.packing import Pair, connected_parts, shelf_width, shelved
+from scstudio.core.study.fragments import extract
 from scstudio.core.study.graph import depths
-from scstudio.core.study.records import Position, StudyData
+from scstudio.core.study.records import LinkRecord, Position, StageRecord, StudyData
 
 # A position is the centre of a card.
 CARD_WIDTH, CARD_HEIGHT = 176.0, 52.0
@@ -18,14 +19,68 @@ _WIDTH_TO_HEIGHT = 1.9
 _SWEEPS, _QUICK_SWEEPS = 8, 2
 _MOST_LINKS_POLISHED = 2500
 _MOST_WAYPOINTS = 400
+# A network that is small, or in only a few parts, keeps all its echelons in line.
+_MOST_PARTS_IN_LINE, _MOST_CARDS_IN_LINE = 3, 16
+_MOST_SHAPES_POLISHED = 40
+_LONE_CARD = (CARD_WIDTH + 24, ROW_PITCH)
 
 _Neighbours = Mapping[str, Sequence[str]]
 
 
 def layered_positions(study: StudyData) -> dict[str, Position]:
     """A position for every stage. Each link runs left to right, unless it is part of a loop."""
-    if not study.stages:
-        return {}
+    number = {stage_id: place for place, stage_id in enumerate(study.stages)}
+    links = [(number[link.source], number[link.target]) for link in study.links.values()]
+    return dict(zip(study.stages, card_positions(len(number), links), strict=True))
+
+
+def card_positions(count: int, links: Sequence[Pair], *, width: float | None = None) -> list[Position]:
+    """For cards that are numbered from 0. Many unconnected parts are set in rows, of this `width` if one is given."""
+    parts = connected_parts(count, links)
+    if links and (len(parts) <= _MOST_PARTS_IN_LINE or count <= _MOST_CARDS_IN_LINE):
+        return _in_echelons(count, links, _SWEEPS if len(links) <= _MOST_LINKS_POLISHED else _QUICK_SWEEPS)
+    if not links and count <= _MOST_PARTS_IN_LINE:
+        return [(0.0, row * ROW_PITCH) for row in range(count)]
+    parts.sort(key=lambda part: not part.links)
+    # Most of a company's items take the same few paths, so each shape is laid out once.
+    numbers: dict[tuple[int, tuple[Pair, ...]], int] = {}
+    shapes = [numbers.setdefault((len(part.cards), tuple(part.links)), len(numbers)) for part in parts]
+    polished = len(numbers) <= _MOST_SHAPES_POLISHED and sum(len(pairs) for _, pairs in numbers) <= _MOST_LINKS_POLISHED
+    layouts = [_from_corner(_in_echelons(size, pairs, _SWEEPS if polished else 1)) for size, pairs in numbers]
+    boxes = [_size_with_margin(layout) for layout in layouts]
+    sizes = [boxes[shape] for shape in shapes]
+    corners = shelved(sizes, width or shelf_width(sizes, _WIDTH_TO_HEIGHT))
+    positions = [(0.0, 0.0)] * count
+    for part, shape, (left, top) in zip(parts, shapes, corners, strict=True):
+        for card, (x, y) in zip(part.cards, layouts[shape], strict=True):
+            positions[card] = left + x, top + y
+    return positions
+
+
+def _from_corner(layout: list[Position]) -> list[Position]:
+    top = min(y for _, y in layout)
+    return [(x, y - top) for x, y in layout]
+
+
+def _size_with_margin(layout: list[Position]) -> Position:
+    if len(layout) == 1:
+        return _LONE_CARD
+    return max(x for x, _ in layout) + COLUMN_PITCH + 40, max(y for _, y in layout) + 1.5 * ROW_PITCH
+
+
+def _in_echelons(count: int, links: Sequence[Pair], sweeps: int) -> list[Position]:
+    ids = [str(card) for card in range(count)]
+    study = StudyData(
+        stages={key: StageRecord(key, key, {}) for key in ids},
+        links={
+            str(place): LinkRecord("", ids[source], ids[target], {}) for place, (source, target) in enumerate(links)
+        },
+    )
+    positions = _swept(study, sweeps)
+    return [positions[key] for key in ids]
+
+
+def _swept(study: StudyData, sweeps: int) -> dict[str, Position]:
     suppliers: dict[str, list[str]] = defaultdict(list)
     customers: dict[str, list[str]] = defaultdict(list)
     for link in study.links.values():
@@ -37,11 +92,11 @@ def layered_positions(study: StudyData) -> dict[str, Position]:
     tallest = max(map(len, columns))
     row = _first_rows(columns, suppliers, tallest)
     best = math.inf, row
-    for _ in range(_SWEEPS if len(study.links) <= _MOST_LINKS_POLISHED else _QUICK_SWEEPS):
+    for _ in range(sweeps):
         for order, side in ((columns[::-1], customers), (columns, suppliers)):
             for column in order:
                 _settle(column, row, [side], tallest)
-            tangle = crossings(columns, customers, row) if len(study.links) <= _MOST_LINKS_POLISHED else 0
+            tangle = crossings(columns, customers, row) if sweeps == _SWEEPS else 0
             if tangle <= best[0]:
                 best = tangle, dict(row)
     row = best[1]
@@ -76,7 +131,7 @@ def place_new_stages(study: StudyData) -> None:
     if not unplaced:
         return
     placed = [stage.position for stage in study.stages.values() if stage.position is not None]
-    positions = layered_positions(study)
+    positions = layered_positions(extract(study, set(unplaced)) if len(placed) > _MOST_LINKS_POLISHED else study)
     top = min(positions[stage_id][1] for stage_id in unplaced)
     left = min((x for x, _ in placed), default=0.0)
     below = max((y + 2 * ROW_PITCH for _, y in placed), default=0.0)
@@ -141,8 +196,8 @@ def _settle(
     """Move each stage toward the mean row of its neighbours, as far as the others and the drawing's height allow."""
     wanted = {}
     for stage_id in column:
-        means = [fmean([row[each] for each in side[stage_id]]) for side in sides if side[stage_id]]
-        wanted[stage_id] = fmean(means) if means else row[stage_id]
+        means = [math.fsum(map(row.__getitem__, near)) / len(near) for side in sides if (near := side[stage_id])]
+        wanted[stage_id] = sum(means) / len(means) if means else row[stage_id]
     if reorder:
         column.sort(key=wanted.__getitem__)
     # Short columns of a tall drawing spread out, or their links would bunch into one knot.

@@ -153,7 +153,7 @@ class StudyData:
         self.stages[stage_id] = self.stages[stage_id]._replace(name=name)
 
     def move_stage(self, stage_id: str, position: Position) -> None:
-        self.stages[stage_id] = self.stages[stage_id]._replace(position=position)
+        self.stages[stage_id] = StageRecord(*self.stages[stage_id][:3], position)
 
     def set_values(
         self, stages: Mapping[str, Values], links: Mapping[str, Values], scenario: str | None = None
