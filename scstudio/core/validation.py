@@ -19,6 +19,7 @@ from scstudio.core.fields.shared import PERIODS_IN_A_YEAR, SHARED_FIELDS
 from scstudio.core.network import Network, Order, Readable, Schema
 from scstudio.core.problems import BadValueError, Problem, quote, without_echoes
 from scstudio.core.study.graph import loop_problems
+from scstudio.core.study.patch import replaced_keys
 from scstudio.core.study.records import LinkRecord, StageRecord, StudyData, Values
 
 _LARGEST_DERIVED = 1e60
@@ -96,9 +97,13 @@ def input_hash(study: StudyData, model_id: str) -> str:
 
 def same_inputs(one: StudyData, other: StudyData) -> bool:
     """Whether their `input_hash` is the same, at a small part of its cost."""
-    if one.settings != other.settings or one.links != other.links or one.stages.keys() != other.stages.keys():
+    if one.settings != other.settings or (one.links is not other.links and one.links != other.links):
         return False
-    return all(stage[:3] == other.stages[key][:3] for key, stage in one.stages.items())
+    if list(one.stages) == list(other.stages):
+        return all(one.stages[key][:3] == other.stages[key][:3] for key in replaced_keys(one.stages, other.stages))
+    return one.stages.keys() == other.stages.keys() and all(
+        stage[:3] == other.stages[key][:3] for key, stage in one.stages.items()
+    )
 
 
 def _readable(scope: Scope, model: Model, policies: Sequence[Policy]) -> Readable:

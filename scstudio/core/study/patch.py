@@ -5,9 +5,16 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import compress
+from operator import is_not
 from typing import Any
 
 from scstudio.core.study.records import StudyData
+
+
+def replaced_keys(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
+    """Of two tables with the same keys in the same order. Edits share the rows that they leave, so this is quick."""
+    return [] if old is new else list(compress(new, map(is_not, old.values(), new.values())))
 
 
 @dataclass(frozen=True)
@@ -20,6 +27,8 @@ class _TablePatch:
 
     @classmethod
     def between(cls, old: Mapping[str, Any], new: Mapping[str, Any]) -> _TablePatch:
+        if list(old) == list(new):
+            return cls(frozenset(), {key: new[key] for key in replaced_keys(old, new) if old[key] != new[key]}, ())
         kept_in_order = [key for key in old if key in new] == [key for key in new if key in old]
         if not kept_in_order:
             return cls(frozenset(old), {}, tuple((place, *row) for place, row in enumerate(new.items())))
@@ -53,7 +62,7 @@ class Patch:
         tables, attributes = {}, {}
         for name in (field.name for field in dataclasses.fields(old) if field.compare):
             before, after = getattr(old, name), getattr(new, name)
-            if before == after:
+            if before is after or before == after:
                 continue
             if isinstance(after, dict):
                 tables[name] = _TablePatch.between(before, after)
