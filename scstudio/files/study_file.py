@@ -12,15 +12,18 @@ from typing import Any
 
 from scstudio.core.declarations.formats import ExportContext, ImportContext
 from scstudio.core.problems import InputError, Problem, quote
+from scstudio.core.study.conventions import ColumnFormat, Conventions
 from scstudio.core.study.records import (
     BASE_SCENARIO,
     DataSource,
     Group,
     LinkRecord,
     Note,
+    Review,
     Scenario,
     StageRecord,
     StudyData,
+    Threshold,
     merged,
 )
 from scstudio.files.atomic import write_atomically
@@ -61,6 +64,8 @@ def to_bytes(study: StudyData) -> bytes:
     head = {"format": FORMAT_NAME, "version": FORMAT_VERSION}
     head |= _filled(title=study.title, description=study.description, model=study.model)
     head |= _filled(source=study.source and study.source._asdict())
+    head |= _filled(conventions=study.conventions and _conventions_entry(study.conventions))
+    head |= _filled(threshold=study.threshold and study.threshold._asdict())
     head |= _filled(value_versions=_sorted(study.value_versions), settings=_sorted(study.settings))
     stages = (
         {"id": each.id, "name": each.name, **_filled(position=_position(each), values=_sorted(each.values))}
@@ -77,9 +82,9 @@ def to_bytes(study: StudyData) -> bytes:
         for g in study.groups.values()
     ]
     notes = [{"id": each.id, "text": each.text, "position": _position(each)} for each in study.notes.values()]
-    parts += [
-        _block(f'"{key}": [', map(_encode, rows), "]") for key, rows in _filled(groups=groups, notes=notes).items()
-    ]
+    reviews = [_review_entry(key, study.reviews[key]) for key in study.stages if key in study.reviews]
+    optional = _filled(groups=groups, notes=notes, reviews=reviews)
+    parts += [_block(f'"{key}": [', map(_encode, rows), "]") for key, rows in optional.items()]
     parts.append(_block('"scenarios": [', map(_scenario_text, study.scenarios.values()), "]"))
     # Half of a surrogate pair becomes the JSON escape that reads back as itself.
     return (_block("{", parts, "}") + "\n").encode("utf-8", "backslashreplace")
@@ -111,7 +116,27 @@ def from_bytes(data: bytes, file_name: str) -> StudyData:
     for each in document.get("scenarios", ()):
         off = {key: frozenset(each.get(key, ())) for key in ("stages_off", "links_off")}
         study.scenarios[each["name"]] = Scenario(**{**each, **off})
+    for each in document.get("reviews", ()):
+        study.reviews[each["stage"]] = Review(each["verdict"], each["recommended"], each.get("overrides", {}))
+    study.threshold = Threshold(**document["threshold"]) if "threshold" in document else None
+    if entry := document.get("conventions"):
+        columns = {key: ColumnFormat(**column) for key, column in entry["columns"].items()}
+        study.conventions = Conventions(**{**entry, "columns": columns})
     return study
+
+
+def _review_entry(stage_id: str, review: Review) -> dict[str, Any]:
+    entry = {"stage": stage_id, "verdict": review.verdict, "recommended": _sorted(review.recommended)}
+    return entry | _filled(overrides=_sorted(review.overrides))
+
+
+def _conventions_entry(conventions: Conventions) -> dict[str, Any]:
+    blank = vars(ColumnFormat(""))
+    columns = {
+        key: {name: value for name, value in vars(column).items() if name == "header" or value != blank[name]}
+        for key, column in conventions.columns.items()
+    }
+    return _filled(**vars(conventions)) | {"columns": columns}
 
 
 def _filled(**entries: Any) -> dict[str, Any]:
@@ -180,6 +205,10 @@ def _reference_problems(document: dict[str, Any], file_name: str) -> Iterator[Pr
     for stage_id in sorted({*_repeated(members), *clashing} | (set(members) - stage_ids)):
         message = f"The id {quote(stage_id)} is not that of one stage in one group."
         yield Problem(message, "Correct it, or delete the group.", f"{file_name}, groups")
+    reviewed = [review["stage"] for review in document.get("reviews", ())]
+    for stage_id in sorted({*_repeated(reviewed)} | (set(reviewed) - stage_ids)):
+        message = f"The id {quote(stage_id)} is not that of one stage with one review."
+        yield Problem(message, "Correct it, or delete the review.", f"{file_name}, reviews")
     for link in document["links"]:
         for end in ("source", "target"):
             if link[end] not in stage_ids:

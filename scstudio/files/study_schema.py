@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any, NotRequired
+from typing import Annotated, Any, Literal, NotRequired
 
 from pydantic import (
     ConfigDict,
@@ -21,6 +21,8 @@ from scstudio.core.problems import Problem, quote
 
 _Values = dict[StrictStr, JsonValue]
 _Coordinate = Annotated[float, Field(strict=True, ge=-1e9, le=1e9)]
+_Number = Annotated[float, Field(strict=True)]
+_Size = Annotated[float, Field(strict=True, ge=0, le=1e15)]
 _no_other_keys = with_config(ConfigDict(extra="forbid"))
 
 
@@ -74,6 +76,39 @@ class _Source(TypedDict):
 
 
 @_no_other_keys
+class _Review(TypedDict):
+    stage: StrictStr
+    verdict: Literal["accepted", "rejected"]
+    recommended: dict[StrictStr, _Number | StrictStr | StrictBool | None]
+    overrides: NotRequired[dict[StrictStr, _Number | StrictStr | StrictBool]]
+
+
+@_no_other_keys
+class _Threshold(TypedDict):
+    share: _Size
+    amount: _Size
+
+
+@_no_other_keys
+class _ColumnFormat(TypedDict):
+    header: StrictStr
+    days: NotRequired[_Size]
+    decimals: NotRequired[Annotated[StrictInt, Field(ge=0, le=15)]]
+    percent: NotRequired[StrictBool]
+
+
+@_no_other_keys
+class _Conventions(TypedDict):
+    columns: dict[StrictStr, _ColumnFormat]
+    codes: NotRequired[dict[StrictStr, dict[StrictStr, StrictStr]]]
+    units: NotRequired[dict[StrictStr, StrictStr]]
+    sheet: NotRequired[StrictStr]
+    delimiter: NotRequired[Annotated[StrictStr, Field(max_length=1)]]
+    encoding: NotRequired[StrictStr]
+    decimal: NotRequired[Literal[".", ","]]
+
+
+@_no_other_keys
 class _Study(TypedDict):
     format: StrictStr
     version: StrictInt
@@ -88,6 +123,9 @@ class _Study(TypedDict):
     groups: NotRequired[list[_Group]]
     notes: NotRequired[list[_Note]]
     scenarios: NotRequired[list[_Scenario]]
+    reviews: NotRequired[list[_Review]]
+    threshold: NotRequired[_Threshold]
+    conventions: NotRequired[_Conventions]
 
 
 _STUDY = TypeAdapter(_Study)

@@ -5,13 +5,14 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from scstudio.core.fields.field import Scope
 from scstudio.core.fields.labels import is_label
 from scstudio.core.fields.shared import SHARED_FIELDS
 from scstudio.core.fields.units import Units
 from scstudio.core.problems import InputError, Problem, did_you_mean, name_some, quote
+from scstudio.core.study.conventions import Conventions
 
 # Values by storage key. A mapping is replaced, never changed, so copies of a study can share it.
 Values = Mapping[str, Any]
@@ -59,6 +60,21 @@ class Note(NamedTuple):
     position: Position
 
 
+class Review(NamedTuple):
+    """What the user made of a stage's recommendation, with the values that they saw and any that they put instead."""
+
+    verdict: Literal["accepted", "rejected"]
+    recommended: Values
+    overrides: Values
+
+
+class Threshold(NamedTuple):
+    """A change is worth making if a parameter moves by this `share` of today's, and it is worth this `amount`."""
+
+    share: float
+    amount: float = 0
+
+
 @dataclass(frozen=True)
 class Scenario:
     """Overrides on the base study, by stage or link id. An override of None blanks the base's value."""
@@ -82,7 +98,10 @@ def merged(values: Values, changes: Values) -> dict[str, Any]:
 
 @dataclass
 class StudyData:
-    """Inputs only, by storage key and unchecked. `model` is the one to show when the study opens."""
+    """Inputs only, by storage key and unchecked. `model` is the one to show when the study opens.
+
+    `reviews` are by stage id. No model sees them, their `threshold`, or the `conventions` of the imported file.
+    """
 
     title: str = ""
     description: str = ""
@@ -95,6 +114,9 @@ class StudyData:
     notes: dict[str, Note] = field(default_factory=dict)
     source: DataSource | None = None
     value_versions: Mapping[str, int] = field(default_factory=dict)
+    reviews: dict[str, Review] = field(default_factory=dict)
+    threshold: Threshold | None = None
+    conventions: Conventions | None = None
     _last_number: dict[str, int] = field(default_factory=dict, compare=False, repr=False)
 
     def copy(self) -> StudyData:
@@ -106,6 +128,7 @@ class StudyData:
             scenarios=dict(self.scenarios),
             groups=dict(self.groups),
             notes=dict(self.notes),
+            reviews=dict(self.reviews),
             _last_number=dict(self._last_number),
         )
 
@@ -142,6 +165,7 @@ class StudyData:
         stages, links, notes = set(stage_ids), set(link_ids), set(note_ids)
         self.ungroup(stages)
         self.notes = {key: note for key, note in self.notes.items() if key not in notes}
+        self.reviews = {key: review for key, review in self.reviews.items() if key not in stages}
         self.stages = {key: stage for key, stage in self.stages.items() if key not in stages}
         self.links = {
             key: link
