@@ -37,7 +37,8 @@ class CodedColumn(NamedTuple):
 class Sheet:
     """A grid of cells, "" where blank. `place` names it in messages.
 
-    `usual_decimal` is the mark to assume in its text where its own numbers do not show one.
+    `usual_decimal` is the mark to assume in its text where its own numbers do not show one. A text file's
+    sheet has a `delimiter` and an `encoding`.
     """
 
     name: str
@@ -45,6 +46,8 @@ class Sheet:
     rows: list[list[Cell]]
     usual_decimal: DecimalMark | None = None
     hidden: bool = False
+    delimiter: str = ""
+    encoding: str = ""
 
     @property
     def head(self) -> list[list[Cell]]:

@@ -27,6 +27,7 @@ from scstudio.files.grids.loading import SheetCache
 from scstudio.host.loading import load_object, read_resource
 from scstudio.host.migration import migrate_values
 from scstudio.host.registry import Registry
+from scstudio.tables.cover import settle_cover
 from scstudio.tables.options import TABLE_OPTIONS
 
 EXAMPLE_PREFIX = "example:"
@@ -116,6 +117,9 @@ def read_input(source: str, registry: Registry, how: Reading | None = None) -> O
         notices += update_by_name(study, incoming, context.blanks, remove_missing=removing)
         # A part of the data, such as a month's sales, must not become what Refresh mirrors.
         study.source = incoming.source if context.source and (removing or not study.source) else study.source
+        if incoming.conventions and (removing or not study.conventions):
+            study.conventions = incoming.conventions
+    notices += settle_cover(study)
     is_study_file = (
         how.base is None and not how.options and not is_address(source) and suffix_of(Path(source)) == STUDY_SUFFIX
     )

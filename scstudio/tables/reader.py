@@ -16,6 +16,7 @@ from scstudio.core.problems import BadValueError, Problem, did_you_mean, printab
 from scstudio.core.sheets import Cell, CodedColumn, Sheet, overflow_problem
 from scstudio.core.study.conversion import converted, is_rounded
 from scstudio.tables.cells import NOT_CALCULATED, cell_text, is_spreadsheet_error, says_no_value
+from scstudio.tables.cover import Cover, is_cover
 from scstudio.tables.finding import ROWS_SEARCHED, find_header, guess_mapping
 from scstudio.tables.headers import HOLDING_RATE, TableRole, split_unit
 from scstudio.tables.time_units import TimeUnit, amount_and_unit, find_unit
@@ -31,7 +32,8 @@ class TableReader:
 
     `fields` gives the column and the field for each storage key, and `time_units` the unit that a header states.
     Times and rates are converted once `convert_to` has been called, as `settle_period` does. The `ignored`
-    columns, which another reader has taken, get no meaning.
+    columns, which another reader has taken, get no meaning. `cover_units` gives the unit of each stock level that is
+    headed as a time of cover. The host turns those values into units, after the reading.
     """
 
     def __init__(
@@ -57,6 +59,7 @@ class TableReader:
         self.columns: dict[str, int] = {}
         self.fields: dict[str, tuple[int, Field]] = {}
         self.time_units: dict[str, TimeUnit] = {}
+        self.cover_units: dict[str, TimeUnit] = {}
         self.usable = found is not None
         self._ignored = ignored
         self._target: TimeUnit | None = None
@@ -205,6 +208,9 @@ class TableReader:
     def _field_value(self, key: str, row: list[Cell]) -> Any:
         column, field = self.fields[key]
         cell, unit = row[column], self.time_units.get(key)
+        if key in self.cover_units:
+            cover = self.parse(cell, field)
+            return cover and Cover(cover * self.cover_units[key].days)
         if field.time_scaling == "time" and not unit and (beside := self.text(row, "time_unit")):
             unit = find_unit(beside, only_a_unit=True)[0]
             if unit is None:
@@ -296,6 +302,9 @@ class TableReader:
         unit = self.units[column]
         if time_unit and (field.time_scaling != "none" or key == HOLDING_RATE.name):
             self.time_units[key] = time_unit
+            unit = find_unit(unit, only_a_unit=True)[1]
+        elif time_unit and is_cover(key, self.headers[column], unit):
+            self.cover_units[key] = time_unit
             unit = find_unit(unit, only_a_unit=True)[1]
         if field.type not in _NUMBERS:
             return

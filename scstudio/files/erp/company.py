@@ -35,6 +35,7 @@ class Company:
     """`lanes` are by item and destination, with the item "" for a lane that carries them all.
 
     `bills` are by parent and location, or "" for anywhere. `defaults` are what tables of sales say of a stage.
+    `spellings` and `row_units` are how the stock rows write each name, and any unit that is not the item's.
     """
 
     def __init__(self, context: ImportContext) -> None:
@@ -49,6 +50,8 @@ class Company:
         self.sources: dict[Site, str] = {}
         self.lanes: dict[Site, list[Lane]] = defaultdict(list)
         self.bills: dict[Site, list[BillLine]] = defaultdict(list)
+        self.spellings: dict[str, dict[str, str]] = {"item": {}, "location": {}}
+        self.row_units: dict[str, str] = {}
         self._stated_sources: dict[Site, Fact] = {}
         self._first_rows: dict[Site, Fact] = {}
 
@@ -120,6 +123,9 @@ class Company:
                 else self.location_names.find(fact.table.sheet.name)
             )
             site = self.item_names.add(fact.item), location or ""
+            for kind, name, text in (("item", site[0], fact.item), ("location", site[1], fact.location)):
+                # Zeros that a spreadsheet has dropped still belong to the code.
+                self.spellings[kind].setdefault(name, name if text in ("", name.lstrip("0")) else text)
             fact = self._in_items_unit(fact._replace(item=site[0], location=site[1]))
             self._merge(self.stock.setdefault(site, {}), fact)
         self.item_names.end_table()
@@ -173,8 +179,11 @@ class Company:
             place = fact.table.place(fact.number, fact.table.fields["unit_of_measure"][0], quote(fact.item))
             fact.table.problems.append(Problem(error.message, error.mend, place))
             return fact
+        if unit != wanted:
+            self.row_units.setdefault(stage_name(fact.item, fact.location), unit)
         if factor != 1:
-            values = values | {key: values[key] * factor for key in _QUANTITIES_AND_RATES if key in values}
+            counted = [key for key in _QUANTITIES_AND_RATES if key in values and key not in fact.table.cover_units]
+            values = values | {key: values[key] * factor for key in counted}
             values |= {key: values[key] / factor for key in ("unit_cost", "price") if key in values}
         return fact._replace(values=values | {"unit_of_measure": wanted})
 

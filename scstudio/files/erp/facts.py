@@ -58,6 +58,7 @@ class FactTable:
             table.mapping[table.fields.pop(key)[0]] = ""
         self._labels = self._label_columns(taken) if table.usable else {}
         self._odd_policies: dict[str, None] = {}
+        self.policy_codes: dict[str, str] = {}
 
     @property
     def keys(self) -> set[str]:
@@ -112,9 +113,11 @@ class FactTable:
         installed = self._context.catalog.fields("stage")["policy"].choices
         by_word = {fold_header(name): name for name in installed} | POLICY_OF
         policy = by_word.get(fold_header(text))
-        if policy not in installed:
+        if policy is None or policy not in installed:
             self._odd_policies[text] = None
-        return policy if policy in installed else None
+            return None
+        self.policy_codes.setdefault(policy, text)
+        return policy
 
     def _label_columns(self, taken: Collection[int]) -> dict[str, int]:
         """Columns of text that have no other meaning. The others that have none are named in one notice."""

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from typing import Any
 
 from scstudio.core.declarations.formats import ImportContext
 from scstudio.core.fields.calendar import ADJECTIVES
 from scstudio.core.fields.units import count_of
 from scstudio.core.problems import InputError, Problem, name_some
+from scstudio.core.study.conventions import ColumnFormat, Conventions
 from scstudio.core.study.records import StudyData
 from scstudio.files.bills.layouts import PAIRS, bill_layout
 from scstudio.files.erp import roles
@@ -22,6 +24,7 @@ from scstudio.files.erp.supply import Supply, sites_of
 from scstudio.files.sales.history import History
 from scstudio.files.sales.layouts import open_table
 from scstudio.files.sales.reading import HistoryReader
+from scstudio.files.tables.conventions import conventions_of
 from scstudio.tables.headers import TableRole
 from scstudio.tables.reader import TableReader
 from scstudio.tables.study_period import settle_period
@@ -62,6 +65,7 @@ def read_company(sheets: Assignment, place: str, context: ImportContext) -> Stud
         mend = "Give a table of items, stock or sales, with a column for the item, or say which sheet is which."
         raise InputError(Problem("No item was found.", mend, place))
     study = Expansion(company, supply, demand, receipts, period, context).study(*tables.columns(), tables.currency())
+    study.conventions = tables.conventions(company)
     context.summary = _summary(supply, history, period)
     return study
 
@@ -138,6 +142,22 @@ class _Tables:
         keys |= {"company_forecast"} if self.forecasts else set()
         keys |= {"lead_time", "lead_time_std"} if self.receipts else set()
         return keys, {key for table in (*self.lanes, *self.bills) for key in table.fields}
+
+    def conventions(self, company: Company) -> Conventions | None:
+        facts = [*self.stock, *self.items, *self.beside_sales]
+        if not (found := conventions_of([each.table for each in facts])):
+            return None
+        columns = dict(found.columns)
+        for table in (*(each.table for each in self.locations), *self.sales):
+            if "location" in table.columns:
+                columns.setdefault("location", ColumnFormat(table.headers[table.columns["location"]]))
+        codes = {
+            kind: {name: text for name, text in texts.items() if text != name}
+            for kind, texts in company.spellings.items()
+        }
+        codes["policy"] = {policy: text for each in reversed(facts) for policy, text in each.policy_codes.items()}
+        codes = {kind: texts for kind, texts in codes.items() if texts}
+        return replace(found, columns=columns, codes=codes, units=company.row_units)
 
     def currency(self) -> str:
         """As a cost's header gives it: `Price (£)`."""

@@ -72,7 +72,9 @@ _FIELD_NAMES = {
     "on_order": "quantity on order, qty on order, on order qty, on order quantity, location on order, "
                 "qty on purch order, open po, open po qty, open orders, ordered in total, incoming, incoming qty",
     "safety_stock": "safety stock quantity, safety stock qty, safety stock level, location safety stock level, "
-                    "current safety stock, eisbe, sicherheitsbestand, ss, buffer stock",
+                    "current safety stock, eisbe, sicherheitsbestand, ss, buffer stock, "
+                    "safety days (days), safety time (days), safety stock days of cover (days), "
+                    "safety days of supply (days)",
     "reorder_point": "rop, reorder level, location reorder point, minbe, meldebestand, min minmax quantity, "
                      "product min qty, min quantity, min qty, min stock, minimum stock, min level, minimum, min",
     "order_up_to": "order up to level, maximum stock level, maximum inventory, mabst, max minmax quantity, "

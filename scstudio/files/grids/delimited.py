@@ -25,13 +25,14 @@ _WRAPPED_TEXT = re.compile(r'="([^"]*)"')
 
 
 def read_delimited(path: Path, encoding: str, notices: list[str]) -> Sheet:
-    text = decode(read_limited(path), path.name, encoding, notices).rstrip("\x1a")
+    text, encoding = decode(read_limited(path), path.name, encoding, notices)
+    text = text.rstrip("\x1a")
     delimiter = delimiter_of(text)
     require_grid_fits(
         path.name, lines := max(text.count("\n"), text.count("\r")), text.count(delimiter) // max(1, lines)
     )
     rows = list(split_rows(io.StringIO(text, newline=""), delimiter, path.name))
-    return Sheet(path.stem, path.name, rows, usual_decimal(delimiter))
+    return Sheet(path.stem, path.name, rows, usual_decimal(delimiter), delimiter=delimiter, encoding=encoding)
 
 
 def delimiter_of(text: str) -> str:
@@ -68,10 +69,22 @@ def plain_text(cell: str) -> str:
 
 
 def to_csv(rows: Iterable[Sequence[object]]) -> bytes:
-    """UTF-8 with the mark that Excel needs. No text in it is a formula."""
+    """UTF-8 with the mark that Excel needs."""
+    return to_delimited(rows, ",", ".").encode("utf-8-sig", "replace")
+
+
+def to_delimited(rows: Iterable[Sequence[object]], delimiter: str, decimal: str) -> str:
+    """No text in it is a formula."""
     text = io.StringIO()
-    csv.writer(text).writerows([_cell_text(cell) for cell in row] for row in rows)
-    return text.getvalue().encode("utf-8-sig", "replace")
+    csv.writer(text, delimiter=delimiter).writerows(
+        [exact_text(cell).replace(".", decimal) if isinstance(cell, float) else _cell_text(cell) for cell in row]
+        for row in rows
+    )
+    return text.getvalue()
+
+
+def looks_like_a_formula(text: str) -> bool:
+    return bool(_FORMULA.match(text))
 
 
 def to_clipboard_text(rows: Iterable[Sequence[str]]) -> str:

@@ -36,7 +36,8 @@ def marked_encoding(start: bytes) -> str | None:
     return marked
 
 
-def decode(data: bytes, file_name: str, named: str, notices: list[str]) -> str:
+def decode(data: bytes, file_name: str, named: str, notices: list[str]) -> tuple[str, str]:
+    """The text, and its encoding."""
     encoding = marked_encoding(data) or named or guess_encoding(data, file_name, notices)
     try:
         text = data.decode(encoding)
@@ -44,7 +45,7 @@ def decode(data: bytes, file_name: str, named: str, notices: list[str]) -> str:
         raise undecodable(file_name, encoding) from error
     if "\0" in text:
         raise undecodable(file_name, "a known encoding")
-    return text
+    return text, encoding
 
 
 def undecodable(file_name: str, encoding: str) -> InputError:

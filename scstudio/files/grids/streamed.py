@@ -78,9 +78,9 @@ class LongText(StreamedSheet):
         with path.open("rb") as file:
             start = file.read(_BLOCK_BYTES // 16)
         self._path = path
-        self._encoding = encodings.marked_encoding(start) or encoding or self._guess_encoding(notices)
-        self._delimiter = delimited.delimiter_of(start.decode(self._encoding, "ignore"))
-        super().__init__(path.stem, path.name, self._split, delimited.usual_decimal(self._delimiter))
+        self.encoding = encodings.marked_encoding(start) or encoding or self._guess_encoding(notices)
+        self.delimiter = delimited.delimiter_of(start.decode(self.encoding, "ignore"))
+        super().__init__(path.stem, path.name, self._split, delimited.usual_decimal(self.delimiter))
 
     def _guess_encoding(self, notices: list[str]) -> str:
         """From the first block that is not plain ASCII."""
@@ -94,10 +94,10 @@ class LongText(StreamedSheet):
 
     def _split(self) -> Iterator[list[Cell]]:
         try:
-            with self._path.open(encoding=self._encoding, newline="") as file:
-                yield from delimited.split_rows((line.rstrip("\x1a") for line in file), self._delimiter, self.place)
+            with self._path.open(encoding=self.encoding, newline="") as file:
+                yield from delimited.split_rows((line.rstrip("\x1a") for line in file), self.delimiter, self.place)
         except UnicodeError as error:
-            raise encodings.undecodable(self.place, self._encoding) from error
+            raise encodings.undecodable(self.place, self.encoding) from error
 
     def _by_column(self, wanted: list[int], first_row: int, width: int, progress: OnProgress) -> list[CodedColumn]:
         """Arrow takes only regular files. One with short or long rows, or spaced quotations, goes row by row."""
@@ -107,14 +107,14 @@ class LongText(StreamedSheet):
         if any("\n" in str(cell) for row in self.head[:first_row] for cell in row):
             return []
         names, size = [str(column) for column in range(width)], self._path.stat().st_size
-        encoding = "utf8" if self._encoding.startswith("utf-8") else self._encoding
+        encoding = "utf8" if self.encoding.startswith("utf-8") else self.encoding
         chosen = [names[column] for column in wanted]
         options = {
             "read_options": csv.ReadOptions(
                 column_names=names, skip_rows=first_row, block_size=_BLOCK_BYTES, encoding=encoding
             ),
             "parse_options": csv.ParseOptions(
-                delimiter=self._delimiter, newlines_in_values=True, ignore_empty_lines=False
+                delimiter=self.delimiter, newlines_in_values=True, ignore_empty_lines=False
             ),
             "convert_options": csv.ConvertOptions(
                 include_columns=chosen, column_types=dict.fromkeys(chosen, arrow.string())

@@ -15,10 +15,12 @@ from scstudio.core.sheets import Cell, Sheet
 from scstudio.core.study.graph import loop_problems
 from scstudio.core.study.records import StudyData
 from scstudio.files.tables import side_tables
+from scstudio.files.tables.conventions import conventions_of
 from scstudio.files.tables.costs import settle_costs
 from scstudio.files.tables.supplier_lists import split_suppliers
 from scstudio.files.tables.vocabulary import as_text, is_phantom, kind_of
 from scstudio.tables.cells import cell_text, is_total, subtotal_of
+from scstudio.tables.cover import LEVELS
 from scstudio.tables.headers import TableRole
 from scstudio.tables.reader import TableReader
 from scstudio.tables.study_period import settle_period
@@ -56,6 +58,8 @@ class NetworkReader:
         link_tables = [self.open(sheet, link_role) for sheet in links if _has_cells(sheet)]
         self.settle_period([*stage_tables, *link_tables])
         self.read_stages(stage_tables)
+        if any(map(_has_own_words, stage_tables)):
+            self.study.conventions = conventions_of(stage_tables)
         for table in link_tables:
             self.read_links(table)
         return True
@@ -226,6 +230,12 @@ class NetworkReader:
         }
         table.list_unused(list(foreign.values()))
         return foreign
+
+
+def _has_own_words(table: TableReader) -> bool:
+    """Whether it heads its names or its stock levels in another system's words."""
+    levels = [table.headers[column] for key, (column, _) in table.fields.items() if key in LEVELS]
+    return not {table.headers[table.columns["name"]], *levels} <= {"name", *LEVELS}
 
 
 def _has_cells(sheet: Sheet) -> bool:
