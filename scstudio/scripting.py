@@ -12,12 +12,14 @@ from scstudio.core.declarations.model import Example, Model
 from scstudio.core.fields.field import Scope
 from scstudio.core.fields.units import Units
 from scstudio.core.problems import InputError, Problem, SolverError, did_you_mean, quote
-from scstudio.core.results import Result
+from scstudio.core.results import Result, Table
 from scstudio.core.study.conversion import convert_period
 from scstudio.core.study.graph import link_refusal
+from scstudio.core.study.recommendations import WAITING, Recommendations, parse_threshold
 from scstudio.core.study.records import BASE_SCENARIO, StudyData, Values
 from scstudio.core.study.sharing import StageValues, changes_to_stage
 from scstudio.core.validation import name_refusal
+from scstudio.files.erp.export import write_parameters
 from scstudio.files.opening import Reading, read_input, refreshing
 from scstudio.files.writing import write_output
 from scstudio.host.checking import check_study
@@ -250,6 +252,37 @@ class Study:
         pictures = ReportPictures(study, result, installed().model(result.model))
         return write_output(Path(path), study, installed(), result, pictures=pictures)
 
+    def recommendations(self, result: Result) -> Table:
+        """A result's work list, largest change first. The column `review` says where each row stands."""
+        return self._work_list(result).reviewed_table(self._data)
+
+    def accept(self, result: Result, stages: Sequence[str] | None = None) -> None:
+        """Accept these stages' recommendations, or else all that await review and are worth making."""
+        work = self._work_list(result)
+        work.accept(self._data, work.rows_that_are(self._data, WAITING) if stages is None else work.rows_of(stages))
+
+    def reject(self, result: Result, stages: Sequence[str]) -> None:
+        work = self._work_list(result)
+        work.reject(self._data, work.rows_of(stages))
+
+    def override(self, result: Result, stages: Sequence[str], /, **parameters: object) -> None:
+        """Accept these stages' recommendations, with these values in place of the model's."""
+        work = self._work_list(result)
+        work.override(self._data, dict.fromkeys(work.rows_of(stages), parameters))
+
+    def reopen(self, result: Result, stages: Sequence[str]) -> None:
+        """Forget these stages' reviews."""
+        work = self._work_list(result)
+        work.reopen(self._data, work.rows_of(stages))
+
+    def set_threshold(self, share: float | str, amount: float | str = 0) -> None:
+        """A change is worth making if a parameter moves by this `share` of today's, and it is worth this `amount`."""
+        self._data.threshold = parse_threshold(share, amount)
+
+    def export_for_erp(self, result: Result, path: str | os.PathLike[str], *, scenario: str | None = None) -> list[str]:
+        """Write the accepted parameters as .xlsx, .csv or .txt, the way the imported file had them. Return notices."""
+        return write_parameters(Path(path), self._work_list(result), self._data.under(scenario)).notices
+
     def update_from(
         self,
         source: str | os.PathLike[str],
@@ -275,6 +308,12 @@ class Study:
 
     def _flat(self, model: str, scenario: str | None, how: How) -> StudyData:
         return make_job(self._data, installed().model(model), scenario, settings_for(model, how)).study
+
+    def _work_list(self, result: Result) -> Recommendations:
+        work = Recommendations(result, installed().models.get(result.model), installed().catalog)
+        if list(map(self._stage_ids().get, work.table["name"])) != work.table.stage_ids:
+            raise InputError(Problem("The result is not of this study's stages.", "Run the model again."))
+        return work
 
     def _take(self, source: str, how: Reading) -> Result | None:
         opened = read_input(source, installed(), how)

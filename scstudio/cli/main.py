@@ -139,6 +139,12 @@ def _add_model_command(commands: Any, name: str, help: str, function: object) ->
 def _add_running_commands(commands: Any) -> None:
     command = _add_model_command(commands, "run", "run a model and print its result", run.run_model)
     command.add_argument("input", metavar="INPUT", help=_INPUT_HELP)
+    command.add_argument(
+        "--parameters", type=Path, metavar="FILE", help="write the accepted recommendations for the ERP to load"
+    )
+    command.add_argument(
+        "--accept-all", action="store_true", help="for this run, accept all that await review and are worth making"
+    )
 
     about = "run a model on each scenario, and set them side by side"
     command = _add_result_command(commands, "compare", about, _experiment("compare"))

@@ -17,7 +17,9 @@ from scstudio.core.fields.catalog import storage_key
 from scstudio.core.fields.shared import SHARED_FIELDS
 from scstudio.core.problems import InputError, Problem, did_you_mean, quote, without_echoes
 from scstudio.core.results import Result
+from scstudio.core.study.recommendations import WAITING, Recommendations
 from scstudio.core.study.records import StudyData
+from scstudio.files.erp.export import require_parameter_path, write_parameters
 from scstudio.files.opening import Opened, read_input
 from scstudio.files.writing import find_exporter, write_output
 from scstudio.host.checking import check_study
@@ -40,7 +42,12 @@ def run_model(arguments: argparse.Namespace) -> None:
         result = answer(job := _first_job(arguments, models))
         if arguments.then:
             result = answer(job := follow_up(job, result, models[1]))
-    deliver(result, job.study, arguments)
+    study = job.study.copy()
+    try:
+        if arguments.parameters or arguments.accept_all:
+            _act_on_recommendations(result, study, arguments)
+    finally:
+        deliver(result, study, arguments)
 
 
 def models_of(arguments: argparse.Namespace) -> list[Model]:
@@ -63,6 +70,18 @@ def deliver(result: Result, study: StudyData, arguments: argparse.Namespace) -> 
         print(json.dumps(result.to_json()) if arguments.json else result_text(result, model))
 
 
+def _act_on_recommendations(result: Result, study: StudyData, arguments: argparse.Namespace) -> None:
+    work = Recommendations(result, installed().models.get(result.model), installed().catalog)
+    if arguments.accept_all:
+        work.accept(study, work.rows_that_are(study, WAITING))
+    elif not study.reviews:
+        mend = "Accept them in the window and save the study, or add --accept-all."
+        raise InputError(Problem("No recommendation has been accepted.", mend, "--parameters"))
+    if arguments.parameters:
+        exported = write_parameters(arguments.parameters, work, study)
+        print_notices([*exported.notices, exported.summary])
+
+
 def _first_job(arguments: argparse.Namespace, models: Sequence[Model]) -> Job:
     """Gathers what is wrong with the flags, the files and the network, so that one attempt shows it all."""
     problems: list[Problem] = []
@@ -81,6 +100,9 @@ def _first_job(arguments: argparse.Namespace, models: Sequence[Model]) -> Job:
         if error.partial is None:
             raise InputError(problems) from None
         opened = Opened(error.partial, how.context.notices if how.context else [])
+    if arguments.parameters:
+        with _gathering(problems):
+            require_parameter_path(arguments.parameters, opened.study)
     with _gathering(problems):
         job = make_job(opened.study, models[0], arguments.scenario, settings)
         inputs = check_study(job.study, models[0])

@@ -9,6 +9,7 @@ from pathlib import Path
 from scstudio.core.declarations.formats import ExportContext, Exporter, Pictures
 from scstudio.core.problems import InputError, Problem, printable, quote
 from scstudio.core.results import Result
+from scstudio.core.study.recommendations import with_reviews
 from scstudio.core.study.records import StudyData
 from scstudio.files.opening import blamed_on, endings, explained, suffix_of
 from scstudio.host.help import assumptions
@@ -32,7 +33,7 @@ def write_output(
     context = ExportContext(
         catalog=registry.catalog,
         study=with_value_versions(study, registry),
-        result=result,
+        result=result and with_reviews(result, model, study, registry.catalog),
         model=model,
         pictures=pictures,
     )

@@ -31,7 +31,7 @@ def test_a_broken_plugin_is_recorded_and_the_others_load(tmp_path, monkeypatch, 
     (tmp_path / f"{name}.py").write_text(source)
     monkeypatch.syspath_prepend(tmp_path)
     registry = Registry(map(plugin_of, [GOOD, name, "sample_models"]))
-    assert list(registry.models) == ["safety-stock", "trouble", "showcase"]
+    assert list(registry.models) == ["safety-stock", "trouble", "showcase", "rule-of-thumb"]
     assert [each.name for each in registry.broken] == [name]
     assert reason in registry.broken[0].reason
 

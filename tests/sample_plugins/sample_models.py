@@ -1,4 +1,4 @@
-"""A stranger's plugin: one model that misbehaves on request, and one that uses every service and view."""
+"""A stranger's plugin: a model that misbehaves on request, one that uses every service, and one with a work list."""
 
 import os
 import time
@@ -16,11 +16,13 @@ from scstudio.api import (
     Policy,
     Result,
     Table,
+    WorkList,
     hookimpl,
     stage_field,
 )
 
 SCSTUDIO_API = 1
+LEVELS = ("safety_stock", "reorder_point", "order_up_to")
 TROUBLES = ("none", "raise", "hang", "exit", "crash", "nan", "rubbish", "print", "foreign", "bad-decision")
 
 
@@ -62,7 +64,34 @@ def scstudio_models():
         values_version=3,
         migrate="sample_models:migrate",
     )  # fmt: skip
-    return [trouble, showcase]
+    cover = Model(
+        id="rule-of-thumb",
+        title="Rule of thumb",
+        question="What levels cover so many periods of demand?",
+        solver="sample_models:recommend",
+        stage_fields=tuple(map(stage_field, ("demand_mean", "policy", *LEVELS))),
+        settings=(Field("periods_covered", "Periods covered", default=4),),
+        outputs=(
+            Output("value", "Safety stock value", unit="{currency}", today="value_now"),
+            Output("worth", "Change in value", unit="{currency}", table="advice"),
+        ),
+        views=(WorkList(table="advice", parameters=("policy", *LEVELS), change="worth", threshold=0.1),),
+    )
+    return [trouble, showcase, cover]
+
+
+def recommend(network, settings, context):
+    rows, value, value_now = [], 0, 0
+    for stage in network.stages:
+        safety, flow = settings["periods_covered"] * stage.mean_flow, stage.mean_flow
+        row = {"name": stage.name, "item": stage["item"], "location": stage["location"]}
+        for name, new in zip(("policy", *LEVELS), ("min-max", safety, safety + flow, safety + 3 * flow), strict=True):
+            row |= {f"current_{name}": stage.stored.get(name), name: new}
+        now = stage["safety_stock"] or 0
+        value, value_now = value + safety * stage.unit_value, value_now + now * stage.unit_value
+        rows.append(row | {"worth": (safety - now) * stage.unit_value})
+    advice = Table.of_rows(rows, stage_ids=[stage.id for stage in network.stages])
+    return Result(metrics={"value": value, "value_now": value_now}, tables={"advice": advice})
 
 
 @hookimpl

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from enum import StrEnum
 from typing import Any
 
@@ -15,15 +16,13 @@ from scstudio.core.declarations.model import Model
 from scstudio.core.fields.catalog import FieldCatalog, storage_key
 from scstudio.core.fields.field import Field
 from scstudio.core.problems import BadValueError, InputError, Problem, did_you_mean, quote
-from scstudio.core.results import Result, Table
+from scstudio.core.results import Output, Result, Table
 from scstudio.core.study.records import Review, StudyData, Threshold, Values
 from scstudio.core.views import WorkList
 
 REVIEW_COLUMN = "review"
-THRESHOLD_SHARE = Field(
-    "share", "Least change in a parameter", unit="%", minimum=0, help="As a share of today's value."
-)
-THRESHOLD_AMOUNT = Field("amount", "Least worth of a change", minimum=0, help="Up or down.")
+THRESHOLD_SHARE = Field("share", "Share", unit="%", minimum=0)
+THRESHOLD_AMOUNT = Field("amount", "Amount", minimum=0)
 
 
 class Status(StrEnum):
@@ -39,9 +38,29 @@ WAITING = (Status.OPEN, Status.CHANGED)
 EXPORTED = (Status.ACCEPTED, Status.OVERRIDDEN)
 
 
+def parse_threshold(share: object, amount: object) -> Threshold:
+    try:
+        return Threshold(THRESHOLD_SHARE.parse(share) or 0, THRESHOLD_AMOUNT.parse(amount) or 0)
+    except BadValueError as error:
+        raise InputError(Problem(error.message, error.mend, "Threshold")) from None
+
+
 def work_list_of(result: Result, model: Model | None) -> WorkList | None:
     views = result.views_with(model.views if model else ())
     return next((view for view in views if isinstance(view, WorkList) and view.table in result.tables), None)
+
+
+def with_reviews(result: Result, model: Model | None, study: StudyData, catalog: FieldCatalog) -> Result:
+    """The result as it is exported: any work list is in order, and says where each row stands."""
+    if not (view := work_list_of(result, model)):
+        return result
+    recommendations = Recommendations(result, model, catalog)
+    outputs = [Output(REVIEW_COLUMN, "Review", table=view.table)]
+    for name in view.parameters:
+        output = result.output(name, view.table)
+        outputs.append(replace(output, name=_override_column(name), label=f"{output.label}, overridden"))
+    tables = result.tables | {view.table: recommendations.reviewed_table(study)}
+    return replace(result, tables=tables, outputs=(*result.outputs, *outputs))
 
 
 class Recommendations:
@@ -57,9 +76,21 @@ class Recommendations:
         self.keys = {name: own.get(name, name) for name in view.parameters}
         self.fields = {name: catalog.field("stage", key) or self._plain_field(name) for name, key in self.keys.items()}
 
+    def label(self, parameter: str) -> str:
+        return self.result.output(parameter, self.view.table).label
+
     def largest_first(self) -> list[int]:
         changes = self.table[self.view.change]
         return sorted(range(len(self.table)), key=lambda row: -abs(changes[row] or 0))
+
+    def rows_of(self, stages: Sequence[str]) -> list[int]:
+        """By stage name. One name may stand by itself."""
+        rows = {name: row for row, name in enumerate(self.table["name"])}
+        names = [stages] if isinstance(stages, str) else stages
+        for name in (name for name in names if name not in rows):
+            mend = f"{did_you_mean(name, rows)}Use a name from the list."
+            raise InputError(Problem(f"There is no recommendation for {quote(name)}.", mend))
+        return [rows[name] for name in names]
 
     def recommended(self, row: int) -> dict[str, Any]:
         return {name: self.table.columns[name][row] for name in self.view.parameters}
@@ -100,7 +131,7 @@ class Recommendations:
         overrides = [self.overrides(study, row) for row in order]
         columns = {name: [cells[row] for row in order] for name, cells in self.table.columns.items()}
         columns[REVIEW_COLUMN] = [statuses[row].value for row in order]
-        columns |= {f"override_{name}": [each.get(name) for each in overrides] for name in self.view.parameters}
+        columns |= {_override_column(name): [each.get(name) for each in overrides] for name in self.view.parameters}
         return Table(columns, stage_ids=[self.table.stage_ids[row] for row in order])
 
     def accept(self, study: StudyData, rows: Iterable[int]) -> None:
@@ -135,7 +166,7 @@ class Recommendations:
             try:
                 overrides[name] = self.fields[name].parse(value)
             except BadValueError as error:
-                raise InputError(Problem(error.message, error.mend, f"{place}, {self.fields[name].label}")) from None
+                raise InputError(Problem(error.message, error.mend, f"{place}, {self.label(name)}")) from None
         overrides = {
             name: value for name, value in overrides.items() if value is not None and value != recommended[name]
         }
@@ -167,6 +198,10 @@ class Recommendations:
         output = self.result.output(name, self.view.table)
         is_text = any(isinstance(value, str) for value in self.table[name])
         return Field("value", output.label, "text" if is_text else "number", unit=output.unit)
+
+
+def _override_column(parameter: str) -> str:
+    return f"override_{parameter}"
 
 
 def _holds(review: Review, recommended: Values, share: float) -> bool:

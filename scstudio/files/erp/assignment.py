@@ -31,7 +31,11 @@ _NAMED = {
 ROLES = tuple(ERP_TABLES)
 _BY_COLUMNS = ("receipts", "bom", "forecasts", "lanes", "sales", "stock", "items", "locations")
 IGNORED = "ignore"
-_NOT_DATA = re.compile(r"^(summary|pivot|dashboard|charts?|read ?me|help|notes)\b", re.IGNORECASE)
+# The last three are this program's own exports, which may have been saved beside the data.
+_NOT_DATA = re.compile(
+    r"^(summary|pivot|dashboard|charts?|read ?me|help|notes|result(?=[-,])|recommendations|accepted parameters)\b",
+    re.IGNORECASE,
+)
 _FACTS = {"unit_cost", "cost_added", "price", "lead_time", "production_time", "on_hand", "safety_stock", "source"}
 
 Assignment = dict[str, list[Sheet]]

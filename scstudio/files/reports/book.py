@@ -72,7 +72,7 @@ class Book:
             if text.startswith("<r>"):  # XlsxWriter would take that for its own markup
                 sheet.write_rich_string(row, column, text[:1], self.look("plain", ""), text[1:], self.look(look, ""))
             else:
-                sheet.write_string(row, column, text, self.look(look, ""))
+                sheet.write_string(row, column, text, self.look(look, "@" if number_format == "@" else ""))
 
     def add_table(self, title: str, rows: Sequence[Sequence[object]], number_formats: Sequence[str] = ()) -> Any:
         """The first row is the header."""

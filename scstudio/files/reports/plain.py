@@ -8,6 +8,7 @@ from pathlib import Path
 
 from scstudio.core.declarations.formats import ExportContext
 from scstudio.core.problems import name_some
+from scstudio.core.study.recommendations import work_list_of
 from scstudio.files.atomic import write_atomically
 from scstudio.files.grids.delimited import to_csv
 from scstudio.files.tables.network_export import Rows, write_csv_files
@@ -32,7 +33,13 @@ def write_csv(path: Path, context: ExportContext) -> None:
 
 def write_folder(path: Path, context: ExportContext) -> None:
     """The names differ from those of input tables, so that the folder that a study came from is safe to use."""
-    write_csv_files(path, {"result-" + re.sub(r"\W", "-", name): rows for name, rows in _tables(context).items()})
+    assert context.result
+    view = work_list_of(context.result, context.model)
+    files = {
+        "recommendations" if view and name == view.table else "result-" + re.sub(r"\W", "-", name): rows
+        for name, rows in _tables(context).items()
+    }
+    write_csv_files(path, files)
 
 
 def _tables(context: ExportContext) -> dict[str, Rows]:
