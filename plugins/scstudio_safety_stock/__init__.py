@@ -225,7 +225,7 @@ MODEL = Model(
         Example(name="kodak-camera", title="Kodak's digital camera",
                 question="Should the factory or the distribution centre hold the finished cameras?",
                 file=f"{__name__}:examples/kodak-camera.scstudy"),
-        Example(name="distributor", title="A hardware distributor",
+        Example(name="distributor", title="A hardware distributor", featured=True,
                 question="With 200 items and two weeks of safety stock everywhere, where should that stock be?",
                 file=f"{__name__}:examples/distributor.scstudy"),
         Example(name="service-parts", title="Service parts",

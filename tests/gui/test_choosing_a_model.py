@@ -14,6 +14,20 @@ def test_a_question_on_the_start_page_leads_to_its_model(window):
     assert window.document.model.id == "subcontracting" and window.canvas.isVisible()
 
 
+def test_the_start_page_leads_with_the_main_job_and_groups_models_by_topic(qtbot, window):
+    window.show_start_page(True)
+    page, models = window.start_page, window.document.registry.models
+    titles = {topic: [card.title.text() for card in cards] for topic, cards in page.questions.topics.items()}
+    assert all(model.title in titles[model.topic or "Other questions"] for model in models.values())
+    assert list(titles)[-1] == "Other questions" and len(titles) <= 6
+    with qtbot.waitSignal(page.source_wanted) as wanted:
+        page.source_wanted.disconnect(window.files.open_source)
+        QTest.mouseClick(page.featured, LEFT)
+    assert wanted.args == ["example:distributor"]
+    QTest.mouseClick(page.draw_card, LEFT)
+    assert window.canvas.isVisible()
+
+
 def test_a_blank_that_many_stages_share_is_filled_in_at_once(qtbot, window, document):
     document.choose_model("simulation")
     window.tabs.setCurrentWidget(window.problems)

@@ -23,12 +23,16 @@ _RESERVED_NAMES = {"stage": {"id", "name", "x", "y"}, "link": {"id", "source", "
 
 @dataclass(frozen=True, kw_only=True)
 class Example:
-    """A study that ships with a model, opened as `example:NAME`. `file` is `package:path/in/it.scstudy`."""
+    """A study that ships with a model, opened as `example:NAME`. `file` is `package:path/in/it.scstudy`.
+
+    The start page leads with the first that is `featured`.
+    """
 
     name: str
     title: str
     question: str
     file: str
+    featured: bool = False
 
     def __post_init__(self) -> None:
         require_texts(self, "name", "title", "question", "file")

@@ -198,9 +198,8 @@ class MainWindow(QMainWindow):
         commands, document = self.commands, self.document
         fill_toolbar(self.toolbar, commands, self.model_picker, self.scenario_picker)
         add_canvas_controls(self.canvas_bar, commands, self.canvas, self.answer_layer)
-        self.start_page.offer(commands.actions["new"], "Draw a new network", "new")
+        self.start_page.lead_with(commands.actions["import"], commands.actions["new"])
         self.start_page.offer(commands.actions["open"], "Open a study…", "open")
-        self.start_page.offer(commands.actions["import"], "Import data…", "import")
         self._way_back = self.start_page.offer(commands.actions["start"], "Back to the open study", "undo")
         for signal in (
             document.selection_changed,

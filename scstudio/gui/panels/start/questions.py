@@ -1,27 +1,32 @@
-"""The models, by the question that each answers."""
+"""The models under their topics, each by its name and the question that it answers."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QGridLayout, QPushButton, QWidget
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
 from scstudio.core.declarations.model import Model
-from scstudio.gui.panels.start.tile import TILE_WIDTH
-from scstudio.gui.widgets.basic import clear, column, label, tooltip, with_role
+from scstudio.gui.panels.start.card import Card
+from scstudio.gui.widgets.basic import clear, label
+
+_NO_TOPIC = "Other questions"
+_LEAST_WIDTH = 225
 
 
 class Questions(QWidget):
-    """At most one is chosen."""
+    """At most one is chosen. Topics come in the order of their first models."""
 
     chosen_changed = Signal()
 
     def __init__(self, gap: int) -> None:
         super().__init__()
-        self.buttons: dict[str, QPushButton] = {}
+        self.buttons: dict[str, Card] = {}
+        self.topics: dict[str, list[Card]] = {}
         self.chosen = ""
+        self._headings: dict[str, QLabel] = {}
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setHorizontalSpacing(gap)
@@ -29,21 +34,23 @@ class Questions(QWidget):
 
     def list_models(self, models: Iterable[Model]) -> None:
         clear(self._grid)
-        self.buttons, self.chosen = {}, ""
-        for model in models:
-            button = self.buttons[model.id] = with_role(QPushButton(), "example")
-            button.setLayout(layout := column(label(model.question, wrap=True)))
-            layout.setContentsMargins(10, 4, 10, 4)
-            button.setFixedSize(TILE_WIDTH, 3 * self.fontMetrics().lineSpacing() + 12)
+        self.buttons, self.topics, self.chosen = {}, {}, ""
+        for model in sorted(models, key=lambda model: not model.topic):
+            button = self.buttons[model.id] = Card(model.title, model.question)
             button.setCheckable(True)
-            button.setCursor(Qt.CursorShape.PointingHandCursor)
-            button.setAccessibleName(f"{model.title}. {model.question}")
-            button.setToolTip(tooltip(model.title))
             button.clicked.connect(partial(self._choose, model.id))
+            self.topics.setdefault(model.topic or _NO_TOPIC, []).append(button)
+        self._headings = {topic: label(topic, "section", wrap=True) for topic in self.topics}
 
-    def place(self, columns: int) -> None:
-        for place, button in enumerate(self.buttons.values()):
-            self._grid.addWidget(button, *divmod(place, columns))
+    def place(self, width: int) -> None:
+        """A column for each topic, in as many bands as this width needs."""
+        across = max(1, min(len(self.topics), width // (_LEAST_WIDTH + self._grid.horizontalSpacing())))
+        band = 1 + max(map(len, self.topics.values()), default=0)
+        for place, (topic, buttons) in enumerate(self.topics.items()):
+            for row, widget in enumerate([self._headings[topic], *buttons], place // across * band):
+                self._grid.addWidget(widget, row, place % across)
+        for column in range(self._grid.columnCount()):
+            self._grid.setColumnStretch(column, 1 if column < across else 0)
 
     def _choose(self, model_id: str, checked: bool = False) -> None:
         self.chosen = "" if model_id == self.chosen else model_id
