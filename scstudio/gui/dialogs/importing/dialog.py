@@ -375,4 +375,4 @@ class ImportDialog(QDialog):
         layout.setStretch(3, 2)
         layout.setStretch(4, 1)
         self.setLayout(layout)
-        self.resize(1040, 660)
+        self.resize(QSize(1040, 660).boundedTo(self.screen().availableSize() * 0.94))

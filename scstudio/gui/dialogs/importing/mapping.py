@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import textwrap
 from functools import partial
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QComboBox, QTableWidget, QTableWidgetItem
 
@@ -14,6 +15,7 @@ from scstudio.tables.cells import cell_text
 
 _COLUMN_WIDTH = 150
 _MOST_COLUMNS = 80
+_HEADER_CHARACTERS, _MOST_HEADER_LINES = 32, 6
 
 
 class MappingTable(QTableWidget):
@@ -23,7 +25,8 @@ class MappingTable(QTableWidget):
         headers = preview.headers[:_MOST_COLUMNS]
         super().__init__(len(preview.sample) + 1, len(headers))
         self.setAccessibleName(f"Columns of {preview.place}")
-        self.setHorizontalHeaderLabels([header or "(no header)" for header in headers])
+        self.setHorizontalHeaderLabels([_wrapped(header) for header in headers])
+        self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignBottom)
         self.setEditTriggers(self.EditTrigger.NoEditTriggers)
         self.setSelectionMode(self.SelectionMode.NoSelection)
         self.setHorizontalScrollMode(self.ScrollMode.ScrollPerPixel)
@@ -44,7 +47,8 @@ class MappingTable(QTableWidget):
             box.activated.connect(partial(self._choose, box, f"{preview.role}:{header}"))
             self.setCellWidget(0, column, box)
             self.boxes.append(box)
-            widest = max(map(self.fontMetrics().horizontalAdvance, (header[:60], box.currentText())))
+            lines = [*_wrapped(header).splitlines(), box.currentText()]
+            widest = max(map(self.fontMetrics().horizontalAdvance, lines))
             self.setColumnWidth(column, max(_COLUMN_WIDTH, widest + 44))
             for row, cells in enumerate(preview.sample, 1):
                 item = QTableWidgetItem(cell_text(cells[column])[:200] if column < len(cells) else "")
@@ -53,3 +57,7 @@ class MappingTable(QTableWidget):
 
     def _choose(self, box: QComboBox, header: str, index: int) -> None:
         self.chosen.emit(header, box.itemData(index))
+
+
+def _wrapped(header: str) -> str:
+    return textwrap.fill(header, _HEADER_CHARACTERS, max_lines=_MOST_HEADER_LINES, placeholder="…") or "(no header)"

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from functools import partial
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QComboBox, QTableWidget, QTableWidgetItem
 
 from scstudio.core.declarations.formats import ImportContext
 from scstudio.core.fields.field import Field
+from scstudio.gui.widgets.basic import tooltip
 from scstudio.render.theme import Theme
 from scstudio.tables.finding import AS_LABEL
 
@@ -32,6 +33,7 @@ class RolesTable(QTableWidget):
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 14)
         self.horizontalHeader().setDefaultSectionSize(190)
         self.horizontalHeader().setStretchLastSection(True)
+        self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         self.boxes: dict[str, QComboBox] = {}
         for row, (name, role) in enumerate(context.sheet_roles.items()):
             box = self.boxes[name] = QComboBox()
@@ -44,7 +46,9 @@ class RolesTable(QTableWidget):
             for column, text in ((0, name), (2, _columns_read(context, name))):
                 item = QTableWidgetItem(text)
                 item.setForeground(QColor(theme.text if role else theme.link))
+                item.setToolTip(tooltip(text))
                 self.setItem(row, column, item)
+        self.setColumnWidth(0, max(self.columnWidth(0), self.sizeHintForColumn(0)))
 
     def _choose(self, box: QComboBox, name: str, index: int) -> None:
         self.chosen.emit(name, box.itemData(index))
