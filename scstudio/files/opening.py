@@ -309,7 +309,7 @@ def _parse_options(importer: Importer, given: Mapping[str, object]) -> dict[str,
                 str(value) if fields[name].type == "text" and value is not None else value
             )
         except BadValueError as error:
-            problems.append(Problem(error.message, error.mend, f"Option {name}"))
+            problems.append(Problem(error.message, error.mend, f"Option {quote(name)}"))
     if problems:
         raise InputError(problems)
     return options

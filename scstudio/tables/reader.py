@@ -71,7 +71,7 @@ class TableReader:
             self._assign_columns()
         else:
             wanted = " and ".join(map(quote, role.keys))
-            mend = "Put field names in the first row, or say which column is which (--column, or the import dialog)."
+            mend = "Put field names in the first row, or say which column is which (--column HEADER=FIELD)."
             problems.append(Problem(f"No header row has {wanted}.", mend, sheet.place))
         self._add_preview()
 

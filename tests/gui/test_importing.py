@@ -1,12 +1,13 @@
 import sqlite3
 
+import pytest
 from PySide6.QtCore import QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QProgressDialog, QPushButton
 
 from scstudio.gui.widgets import reading_progress
 from tests.gui.driving import LEFT, stage_id
-from tests.support import write_workbook
+from tests.support import write_tables, write_workbook
 
 
 def choose(qtbot, box, index):
@@ -121,3 +122,30 @@ def test_a_long_reading_shows_progress_and_can_be_cancelled(window, document, tm
     assert seen == [QProgressDialog] and dialog.opened is None and dialog.import_button.text() == "Read"
     dialog.reject()
     assert document.study is before
+
+
+@pytest.mark.parametrize(
+    ("data", "option"),
+    [
+        (b"SKU,Site,Date,Qty\nA,N,01/02/2025,3\nA,S,03/04/2025,4\nA,N,05/06/2025,4\n", "“Dates are” (under More"),
+        ("name,lead_time\nKöln,1\n".encode("cp1252"), "set the option “Encoding”."),
+        (b"Dauer,Preis\n1,2\n", "which column is which."),
+    ],
+)
+def test_messages_name_the_dialogs_options_and_no_flags(window, tmp_path, data, option):
+    (tmp_path / "a.csv").write_bytes(data)
+    dialog = window.imports.ask(str(tmp_path / "a.csv"))
+    shown = " ".join(dialog.messages.item(row).text() for row in range(dialog.messages.count()))
+    assert option in shown and "--" not in shown
+    dialog.reject()
+
+
+def test_long_headers_and_sheet_names_are_shown_whole(window, tmp_path):
+    header, sheet = "Planned delivery time from the preferred supplier, as agreed in the contract " * 2, "Stock " * 9
+    folder = write_tables(tmp_path / "erp", **{sheet.strip(): f'SKU,Site,On hand,"{header}"|A,N,1,x|A,S,2,y'})
+    dialog = window.imports.ask(str(folder))
+    roles, mapping = dialog.tabs.widget(0), dialog.tabs.widget(1)
+    assert roles.columnWidth(0) > roles.fontMetrics().horizontalAdvance(sheet.strip())
+    assert mapping.horizontalHeaderItem(3).text().split() == header.split()
+    assert mapping.horizontalHeader().sectionSizeHint(3) <= mapping.columnWidth(3) < 400
+    dialog.reject()

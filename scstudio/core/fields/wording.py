@@ -1,4 +1,8 @@
-"""Messages name fields by key, which a script or a file needs. The window shows them by label."""
+"""Messages name fields by key, which a script or a file needs. The window shows them by label.
+
+An import's message reads `set the option 'dates' (--with dates=day-first)`. The window gives the option's label, and
+drops the flag.
+"""
 
 from __future__ import annotations
 
@@ -12,19 +16,30 @@ from scstudio.core.problems import Problem
 
 _KEY = r"(?:[a-z][a-z0-9-]*\.)?[a-z][a-z0-9_]*"
 _PARTS = re.compile(
-    r"(?P<users_text>(?<!\w)'.*?'(?!\w)|\bcolumns? \S+)"
+    r"(?P<flag> \(--[a-z]+\b[^()]*\))"
+    r"|(?P<option_word>\b[Oo]ption )'(?P<option>[a-z][a-z0-9_]*)'"
+    r"|(?P<users_text>(?<!\w)'.*?'(?!\w)|\bcolumns? \S+)"
     rf"| \((?P<in_brackets>{_KEY}(?:(?:,| and| or) {_KEY})*|[a-z]+(?:-[a-z]+)+)\)"
     rf"|(?<![\w./\\-])(?P<bare>{_KEY})(?![\w=/-]|\.\w)"
 )
 
 
 class Wording:
-    """`preferred` are the fields of the model in hand, whose labels win where several plugins use one name."""
+    """`preferred` are the fields of the model in hand, whose labels win where several plugins use one name.
+
+    `options` are the importers'.
+    """
 
     def __init__(
-        self, catalog: FieldCatalog, model_id: str = "", preferred: Iterable[Field] = (), plugin_ids: Iterable[str] = ()
+        self,
+        catalog: FieldCatalog,
+        model_id: str = "",
+        preferred: Iterable[Field] = (),
+        plugin_ids: Iterable[str] = (),
+        options: Iterable[Field] = (),
     ) -> None:
         self._catalog, self._plugin_ids = catalog, set(plugin_ids)
+        self._options = {field.name: field for field in options}
         self._fields: dict[str, Field] = {}
         self._texts: dict[str, str] = {}  # thousands of stages may have the same problem
         for scope in reversed(SCOPES):
@@ -56,6 +71,10 @@ class Wording:
         return field.label if field else ""
 
     def _relabel(self, found: re.Match[str]) -> str:
+        if found["flag"]:
+            return ""
+        if option := self._options.get(found["option"]):
+            return f"{found['option_word']}“{option.label}”" + (" (under More options)" if option.advanced else "")
         if keys := found["in_brackets"]:
             names = re.split(r"(?:,| and| or) ", keys)
             after_a_label = all("_" in name or name in self._fields or name in self._plugin_ids for name in names)

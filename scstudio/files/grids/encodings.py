@@ -17,7 +17,7 @@ _BYTE_ORDER_MARKS = (
 )
 _WINDOWS_CODE_PAGES = [f"cp{number}" for number in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030"]
 _WESTERN_WORD = re.compile(r"[A-Za-z][^\x00-\x7f]|[^\x00-\x7f][A-Za-z]|(?<![^\x00-\x7f])[€£¥\xa0–](?![^\x00-\x7f])")
-_HOW_TO_NAME = "name its encoding (--with encoding=gbk, or the import dialog)"
+_HOW_TO_NAME = "set the option 'encoding' (--with encoding=gbk)"
 
 
 def require_encoding(name: str) -> None:
@@ -25,7 +25,7 @@ def require_encoding(name: str) -> None:
         "text".encode(name)
     except (LookupError, ValueError):
         mend = "Give one such as utf-8, cp1252, gbk or shift-jis."
-        raise InputError(Problem(f"There is no encoding called {quote(name)}.", mend, "Option encoding")) from None
+        raise InputError(Problem(f"There is no encoding called {quote(name)}.", mend, "Option 'encoding'")) from None
 
 
 def marked_encoding(start: bytes) -> str | None:

@@ -201,7 +201,7 @@ class HistoryReader:
                 f"It is too large: {count:,} histories from {timeline.name(0)} to {timeline.name(length - 1)} have "
                 f"more than {MOST_HISTORY_CELLS:,} periods in all."
             )
-            mend = "Correct any stray date, or add the sales up by week (--with interval=week)."
+            mend = "Correct any stray date, or set the option 'interval' to week (--with interval=week)."
             raise InputError(Problem(message, mend, self._place))
         return length
 

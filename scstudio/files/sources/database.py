@@ -103,7 +103,10 @@ def read(source: Path | str, context: ImportContext) -> StudyData:
             for role in (STAGES, LINKS)
         }
         if not asked["stages"]:
-            mend = f"Name a table or give a query (--with stages=…). It has {name_some(tables, 12) or 'no tables'}."
+            mend = (
+                "Name a table or give a query in the option 'stages' (--with stages=…). "
+                f"It has {name_some(tables, 12) or 'no tables'}."
+            )
             raise InputError(Problem("No table is called 'stages'.", mend, database.place))
         stages, links = ([database.sheet(name, text)] if text else [] for name, text in asked.items())
         reader.read(stages, STAGES, links, LINKS)

@@ -61,7 +61,7 @@ def _add_demand(study: StudyData, sheets: list[Sheet], context: ImportContext, p
         return
     if "period" not in study.settings and history.interval not in ("", "day"):
         context.notices.append(
-            "No unit of time is stated for the stages, so days are assumed. The option file_period says otherwise."
+            "No unit of time is stated for the stages, so days are assumed. The option 'file_period' says otherwise."
         )
     context.report, values = fit_history(history, study.units().period, context)
     stated = {name for name in values if "demand_mean" in study.stages[ids[name]].values}

@@ -204,7 +204,7 @@ class NetworkReader:
                 self.problems.append(Problem(message, "Rename or remove one of them.", place))
             elif other.values(first, cells, "") != table.values(number, row, ""):
                 message = f"{quote(name)} has other values in {other.place(first)}."
-                mend = f"Remove one, or choose a sheet with the option {table.role.name}_sheet."
+                mend = f"Remove one, or choose a sheet with the option '{table.role.name}_sheet'."
                 self.problems.append(Problem(message, mend, place))
         return None
 

@@ -28,7 +28,7 @@ def chosen_sheets(sheets: Sequence[Sheet], option: str, context: ImportContext) 
         matching = matching or [sheet for sheet in sheets if fold_name(sheet.name) == fold_name(wanted)]
         if not matching:
             mend = f"There are {name_some(names, 12)}."
-            raise InputError(Problem(f"There is no sheet called {quote(wanted)}.", mend, option))
+            raise InputError(Problem(f"There is no sheet called {quote(wanted)}.", mend, f"Option {quote(option)}"))
         found += matching
     return found
 

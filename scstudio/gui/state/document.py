@@ -72,7 +72,9 @@ class Document(QObject):
     def wording(self) -> Wording:
         """Puts labels in place of keys, as the chosen model has them."""
         fields = [field for scope in reversed(SCOPES) for field in self.model.fields(scope)] if self.model else []
-        return Wording(self.registry.catalog, self.model.id if self.model else "", fields, self.registry.owners)
+        options = [field for importer in self.registry.importers.values() for field in importer.options]
+        model_id = self.model.id if self.model else ""
+        return Wording(self.registry.catalog, model_id, fields, self.registry.owners, options)
 
     @property
     def touched_groups(self) -> list[Group]:
