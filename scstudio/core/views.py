@@ -68,6 +68,7 @@ class LineChart:
     they are. With `by_stage`, each series has a row for each row of the `stages` table, and the selected stage's is
     shown. With `group`, a text column, the table is in long form and gives a line for each group. `points` names a
     table of places to mark and label, with the columns `name`, `x` and `y`. `steps` holds each value until the next.
+    `known` names, line by line, flags that say where the line and its band have a value. They have gaps elsewhere.
     """
 
     title: str
@@ -80,6 +81,7 @@ class LineChart:
     group: str = ""
     points: str = ""
     steps: bool = False
+    known: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -118,6 +118,10 @@ class _Drawer:
             [self._numbers(self._result.output(name, chart.table), row, like=output) for name in edges]
             for edges, output in zip(chart.bands, outputs, strict=False)
         ]
+        for index, name in enumerate(chart.known):
+            unknown = self._numbers(self._result.output(name, chart.table), row) == 0
+            for values in (lines[index], *(bands[index] if index < len(bands) else ())):
+                values[unknown] = np.nan
         curves = [(output.label, output, x, values) for output, values in zip(outputs, lines, strict=True)]
         if chart.group:
             groups = np.array(self._result.tables[chart.table][chart.group], str)

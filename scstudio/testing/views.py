@@ -52,7 +52,7 @@ def _needs(view: View, result: Result) -> Iterator[tuple[str, Iterable[str]]]:
     elif isinstance(view, BarChart):
         yield view.table, (*view.values, view.category)
     elif isinstance(view, LineChart):
-        yield view.table, (view.x, *view.y, view.group, *(edge for band in view.bands for edge in band))
+        yield view.table, (view.x, *view.y, *view.known, view.group, *(edge for band in view.bands for edge in band))
     elif isinstance(view, Histogram):
         yield "", (view.values, view.weights)
     elif isinstance(view, HeatMap):
