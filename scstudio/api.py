@@ -18,6 +18,7 @@ from scstudio.core.declarations.model import (
     StageAction,
 )
 from scstudio.core.declarations.policy import Policy, PolicyState
+from scstudio.core.fields.calendar import length_ratio
 from scstudio.core.fields.catalog import FieldCatalog
 from scstudio.core.fields.distributions import Distribution
 from scstudio.core.fields.field import Field
@@ -135,6 +136,7 @@ __all__ = [
     "hookimpl",
     "is_total",
     "is_whole",
+    "length_ratio",
     "link_field",
     "load_object",
     "name_some",

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import TYPE_CHECKING
 
-from scstudio.core.fields.calendar import PERIODS
+from scstudio.core.fields.calendar import PERIODS, period_number, periods_later
 from scstudio.core.problems import BadValueError
 
 if TYPE_CHECKING:
@@ -46,6 +46,18 @@ class TimeSeries:
 
     def __len__(self) -> int:
         return self.text.count(" ") + 1
+
+    def start_of(self, index: int) -> datetime | None:
+        """When the period with this index starts, or None if there are no dates."""
+        return self.start and periods_later(self.start, index, self.period)
+
+    def index_of(self, moment: datetime) -> int:
+        """The index of the period that holds this moment, which may lie outside the series. It must have dates."""
+        if self.start is None:
+            raise ValueError("The series has no dates.")
+        if self.period == "week":  # its weeks may start on any day
+            return (moment - self.start).days // 7
+        return period_number(moment, self.period) - period_number(self.start, self.period)
 
     def array(self) -> NDArray[np.float64]:
         """Oldest first, with NaN where a quantity is not known."""
