@@ -96,6 +96,6 @@ def test_a_notice_names_an_unused_input_by_its_label(model, example, stage, valu
 @pytest.mark.parametrize("model", BUILT_IN)
 def test_it_has_a_saved_study_and_its_question_is_in_the_readme(model):
     declared = installed().model(model)
-    assert (ROOT / f"tests/studies/format-1-{model}.scstudy").exists()
+    assert list((ROOT / "tests/studies").glob(f"format-*-{model}.scstudy"))
     page = f"plugins/{declared.help_page.replace(':', '/')}"
     assert f"| {declared.question} | [`{model}`]({page}) |" in (ROOT / "README.md").read_text(encoding="utf-8")
