@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from scstudio.api import DATE_OPTIONS, TABLE_OPTIONS, Exporter, Field, Importer, hookimpl
 from scstudio.core.declarations.formats import ROLE_OPTIONS
+from scstudio.host.demand_fitting import AVERAGE, FORECAST
 
 SCSTUDIO_API = 1
 STUDY_SUFFIX = ".scstudy"
@@ -85,8 +86,9 @@ def scstudio_importers() -> list[Importer]:
         _importer("tables", "Stages and links", "tables.network_import", _TABLES,
                   *TABLE_OPTIONS, _sheet("stages"), _sheet("links"), _SECOND_FILE, *_HISTORY_OPTIONS),
         _importer("erp", "ERP export", "erp", (*_TABLES, *DATABASE_SUFFIXES), *TABLE_OPTIONS,
-                  Field("demand", "Demand is", "choice", choices=("average",), blank="average", advanced=True,
-                        help="Average: the history's plain mean and sample standard deviation."),
+                  Field("demand", "Demand is", "choice", choices=(FORECAST, AVERAGE), blank=FORECAST,
+                        help="Forecast: the forecast over the lead time, and its error. Average: the history's plain "
+                             "mean and sample standard deviation."),
                   *_HISTORY_OPTIONS, _SECOND_FILE, *(_role(name) for name in ERP_TABLES),
                   Field("ignore", "Not used", "text", blank="none", advanced=True, section=ROLE_OPTIONS,
                         help="Sheets or tables to leave out, separated by ';'."),

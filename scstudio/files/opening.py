@@ -21,6 +21,7 @@ from scstudio.core.study.conversion import SOURCE_PERIOD, convert_period
 from scstudio.core.study.merging import update_by_name
 from scstudio.core.study.records import DataSource, StudyData
 from scstudio.files import approvals, study_file
+from scstudio.files.forecasting import DemandForecast
 from scstudio.files.formats import STUDY_SUFFIX
 from scstudio.files.grids.encodings import require_encoding
 from scstudio.files.grids.loading import SheetCache
@@ -104,7 +105,10 @@ def read_input(source: str, registry: Registry, how: Reading | None = None) -> O
     study.source = context.source or study.source
     is_study = how.importer is None or how.importer.id == "study"
     notices += _to_wanted_period(study, context, study.units().period if is_study else study.settings.get("period"))
-    if how.base is not None:
+    forecast = DemandForecast(study, context, registry)
+    if how.base is None:
+        forecast.put_into(study)
+    else:
         if not study.stages:  # or an empty file could pass for no change, or remove everything
             raise InputError(Problem("It holds no stages, so there is nothing to update from.", "Check the source."))
         study, incoming = how.base.copy(), study
@@ -114,7 +118,7 @@ def read_input(source: str, registry: Registry, how: Reading | None = None) -> O
         for key, stage in incoming.stages.items():
             if superseded := registry.catalog.superseded(stage.values):
                 context.blanks[key] = [*context.blanks.get(key, ()), *superseded]
-        notices += update_by_name(study, incoming, context.blanks, remove_missing=removing)
+        notices += update_by_name(study, incoming, context.blanks, remove_missing=removing, finish=forecast.put_into)
         # A part of the data, such as a month's sales, must not become what Refresh mirrors.
         study.source = incoming.source if context.source and (removing or not study.source) else study.source
         if incoming.conventions and (removing or not study.conventions):

@@ -149,7 +149,7 @@ def test_the_same_study_comes_out(tmp_path, seed):
     rng = random.Random(seed)
     company = Company(rng)
     path = write(company.tables(rng), rng, tmp_path)
-    study = scstudio.open_study(path, period="day")
+    study = scstudio.open_study(path, period="day", demand="average")
     stages, links = company.expected()
     assert sorted(study.stages) == sorted(stages) and sorted(study.links) == sorted(links)
     for name, values in stages.items():

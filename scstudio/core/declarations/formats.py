@@ -103,6 +103,8 @@ class ImportContext:
     choices: dict[str, list[str]] = field(default_factory=dict)
     # By stage or link id, the fields that the source leaves blank, and that an update therefore clears.
     blanks: dict[str, list[str]] = field(default_factory=dict)
+    # The ids of the stages whose demand is only their sales history's average. The host puts a forecast in its place.
+    demand_to_fit: set[str] = field(default_factory=set)
     # Findings to show, with views of its own.
     report: Result | None = None
     # Set if the study can be refreshed from here later.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict, deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from scstudio.core.fields.units import count_of
 from scstudio.core.problems import InputError, Problem, name_some
@@ -12,9 +12,17 @@ from scstudio.core.study.records import StudyData
 
 
 def update_by_name(
-    study: StudyData, incoming: StudyData, blanks: Mapping[str, Sequence[str]], *, remove_missing: bool = False
+    study: StudyData,
+    incoming: StudyData,
+    blanks: Mapping[str, Sequence[str]],
+    *,
+    remove_missing: bool = False,
+    finish: Callable[[StudyData], None] = lambda study: None,
 ) -> list[str]:
-    """Change `study` in place, and say what changed. Parallel links are matched in order."""
+    """Change `study` in place, and say what changed. Parallel links are matched in order.
+
+    `finish` works out what follows from the updated study, before the changes are counted.
+    """
     ours, theirs = study.units().period, incoming.settings.get("period")
     if theirs and theirs != ours and study.stages:
         raise InputError(Problem(f"The data is in {theirs}s, and the study in {ours}s.", "Convert one of them."))
@@ -41,6 +49,7 @@ def update_by_name(
         study.remove(absent, [key for keys in unmatched.values() for key in keys] if incoming.links else ())
     if (loops := loop_problems(study)) and not loop_problems(before):
         raise InputError(loops)
+    finish(study)
     notices = [
         f"{noun.capitalize()}s: {_changes(old, new)}."
         for noun, old, new in (("stage", before.stages, study.stages), ("link", before.links, study.links))

@@ -55,6 +55,7 @@ class Expansion:
         self._currencies: dict[str, None] = {}
         self._in_base = set(supply.base_sites.values())
         self._least_costs: dict[str, float] = {}
+        self._averaged: set[Site] = set()
 
     def study(self, columns: set[str], link_columns: set[str], currency: str) -> StudyData:
         """The `columns` are the keys that the tables could give, which an update clears where a cell is blank."""
@@ -72,6 +73,8 @@ class Expansion:
             values = self._values(site, cost_key)
             own = {key: values.pop(key, None) for key in ("unit_cost", "holding_rate", "currency")}
             key = ids[site] = study.add_stage(stage_name(*site), values)
+            if site in self._averaged:
+                context.demand_to_fit.add(key)
             self._keep(key, own, states_cost_added="cost_added" in values)
         for site, key in ids.items():
             for each in () if supply.inherited else supply.inputs[site]:
@@ -134,6 +137,8 @@ class Expansion:
         if "demand_mean" in found and {"demand_mean", "demand_std"} <= values.keys():
             self._said["The stated demand at {} is kept, in place of the history's."].append(stage_name(*site))
             found = {key: value for key, value in found.items() if key not in _AT_ENDS}
+        elif "demand_mean" in found:
+            self._averaged.add(site)
         values |= found
 
     def _add_receipts(self, site: Site, values: dict[str, Any]) -> None:
