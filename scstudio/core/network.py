@@ -41,34 +41,44 @@ class Readable:
         self._shapes = {name for name, (_, field) in fields.items() if field.type == "distribution"}
         self._series = {name for name, (_, field) in fields.items() if field.type == "series"}
         self.defaults = {name: field.default for name, (_, field) in fields.items()}
+        self.defaults |= {name: parse_series(text) for name in self._series if (text := self.defaults[name])}
         self.defaults |= {name: parse_distribution(text, ".") for name in self._shapes if (text := self.defaults[name])}
+        self._as_stored = {key for key, name in self._names.items() if key == name} - self._shapes - self._series
 
     def in_force(self, stored: Values) -> dict[str, Any]:
-        values = self.defaults.copy()
+        """Only what was entered, by name. A copy of all the defaults in each stage would take most of the memory."""
+        if self._as_stored.issuperset(stored):
+            return dict(stored)
+        values = {}
         for key, value in stored.items():
             name = self._names.get(key, key)  # a free label has no other name
-            values[name] = parse_distribution(value, ".") if value and name in self._shapes else value
-        for name in self._series:
-            values[name] = values[name] and parse_series(values[name], validated=True)
+            if value and name in self._shapes:
+                value = parse_distribution(value, ".")
+            elif value and name in self._series:
+                value = parse_series(value, validated=True)
+            values[name] = value
         return values
 
 
 class _Element:
     """`stored` holds what was entered, by storage key."""
 
-    __slots__ = ("_in_force", "_readable", "id", "index", "stored")
+    __slots__ = ("_defaults", "_in_force", "_readable", "id", "index", "stored")
     id: str
     index: int
     stored: Values
     _in_force: dict[str, Any]
+    _defaults: dict[str, Any]
     _readable: Readable
 
     def __getitem__(self, name: str) -> Any:
         """The value in force: what was entered, else the default, else None."""
-        try:
+        if name in self._in_force:
             return self._in_force[name]
+        try:
+            return self._defaults[name]
         except KeyError:
-            return self._in_force[self._readable.former.get(name, name)]
+            return self[self._readable.former[name]]
 
     def entered(self, name: str) -> Any:
         """The value as it is stored, or None if it is blank."""
@@ -92,7 +102,7 @@ class Stage(_Element):
 
     def __init__(self, row: StageRow, index: int, readable: Readable) -> None:
         self.id, self.name, self.stored, self.depth = row
-        self.index, self._readable = index, readable
+        self.index, self._readable, self._defaults = index, readable, readable.defaults
         self._in_force = readable.in_force(self.stored)
         self.inbound: list[Link] = []
         self.outbound: list[Link] = []
@@ -139,8 +149,8 @@ class Link(_Element):
 
     def __init__(self, row: LinkRow, index: int, stages: Sequence[Stage], readable: Readable) -> None:
         self.id, source, target, self.stored = row
-        self.index, self._readable = index, readable
-        self._in_force = readable.in_force(self.stored) if self.stored else readable.defaults
+        self.index, self._readable, self._defaults = index, readable, readable.defaults
+        self._in_force = readable.in_force(self.stored)
         self.source, self.target = stages[source], stages[target]
         self.fraction = 1.0
         self.usage = 1.0
@@ -158,24 +168,33 @@ class Link(_Element):
 
 
 class Order(NamedTuple):
-    """Stages as their ids and depths; links as the places of their target and source, their values, and their ids."""
+    """Stages as their ids and depths; links as the places of their target and source, and their ids."""
 
     stages: list[tuple[str, int]]
-    links: list[tuple[int, int, str, str]]
+    links: list[tuple[int, int, str]]
 
     @classmethod
-    def of(cls, study: StudyData) -> Order:
-        stages = sorted(depths(study).items(), key=lambda pair: (pair[1], study.stages[pair[0]].name))
-        place = {key: index for index, (key, _) in enumerate(stages)}
-        links = [
-            (place[link.target], place[link.source], repr(sorted(link.values.items())) if link.values else "", link.id)
-            for link in study.links.values()
-        ]
-        return cls(stages, sorted(links, key=lambda link: link[:3]))
+    def of(cls, study: StudyData, link_values: Mapping[str, Values]) -> Order | None:
+        """None if the network has a loop."""
+        depth = depths(study)
+        if len(depth) < len(study.stages):
+            return None
+        ids = sorted(depth, key=lambda key: study.stages[key].name)
+        ids.sort(key=depth.__getitem__)
+        place = {key: index for index, key in enumerate(ids)}
+        links = [(place[target], place[source], key) for key, source, target, _ in study.links.values()]
+        if len({link[:2] for link in links}) < len(links):  # parallel links go by their values
+            links.sort(key=lambda link: _as_text(link_values[link[2]]))
+        links.sort(key=lambda link: link[0] * len(ids) + link[1])
+        return cls([(key, depth[key]) for key in ids], links)
 
-    def rows(self, study: StudyData) -> Rows:
-        stages = [(key, study.stages[key].name, study.stages[key].values, depth) for key, depth in self.stages]
-        return stages, [(key, source, target, study.links[key].values) for target, source, _, key in self.links]
+    def rows(self, study: StudyData, stage_values: Mapping[str, Values], link_values: Mapping[str, Values]) -> Rows:
+        stages = [(key, study.stages[key].name, stage_values[key], depth) for key, depth in self.stages]
+        return stages, [(key, source, target, link_values[key]) for target, source, key in self.links]
+
+
+def _as_text(values: Values) -> str:
+    return repr(sorted(values.items())) if values else ""
 
 
 class Schema(NamedTuple):
@@ -318,23 +337,25 @@ def rows_of_part(network: Network, indexes: Sequence[int]) -> Rows:
 def _array(elements: Sequence[_Element], name: str, blank: float) -> NDArray[np.float64]:
     import numpy as np
 
-    values = [element._in_force[name] for element in elements]
+    default = elements[0]._defaults[name] if elements else None
+    values = [element._in_force.get(name, default) for element in elements]
     return np.array([blank if value is None else value for value in values], dtype=np.float64)
 
 
 def _derive_supply(stage: Stage, rate_per_period: float) -> None:
     values = stage._in_force
-    if values["sourcing"] == "any":
+    if stage["sourcing"] == "any":
         for link, fraction in zip(
             stage.inbound, source_fractions([link["share"] for link in stage.inbound]), strict=True
         ):
             link.fraction = fraction
-    stage.unit_value = float(values["cost_added"])
+    stage.unit_value = float(stage["cost_added"])
     for link in stage.inbound:
-        link.usage = link._in_force["units"] * link.fraction
-        stage.unit_value += link.usage * (link.source.unit_value + link._in_force["cost"])
-    mean, std = values["demand_distribution"].moments(values["demand_mean"], values["demand_std"])
-    if mean and (sizes := values["order_size"]) and values["demand_distribution"].family == "poisson":
+        link.usage = link["units"] * link.fraction
+        stage.unit_value += link.usage * (link.source.unit_value + link["cost"])
+    distribution = stage["demand_distribution"]
+    mean, std = distribution.moments(stage["demand_mean"], stage["demand_std"])
+    if mean and distribution.family == "poisson" and (sizes := stage["order_size"]):
         size, spread = sizes.moments(None, None)
         std = math.sqrt(mean * (size + spread**2 / size)) if size else std
     stage.has_demand, values["demand_mean"], values["demand_std"] = bool(mean or std), mean, std
@@ -343,12 +364,12 @@ def _derive_supply(stage: Stage, rate_per_period: float) -> None:
         for name, moment in zip(("lead_time", "lead_time_std"), moments, strict=True):
             if moment is not None and name not in stage.stored:
                 values[name] = moment
-    if values["holding_cost"] is None:
+    if stage["holding_cost"] is None:
         values["holding_cost"] = stage.unit_value * rate_per_period
-    if values["max_service_time"] is None and stage.has_demand:
+    if stage["max_service_time"] is None and stage.has_demand:
         values["max_service_time"] = 0
-    if values["service_time"] is None:
-        values["service_time"] = values["max_service_time"] if stage.has_demand else 0
+    if stage["service_time"] is None:
+        values["service_time"] = stage["max_service_time"] if stage.has_demand else 0
 
 
 def _derive_reorder_point(stage: Stage) -> None:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import hashlib
-import json
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice
 from typing import Any
 
+from scstudio.core.bulk import collection_paused, pickled_by_value
 from scstudio.core.declarations.model import Model, Settings
 from scstudio.core.declarations.policy import Policy
 from scstudio.core.fields.catalog import former_keys, storage_key
@@ -23,6 +23,8 @@ from scstudio.core.study.patch import replaced_keys
 from scstudio.core.study.records import LinkRecord, StageRecord, StudyData, Values
 
 _LARGEST_DERIVED = 1e60
+_HASHED_AT_ONCE = 50
+_HASHABLE = {int, float, str}  # not bool, since True would pass for 1
 
 
 @dataclass
@@ -38,44 +40,49 @@ class Memo:
     """What checking one study for one model found, so that the next need check only the records that differ."""
 
     def __init__(self) -> None:
-        self.stages: dict[str, tuple[StageRecord, StageRecord]] = {}
-        self.shape: tuple[object, Order] | None = None
+        self.stages: dict[str, tuple[StageRecord, Values]] = {}
+        self._shape: object = None
+        self._order: Order | None = None
+
+    def order(self, study: StudyData, link_values: Mapping[str, Values]) -> Order | None:
+        shape = [stage[:2] for stage in study.stages.values()], dict(study.links)
+        if shape != self._shape:
+            self._shape, self._order = shape, Order.of(study, link_values)
+        return self._order
 
 
+@collection_paused()
 def make_inputs(study: StudyData, model: Model, policies: Sequence[Policy] = (), memo: Memo | None = None) -> Inputs:
     """Check a study for a model. The fields of `policies` can be read too, by storage key."""
     problems: list[Problem] = []
     stage_fields, link_fields = _readable("stage", model, policies), _readable("link", model, policies)
     setting_fields = _readable("setting", model, ())
-    clean = study.copy()
-    clean.settings = _Cleaner(setting_fields, problems)(study.settings, lambda: Problem("", place="Settings"))
-    clean_stage, clean_link = _Cleaner(stage_fields, problems), _Cleaner(link_fields, problems)
-    memo = memo or Memo()
+    stored = _Cleaner(setting_fields, problems, lambda _: Problem("", place="Settings"))(study.settings, None)
+    clean_stage = _Cleaner(stage_fields, problems, _at_stage)
+    clean_link = _Cleaner(link_fields, problems, partial(_at_link, study))
+    stage_values: dict[str, Values] = {}
     for key, stage in study.stages.items():
-        if not ((known := memo.stages.get(key)) and known[0] is stage):
-            before, values = len(problems), _as_seen_by(model, stage.values, stage_fields.former)
-            known = stage, stage._replace(values=clean_stage(values, partial(_at_stage, stage)))
-            if len(problems) == before:
-                memo.stages[key] = known
-        clean.stages[key] = known[1]
-    for link in study.links.values():
-        if link.values or clean_link.required:
-            clean.links[link.id] = link._replace(values=clean_link(link.values, partial(_at_link, study, link)))
+        if memo and (known := memo.stages.get(key)) and known[0] is stage:
+            stage_values[key] = known[1]
+            continue
+        before = len(problems)
+        stage_values[key] = clean_stage(_as_seen_by(model, stage.values, stage_fields.former), stage)
+        if memo and len(problems) == before:
+            memo.stages[key] = stage, stage_values[key]
+    link_values = {key: clean_link(link.values, link) for key, link in study.links.items()}
 
-    settings = {name: clean.settings.get(key, field.default) for name, (key, field) in setting_fields.fields.items()}
+    settings = {name: stored.get(key, field.default) for name, (key, field) in setting_fields.fields.items()}
     settings["periods_per_year"] = settings["periods_per_year"] or PERIODS_IN_A_YEAR[settings["period"]]
     problems += _name_problems(study)
-    shape, last = ([stage[:2] for stage in clean.stages.values()], clean.links), memo.shape
-    order = last[1] if last and last[0] == shape else None
-    blocking = [] if order else loop_problems(study)
     if not study.stages:
-        blocking.append(Problem("The network has no stages.", "Add a stage, or open an example."))
-    if blocking:
-        return Inputs(None, settings, problems + blocking)
-    memo.shape = shape, (order := order or Order.of(clean))
-    rate = settings["holding_rate"] / settings["periods_per_year"]
-    schema = Schema(stage_fields, link_fields, {policy.id: policy for policy in policies}, clean.units(), rate)
-    network = Network(schema, order.rows(clean))
+        problems.append(Problem("The network has no stages.", "Add a stage, or open an example."))
+        return Inputs(None, settings, problems)
+    order = memo.order(study, link_values) if memo else Order.of(study, link_values)
+    if order is None:
+        return Inputs(None, settings, problems + loop_problems(study))
+    rate, units = settings["holding_rate"] / settings["periods_per_year"], StudyData(settings=stored).units()
+    schema = Schema(stage_fields, link_fields, {policy.id: policy for policy in policies}, units, rate)
+    network = Network(schema, order.rows(study, stage_values, link_values))
     return Inputs(network, settings, problems + without_echoes(problems, _derived_problems(network)))
 
 
@@ -90,9 +97,13 @@ def name_refusal(study: StudyData, name: str, stage_id: str | None = None) -> Ba
 
 def input_hash(study: StudyData, model_id: str) -> str:
     """A fingerprint of all that a result depends on. Moving a stage on the drawing does not change it."""
-    stages = {stage.id: (stage.name, stage.values) for stage in study.stages.values()}
-    text = json.dumps([model_id, study.settings, stages, study.links], sort_keys=True, default=repr)
-    return hashlib.sha256(text.encode()).hexdigest()
+    digest = hashlib.sha256(pickled_by_value((model_id, sorted(study.settings.items()))))
+    stages = ((key, study.stages[key].name, sorted(study.stages[key].values.items())) for key in sorted(study.stages))
+    links = ((*link[:3], sorted(link.values.items())) for link in map(study.links.__getitem__, sorted(study.links)))
+    for records in (stages, links):
+        while some := list(islice(records, _HASHED_AT_ONCE)):
+            digest.update(pickled_by_value(some))
+    return digest.hexdigest()
 
 
 def same_inputs(one: StudyData, other: StudyData) -> bool:
@@ -126,7 +137,7 @@ def _readable(scope: Scope, model: Model, policies: Sequence[Policy]) -> Readabl
 
 def _as_seen_by(model: Model, values: Values, former: Mapping[str, str]) -> Values:
     """A value that is kept apart for this model, or for the stage's policy, takes the shared one's place."""
-    if former.keys().isdisjoint(values):
+    if not former or former.keys().isdisjoint(values):
         return values
     owners = model.id, values.get(f"{model.id}.policy") or values.get("policy")
     return {**values, **{former[key]: values[key] for key in values if key in former and key.split(".")[0] in owners}}
@@ -135,29 +146,44 @@ def _as_seen_by(model: Model, values: Values, former: Mapping[str, str]) -> Valu
 class _Cleaner:
     """Keeps the values that a model can read and that are valid, and records a problem for each of the others."""
 
-    def __init__(self, readable: Readable, problems: list[Problem]) -> None:
+    def __init__(self, readable: Readable, problems: list[Problem], place_of: Callable[[Any], Problem]) -> None:
         self._fields: Mapping[str, Field] = dict(readable.fields.values())
-        self._problems = problems
-        self.required = [key for key, field in self._fields.items() if field.required]
+        self._problems, self._place_of = problems, place_of
+        self._required = [key for key, field in self._fields.items() if field.required]
+        # Most values repeat an earlier one of their column.
+        self._valid: dict[str, dict[object, Any]] = {key: {} for key in self._fields}
 
-    def __call__(self, values: Values, where: Callable[[], Problem]) -> dict[str, Any]:
-        clean = {}
+    def __call__(self, values: Values, record: object) -> Values:
+        """Values that are all in their standard form are shared, not copied."""
+        clean, unchanged = {}, True
         for key, value in values.items():
-            if key in self._fields and value is not None:
-                try:
-                    clean[key] = self._fields[key].validate(value)
-                except BadValueError as error:
-                    self._report(where(), key, error.message, error.mend)
+            if key in self._valid and value is not None:
+                known = self._valid[key].get(value) if type(value) in _HASHABLE else None
+                if known is not None or (known := self._validated(key, value, record)) is not None:
+                    clean[key] = known
+                    unchanged = unchanged and type(known) is type(value) is not list
             elif is_label(key):
                 clean[key] = str(value)
             elif "." not in key and key not in self._fields:
-                self._report(where(), key, "There is no such field.", "Correct its name in the study file.")
-        for key in self.required:
+                self._report(record, key, "There is no such field.", "Correct its name in the study file.")
+        for key in self._required:
             if values.get(key) is None:
-                self._report(where(), key, f"{self._fields[key].label} is blank.", "This model needs it: fill it in.")
+                self._report(record, key, f"{self._fields[key].label} is blank.", "This model needs it: fill it in.")
+        return values if unchanged and clean == values else clean
+
+    def _validated(self, key: str, value: Any, record: object) -> Any:
+        """None if it is refused."""
+        try:
+            clean = self._fields[key].validate(value)
+        except BadValueError as error:
+            self._report(record, key, error.message, error.mend)
+            return None
+        if type(value) in _HASHABLE:
+            self._valid[key][value] = clean
         return clean
 
-    def _report(self, where: Problem, key: str, message: str, mend: str) -> None:
+    def _report(self, record: object, key: str, message: str, mend: str) -> None:
+        where = self._place_of(record)
         name = self._fields[key].name if key in self._fields else quote(key)
         self._problems.append(replace(where, message=message, mend=mend, place=f"{where.place}, {name}", field=key))
 
@@ -172,14 +198,14 @@ def _at_link(study: StudyData, link: LinkRecord) -> Problem:
 
 
 def _name_problems(study: StudyData) -> Iterator[Problem]:
-    seen: Counter[str] = Counter()
+    seen: set[str] = set()
     for stage in study.stages.values():
-        seen[stage.name] += 1
         if not stage.name.strip():
             yield Problem("It has no name.", "Give it one.", f"Stage with id {quote(stage.id)}", stage.id, field="name")
-        elif seen[stage.name] > 1:
+        elif stage.name in seen:
             message = "Another stage has the same name."
             yield replace(_at_stage(stage), message=message, mend="Rename one of them.", field="name")
+        seen.add(stage.name)
 
 
 def _derived_problems(network: Network) -> Iterator[Problem]:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import functools
 import hashlib
-import io
 import pickle
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
+from scstudio.core.bulk import pickled_by_value
 from scstudio.core.network import Network, Schema, rows_of_part, schema_of
 from scstudio.core.problems import InputError
 from scstudio.core.results import Result
@@ -46,12 +46,13 @@ def solve_parts(
     report: Callable[[int, int], None],
 ) -> list[tuple[list[int], Any]]:
     """`report` is told how many of how many stages are done. Raises the `InputError` of the first part that has one."""
-    parts, schema, call = network.parts(), _by_value(schema_of(network)), _by_value((function, argument))
+    parts = network.parts()
+    schema, call = pickled_by_value(schema_of(network)), pickled_by_value((function, argument))
     common = hashlib.sha256(key_of().encode() + schema + call)
     outcomes: list[Any] = [None] * len(parts)
     missing: dict[int, tuple[bytes, bytes]] = {}
     for number, indexes in enumerate(parts):
-        rows, digest = _by_value(rows_of_part(network, indexes)), common.copy()
+        rows, digest = pickled_by_value(rows_of_part(network, indexes)), common.copy()
         digest.update(rows)
         if (known := cache.recall(key := digest.digest())) is None:
             missing[number] = key, rows
@@ -72,17 +73,6 @@ def solve_parts(
             done += sizes[number]
         report(done, len(network.stages))
     return list(zip(parts, outcomes, strict=True))
-
-
-def _by_value(value: object) -> bytes:
-    """An ordinary pickle also records which objects are shared, so that equal values need not give equal bytes."""
-    pickler = pickle.Pickler(packed := io.BytesIO())
-    pickler.fast = True
-    try:
-        pickler.dump(value)
-    except (ValueError, RecursionError):  # it refers to itself
-        return pickle.dumps(value)
-    return packed.getvalue()
 
 
 def _grouped(sizes: dict[int, int]) -> Iterator[list[int]]:
