@@ -39,7 +39,12 @@ def run_model(arguments: argparse.Namespace) -> None:
             return cache.recall_or_run(job, run, title=Path(arguments.input).stem)
 
         worker.warm_up(models[0].id)  # it loads while the input is read
-        result = answer(job := _first_job(arguments, models))
+        job = _first_job(arguments, models)
+        try:
+            result = answer(job)
+        except InputError:
+            print_notices(job.notices)  # a column that was not recognised often explains the problems
+            raise
         if arguments.then:
             result = answer(job := follow_up(job, result, models[1]))
     study = job.study.copy()
@@ -105,10 +110,10 @@ def _first_job(arguments: argparse.Namespace, models: Sequence[Model]) -> Job:
             require_parameter_path(arguments.parameters, opened.study)
     with _gathering(problems):
         job = make_job(opened.study, models[0], arguments.scenario, settings)
-        inputs = check_study(job.study, models[0])
-        problems += without_echoes(problems, inputs.problems)
+        if problems:  # otherwise the worker's own check will do
+            problems += without_echoes(problems, check_study(job.study, models[0]).problems)
     if problems:
-        print_notices(opened.notices)  # a column that was not recognised often explains the problems
+        print_notices(opened.notices)
         raise InputError(problems)
     return Job(job.model_id, job.study, (*opened.notices, *job.notices), cluster=arguments.cluster)
 

@@ -13,17 +13,13 @@ from scstudio.core.study.sharing import changes_to_stage
 
 def apply_decisions(study: StudyData, decisions: Decisions, catalog: FieldCatalog, scenario: str | None = None) -> None:
     """Write them to the base, or as a scenario's overrides. Those for deleted stages and links are passed over."""
-    stages = {
-        key: catalog.parse("stage", decisions.stages[key], "Decisions")
-        for key in study.stages
-        if key in decisions.stages
-    }
+    decided = {key: decisions.stages[key] for key in study.stages if key in decisions.stages}
+    stages = catalog.parse_each("stage", decided, "Decisions")
     for key, changes in stages.items():
         if catalog.superseded(changes) or not catalog.former.keys().isdisjoint(changes):
             stages[key] = dict(changes_to_stage(study.stage_values(key, scenario), changes, catalog))
-    links = {
-        key: catalog.parse("link", decisions.links[key], "Decisions") for key in study.links if key in decisions.links
-    }
+    decided = {key: decisions.links[key] for key in study.links if key in decisions.links}
+    links = catalog.parse_each("link", decided, "Decisions")
     study.set_values(stages, links, scenario)
 
 

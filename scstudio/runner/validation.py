@@ -86,6 +86,6 @@ def _decisions(
     if unknown := by_id.keys() - known.keys():
         raise ValueError(f"decisions are keyed by {scope} id, and {min(map(str, unknown))!r} is not one")
     try:
-        return {item_id: catalog.parse(scope, values, "decisions") for item_id, values in by_id.items()}
+        return catalog.parse_each(scope, by_id, "decisions")
     except InputError as error:
         raise ValueError(str(error)) from error

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import io
 import os
 import pickle
@@ -18,8 +19,13 @@ from scstudio.runner.execution import execute, load_solver
 from scstudio.runner.jobs import Event, Failed, Finished, Job, Listener, failure_of
 from scstudio.runner.workers.pool import work_alone
 
+# Python's usual 700 would have the collector go over a large network dozens of times in a run.
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+_LARGE_REQUEST_BYTES = 2**20
+
 
 def main() -> None:
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     requests_pipe, events_pipe = _take_pipes()
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_receive, args=(requests_pipe, requests), daemon=True).start()
@@ -36,15 +42,21 @@ def main() -> None:
 
     while True:
         request = requests.get()
-        try:
-            installed()  # a request may name a plugin's function, which must be on the import path
-            kind, payload = pickle.loads(request)
-            if kind == "run" and payload.remembered:
-                _run_and_remember(payload, emit)
-            else:
-                emit(Finished(_serve(kind, payload, emit=emit)))
-        except (Exception, SystemExit) as error:
-            emit(Failed(failure_of(error)))
+        _answer(request, emit)
+        if len(request) > _LARGE_REQUEST_BYTES:
+            gc.collect()  # stages and links refer to each other, so only the collector frees a network
+
+
+def _answer(request: bytes, emit: Listener) -> None:
+    try:
+        installed()  # a request may name a plugin's function, which must be on the import path
+        kind, payload = pickle.loads(request)
+        if kind == "run" and payload.remembered:
+            _run_and_remember(payload, emit)
+        else:
+            emit(Finished(_serve(kind, payload, emit=emit)))
+    except (Exception, SystemExit) as error:
+        emit(Failed(failure_of(error)))
 
 
 def _run_and_remember(job: Job, emit: Listener) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import re
 from collections import defaultdict
@@ -128,6 +129,21 @@ class FieldCatalog:
         if problems:
             raise InputError(problems)
         return values
+
+    def parse_each(
+        self, scope: Scope, entered: Mapping[str, Mapping[str, object]], place: str
+    ) -> dict[str, dict[str, Any]]:
+        """`parse` for each of many stages or links, by id. Each name is looked up once."""
+        keys = {name: self.keys_for(scope, name) for name in set().union(*entered.values())}
+        if all(len(each) == 1 for each in keys.values()):
+            key_of = {name: key for name, (key,) in keys.items()}
+            parsers = {name: (self.field(scope, key) or label_field(key)).parse for name, key in key_of.items()}
+            with contextlib.suppress(BadValueError):  # `parse` then says what is wrong
+                return {
+                    item: {key_of[name]: parsers[name](value) for name, value in values.items()}
+                    for item, values in entered.items()
+                }
+        return {item: self.parse(scope, values, place) for item, values in entered.items()}
 
     @staticmethod
     def _index(fields: Mapping[str, Field]) -> dict[str, list[str]]:

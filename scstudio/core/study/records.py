@@ -89,6 +89,8 @@ class Scenario:
 
 def merged(values: Values, changes: Values) -> dict[str, Any]:
     """`values` with `changes` laid over them. A change to None removes the key."""
+    if not values:
+        return {key: value for key, value in changes.items() if value is not None}
     result = {**values, **changes}
     for key, value in changes.items():
         if value is None:
@@ -132,9 +134,19 @@ class StudyData:
             _last_number=dict(self._last_number),
         )
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Records go as columns, which pickle several times faster than a named tuple for each."""
+        columns = {part: list(zip(*getattr(self, part).values(), strict=True)) for part in ("stages", "links")}
+        return vars(self) | columns
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.stages = {row[0]: tuple.__new__(StageRecord, row) for row in zip(*state["stages"], strict=True)}
+        self.links = {row[0]: tuple.__new__(LinkRecord, row) for row in zip(*state["links"], strict=True)}
+
     def add_stage(self, name: str, values: Values | None = None, position: Position | None = None) -> str:
         stage_id = self._new_id("s", self.stages)
-        self.stages[stage_id] = StageRecord(stage_id, name, merged({}, values or {}), position)
+        self.stages[stage_id] = StageRecord(stage_id, name, merged({}, values) if values else {}, position)
         return stage_id
 
     def add_link(self, source_id: str, target_id: str, values: Values | None = None) -> str:
@@ -192,7 +204,8 @@ class StudyData:
             )
             return
         for key, changes in stages.items():
-            self.stages[key] = self.stages[key]._replace(values=merged(self.stages[key].values, changes))
+            _, name, values, position = self.stages[key]
+            self.stages[key] = StageRecord(key, name, merged(values, changes), position)
         for key, changes in links.items():
             self.links[key] = self.links[key]._replace(values=merged(self.links[key].values, changes))
 
