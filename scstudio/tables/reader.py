@@ -160,10 +160,10 @@ class TableReader:
         """The row's fields by storage key, None where blank."""
         values, row_unit = {}, self.text(row, "time_unit")
         for key, (column, field) in self.fields.items():
-            cell = row[column]
+            if (cell := row[column]) == "":
+                value = None
             # Most cells repeat an earlier one. True equals 1.0, so the type is part of the key.
-            value = self._parsed.get((key, cell, type(cell), row_unit))
-            if value is None and cell != "":
+            elif (value := self._parsed.get((key, cell, type(cell), row_unit))) is None:
                 value = self.value(number, row, column, field, subject, field=key, **about)
                 self._parsed[key, cell, type(cell), row_unit] = value
             values[key] = value

@@ -76,13 +76,20 @@ class NetworkReader:
 
     def finish(self) -> StudyData:
         names = self.stage_ids.keys()
-        totals = {key: name for name, key in self.stage_ids.items() if is_total(name) or subtotal_of(name) in names}
-        linked = {end for link in self.study.links.values() for end in link[1:3]} if totals else set()
+        linked = {end for link in self.study.links.values() for end in link[1:3]}
+        totals = {
+            key: name
+            for name, key in self.stage_ids.items()
+            if key not in linked and (is_total(name) or subtotal_of(name) in names)
+        }
+        left_out = []
         # A spreadsheet's total row would count all demand twice. A real stage of that name has a link.
-        for key in totals.keys() - linked if len(self.stage_ids) > len(totals) else ():
+        for key in totals if len(self.stage_ids) > len(totals) else ():
             if is_total(totals[key]) or self._repeats_demand(key, subtotal_of(totals[key])):
-                self.study.remove([key])
+                left_out.append(key)
                 self._context.notices.append(f"The row {quote(totals[key])} is a total, and is left out.")
+        if left_out:
+            self.study.remove(left_out)
         self.problems += [replace(each, place=self.loops_in) for each in loop_problems(self.study)]
         if self.problems:
             raise InputError(self.problems, self.study if self.study.stages else None)
@@ -165,7 +172,8 @@ class NetworkReader:
             name = table.name(number, row, "name")
             stage_id = self._new_stage(table, number, row, name)
             values = table.values(number, row, quote(name) if name else "", stage_id=stage_id)
-            values |= _foreign_values(row, foreign)
+            if foreign:
+                values |= _foreign_values(row, foreign)
             if text := values.get("kind"):
                 values["kind"] = kind_of(text)
                 if is_phantom(text):
@@ -190,13 +198,13 @@ class NetworkReader:
 
     def _new_stage(self, table: TableReader, number: int, row: list[Cell], name: str) -> str | None:
         """None if the name is blank or taken. A row that another sheet has as well is passed over."""
-        place = table.place(number, table.columns["name"])
-        if not name:
-            self.problems.append(Problem("The stage has no name.", "Give it one.", place))
-        elif name not in self.stage_ids:
+        if name and name not in self.stage_ids:
             stage_id = self.stage_ids[name] = self.study.add_stage(name, None, side_tables.position(table, number, row))
             self.rows[stage_id] = table, number, row
             return stage_id
+        place = table.place(number, table.columns["name"])
+        if not name:
+            self.problems.append(Problem("The stage has no name.", "Give it one.", place))
         else:
             other, first, cells = self.rows[self.stage_ids[name]]
             if other is table and not self.may_repeat:
