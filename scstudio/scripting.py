@@ -32,7 +32,14 @@ from scstudio.runner.execution import execute
 from scstudio.runner.experiments.batch import Batch
 from scstudio.runner.experiments.comparison import Comparison
 from scstudio.runner.experiments.inputs import parse_axis
-from scstudio.runner.experiments.scripted import How, models_for, progress_listener, run_experiment, settings_for
+from scstudio.runner.experiments.scripted import (
+    How,
+    models_for,
+    progress_listener,
+    run_backtest,
+    run_experiment,
+    settings_for,
+)
 from scstudio.runner.experiments.sweep import Sweep
 from scstudio.runner.experiments.tornado import Tornado
 from scstudio.runner.jobs import follow_up, make_job
@@ -241,6 +248,13 @@ class Study:
         """Move each entered number down and up by this share, at these stages or else everywhere."""
         study, ids = self._flat(model, scenario, how), [self._stage_id(name) for name in stages]
         return run_experiment(Tornado(study, models_for(model, how), change, metric, ids), model, how)
+
+    def backtest(self, model: str, holdout: int, *, scenario: str | None = None, **how: Unpack[How]) -> Result:
+        """Plan on the sales history without its last `holdout` periods, and replay those.
+
+        The result sets the plan beside today's policy and the textbook rule. The periods are the history's own.
+        """
+        return run_backtest(self._flat(model, scenario, how), holdout, model, how)
 
     def save(self, path: str | os.PathLike[str]) -> list[str]:
         """Write the format that the name's ending chooses, and return notices of what it cannot hold."""

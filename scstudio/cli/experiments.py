@@ -1,9 +1,11 @@
-"""`scstudio compare`, `sweep`, `batch` and `history`: many runs, and past ones."""
+"""`scstudio compare`, `sweep`, `batch`, `backtest` and `history`: many runs, and past ones."""
 
 from __future__ import annotations
 
 import argparse
 import contextlib
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from scstudio.cli.run import deliver, models_of, settings_of
@@ -17,7 +19,7 @@ from scstudio.host.registry import installed
 from scstudio.runner.cache.store import ResultCache, listing
 from scstudio.runner.experiments.batch import Batch
 from scstudio.runner.experiments.comparison import Comparison
-from scstudio.runner.experiments.executor import Design, Experiment
+from scstudio.runner.experiments.executor import Design, Experiment, Runnable
 from scstudio.runner.experiments.inputs import parse_axis, parse_change
 from scstudio.runner.experiments.sweep import Sweep
 from scstudio.runner.experiments.tornado import Tornado
@@ -52,6 +54,13 @@ def batch(arguments: argparse.Namespace) -> None:
     _execute(Batch(studies), arguments)
 
 
+def backtest(arguments: argparse.Namespace) -> None:
+    from scstudio.runner.experiments.backtest.experiment import Backtest  # it loads numpy
+
+    settings_of(arguments)  # a wrong model or flag is refused before a large file is read
+    _run(partial(Backtest, _flat(arguments, arguments.input), arguments.holdout), arguments)
+
+
 def history(arguments: argparse.Namespace) -> None:
     with ResultCache() as cache:
         if arguments.clear:
@@ -78,7 +87,11 @@ def _flat(arguments: argparse.Namespace, source: str) -> StudyData:
 
 
 def _execute(design: Design, arguments: argparse.Namespace) -> None:
-    experiment = Experiment(design, arguments.model, arguments.then or "", arguments.cluster, not arguments.no_history)
+    _run(partial(Experiment, design), arguments)
+
+
+def _run(make: Callable[[str, str, str, bool], Runnable], arguments: argparse.Namespace) -> None:
+    experiment = make(arguments.model, arguments.then or "", arguments.cluster, not arguments.no_history)
     with contextlib.closing(LocalPool()) as pool:
         result = experiment.execute(pool, ProgressPrinter())
-    deliver(result, design.study, arguments)
+    deliver(result, experiment.study, arguments)

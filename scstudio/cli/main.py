@@ -164,6 +164,12 @@ def _add_running_commands(commands: Any) -> None:
     command = _add_model_command(commands, "batch", "run a model on many studies", _experiment("batch"))
     command.add_argument("inputs", metavar="INPUT", nargs="+", help=_INPUT_HELP)
 
+    about = "plan on the earlier sales, and replay the latest beside today's policy and the textbook rule"
+    command = _add_model_command(commands, "backtest", about, _experiment("backtest"))
+    command.add_argument("input", metavar="INPUT", help=_INPUT_HELP)
+    about = "how many of the sales history's last periods to replay"
+    command.add_argument("--holdout", type=int, required=True, metavar="N", help=about)
+
     command = _add_result_command(commands, "history", "list past runs, or show one", _experiment("history"))
     command.add_argument("number", nargs="?", type=int, metavar="NUMBER")
     command.add_argument("--clear", action="store_true", help="forget them all")

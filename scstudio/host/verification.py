@@ -5,7 +5,7 @@ from __future__ import annotations
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from scstudio.core.declarations.model import CheckedBy, Comparison
+from scstudio.core.declarations.model import CheckedBy, Comparison, Model
 from scstudio.core.fields.catalog import storage_key
 from scstudio.core.fields.units import count_of
 from scstudio.core.results import Output, Result, Table
@@ -38,6 +38,12 @@ def settings_for_check(plan: Result, settings: Values, registry: Registry) -> di
         for name, other in model.checked_by.settings
         if own.get(name) in settings and other in others and settings.get(others[other]) is None
     }
+
+
+def replaying_model(model: Model, registry: Registry) -> Model | None:
+    """The model's checker, if that can replay past sales, so that the model can be back-tested."""
+    checker = registry.models.get(model.checked_by.model) if model.checked_by else None
+    return checker if checker and checker.replay else None
 
 
 def planned_name(metric: str) -> str:

@@ -18,7 +18,7 @@ from scstudio.runner.jobs import Event, Failed, Finished, Interim, Listener, Pro
 from scstudio.runner.workers.pool import LocalPool
 
 if TYPE_CHECKING:
-    from scstudio.runner.experiments.executor import Experiment
+    from scstudio.runner.experiments.executor import Runnable
 
 
 class Session(QObject):
@@ -30,8 +30,8 @@ class Session(QObject):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self._document, self._pool, self._relay = document, LocalPool(), Relay(self)
-        self._experiment: Experiment | None = None
-        self._plan: Callable[[], Experiment] | None = None
+        self._experiment: Runnable | None = None
+        self._plan: Callable[[], Runnable] | None = None
         self._began_with = document.study
         self.result: Result | None = None
         self.latest_backtest: Result | None = None
@@ -67,7 +67,7 @@ class Session(QObject):
 
         return of_scenario(result, self._document.scenario or "")
 
-    def start(self, plan: Callable[[], Experiment]) -> None:
+    def start(self, plan: Callable[[], Runnable]) -> None:
         """`plan` makes the experiment from the study as it is then, so that it can be repeated."""
         self._document.about_to_read.emit()
         self.show(None, StudyData())
@@ -77,7 +77,7 @@ class Session(QObject):
         except InputError as error:
             self.error = error
         else:
-            self.study, self.progress = experiment.design.study, Progress(None, "Starting")
+            self.study, self.progress = experiment.study, Progress(None, "Starting")
             listener = self._relay.listener(self._receive)
             threading.Thread(target=_execute, args=(experiment, self._pool, listener), daemon=True).start()
         self.state_changed.emit()
@@ -116,7 +116,7 @@ class Session(QObject):
         else:
             self.result = event.result if isinstance(event, Interim) else event.value
             self._experiment = self._experiment if isinstance(event, Interim) else None
-            if isinstance(event, Finished) and event.value.experiment == "backtest":
+            if isinstance(event, Finished) and event.value.experiment == "backtest" and event.value.metrics:
                 self.latest_backtest, self._backtested = event.value, self._began_with
             self.result_changed.emit()
         self.state_changed.emit()
@@ -132,7 +132,7 @@ class Session(QObject):
             self.state_changed.emit()
 
 
-def _execute(experiment: Experiment, pool: LocalPool, listener: Listener) -> None:
+def _execute(experiment: Runnable, pool: LocalPool, listener: Listener) -> None:
     try:
         listener(Finished(experiment.execute(pool, listener)))
     except Exception as error:

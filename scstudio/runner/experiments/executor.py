@@ -8,7 +8,7 @@ import pickle
 import threading
 import time
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Protocol
 
@@ -52,6 +52,17 @@ class Design(Protocol):
     def result(self, outcomes: Sequence[Outcome], model: Model) -> Result: ...
 
 
+class Runnable(Protocol):
+    """An experiment of any kind. Setting `stop` ends it early."""
+
+    stop: threading.Event
+
+    @property
+    def study(self) -> StudyData: ...
+
+    def execute(self, local: Pool, listener: Listener = ...) -> Result: ...
+
+
 @dataclass
 class Experiment:
     """With `then`, each point's decisions are put into force for that model, whose result is the one shown."""
@@ -63,12 +74,17 @@ class Experiment:
     remembered: bool = True
     stop: threading.Event = field(default_factory=threading.Event)
 
+    @property
+    def study(self) -> StudyData:
+        return self.design.study
+
     def execute(self, local: Pool, listener: Listener = lambda event: None) -> Result:
         """If it is stopped, the result so far. Raises `InputError` if no point fits, or the cluster is refused."""
         design, start = self.design, time.perf_counter()
         outcomes: list[Outcome] = [None] * len(design.points)
         errors: list[InputError | SolverError] = []
-        with self._pool(local) as pool, ResultCache(enabled=self.remembered) as cache:
+        chosen_pool = pool_for(self.cluster, local, [self.model_id, self.then], self._studies().values())
+        with chosen_pool as pool, ResultCache(enabled=self.remembered) as cache:
             keys = self._keys()
             outcomes[:] = map(cache.recall, keys)
             missing = [index for index, outcome in enumerate(outcomes) if outcome is None]
@@ -102,11 +118,6 @@ class Experiment:
             result.notices += pool.notices
         return result
 
-    def _pool(self, local: Pool) -> contextlib.AbstractContextManager[Pool]:
-        if not self.cluster:
-            return contextlib.nullcontext(local)
-        return ClusterPool(self.cluster, needed_plugins([self.model_id, self.then], self._studies().values()))
-
     def _studies(self) -> dict[int, StudyData]:
         return {id(point.study): point.study for point in self.design.points}
 
@@ -129,6 +140,13 @@ class Experiment:
         result.caution = bool(failed) or any(each.caution for each in found)
         result.notices += _notices(self.design.points, outcomes)
         return result
+
+
+def pool_for(
+    cluster: str, local: Pool, model_ids: Sequence[str], studies: Collection[StudyData]
+) -> contextlib.AbstractContextManager[Pool]:
+    """The cluster's workers if there is an address, and otherwise this computer's."""
+    return ClusterPool(cluster, needed_plugins(model_ids, studies)) if cluster else contextlib.nullcontext(local)
 
 
 def _notices(points: Sequence[Point], outcomes: Sequence[Outcome]) -> list[str]:

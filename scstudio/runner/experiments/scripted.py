@@ -9,9 +9,9 @@ from typing import TypedDict
 
 from scstudio.core.declarations.model import Model
 from scstudio.core.results import Result
-from scstudio.core.study.records import Values
+from scstudio.core.study.records import StudyData, Values
 from scstudio.host.registry import installed
-from scstudio.runner.experiments.executor import Design, Experiment
+from scstudio.runner.experiments.executor import Design, Experiment, Runnable
 from scstudio.runner.jobs import Event, Listener, Progress
 from scstudio.runner.workers.pool import LocalPool
 
@@ -38,9 +38,19 @@ def settings_for(model: str, how: How) -> Values:
 
 
 def run_experiment(design: Design, model: str, how: How) -> Result:
+    return _execute(functools.partial(Experiment, design), model, how)
+
+
+def run_backtest(study: StudyData, holdout: int, model: str, how: How) -> Result:
+    from scstudio.runner.experiments.backtest.experiment import Backtest  # it loads numpy
+
+    return _execute(functools.partial(Backtest, study, holdout), model, how)
+
+
+def _execute(make: Callable[[str, str, str, bool], Runnable], model: str, how: How) -> Result:
     if unknown := how.keys() - How.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-    experiment = Experiment(design, model, how.get("then") or "", how.get("cluster") or "", how.get("history", True))
+    experiment = make(model, how.get("then") or "", how.get("cluster") or "", how.get("history", True))
     return experiment.execute(_shared_pool(), progress_listener(how.get("on_progress")))
 
 

@@ -55,6 +55,9 @@ class WhatIfPanel(QWidget):
         elif session.running:
             self.empty.say("Working…", session.progress.message)
         else:
-            advice = "Compare scenarios, sweep one or two inputs, or let a tornado show which inputs matter most."
+            advice = (
+                "Compare scenarios, sweep one or two inputs, or let a tornado show which inputs matter most. "
+                "A back-test shows how a plan would have done on your own past sales."
+            )
             self.empty.say("What if?", advice)
         self._pages.setCurrentWidget(self.sheet if session.result and not session.error else self.empty)

@@ -22,9 +22,10 @@ from scstudio.gui.state.preferences import Preferences
 from scstudio.gui.state.runs import Runs
 from scstudio.gui.state.what_if_session import Session
 from scstudio.gui.widgets.basic import with_role
+from scstudio.host.verification import replaying_model
 
 if TYPE_CHECKING:
-    from scstudio.runner.experiments.executor import Design, Experiment
+    from scstudio.runner.experiments.executor import Design, Runnable
 
 _CLUSTER_ADVICE = (
     "The address of a Dask scheduler, such as tcp://host:8786, or nothing for this computer's cores.\n"
@@ -56,6 +57,9 @@ class WhatIfMenu(QObject):
         def can_compare() -> bool:
             return can_run() and bool(document.study.scenarios)
 
+        def can_backtest() -> bool:
+            return bool(can_run() and document.model and replaying_model(document.model, document.registry))
+
         add("compare", "C&ompare scenarios", self._compare, ["F8"], when=can_compare)
         add(
             "compare-checked",
@@ -66,12 +70,13 @@ class WhatIfMenu(QObject):
         )
         add("sweep", "S&weep…", self._sweep, ["F9"], when=can_run)
         add("tornado", "&Tornado…", self._tornado, ["Shift+F9"], when=can_run)
+        add("backtest", "&Back-test…", self._backtest, ["Ctrl+F9"], when=can_backtest)
         add("repeat", "Run it a&gain", session.repeat, when=lambda: session.can_repeat)
         add("history", "Past runs…", self._history)
         add("export-what-if", "E&xport the what-if…", self._export, when=lambda: session.result and not session.running)
         add("cluster", "Cluster…", self._choose_cluster)
         self._offer(scenarios.buttons, "add-scenario copy-scenario delete-scenario compare compare-checked")
-        self._offer(what_if.buttons, "compare compare-checked sweep tornado history repeat export-what-if")
+        self._offer(what_if.buttons, "compare compare-checked sweep tornado backtest history repeat export-what-if")
         for signal in (session.state_changed, document.changed, document.model_changed):
             signal.connect(self._commands.refresh)
 
@@ -115,15 +120,24 @@ class WhatIfMenu(QObject):
     def _start(self, design: Callable[[StudyData], Design], then: str, *, whole: bool = False) -> None:
         from scstudio.runner.experiments.executor import Experiment
 
+        self._run(lambda study, model, cluster: Experiment(design(study), model, then, cluster), whole=whole)
+
+    def _start_backtest(self, holdout: int) -> None:
+        from scstudio.runner.experiments.backtest.experiment import Backtest
+
+        self._run(lambda study, model, cluster: Backtest(study, holdout, model, cluster=cluster))
+
+    def _run(self, make: Callable[[StudyData, str, str], Runnable], *, whole: bool = False) -> None:
+        """`make` is given the study, the model's id and the cluster's address."""
         document, preferences = self._document, self._preferences
         model, scenario = document.model, document.scenario
         assert model
 
-        def plan() -> Experiment:
+        def plan() -> Runnable:
             study = document.study if whole else document.study.under(scenario)
             title = " · ".join(filter(None, [study.title or document.name, None if whole else scenario]))
             try:
-                return Experiment(design(replace(study, title=title)), model.id, then, preferences.get("cluster", ""))
+                return make(replace(study, title=title), model.id, preferences.get("cluster", ""))
             except BadValueError as error:
                 raise InputError(Problem(error.message, error.mend)) from None
 
@@ -153,6 +167,12 @@ class WhatIfMenu(QObject):
         self._document.about_to_read.emit()
         plan = self._runs.plan
         TornadoForm(self._what_if.window(), self._document, self._start, plan.result if plan else None).open()
+
+    def _backtest(self) -> None:
+        from scstudio.gui.panels.what_if.backtest_form import BacktestForm
+
+        self._document.about_to_read.emit()
+        BacktestForm(self._what_if.window(), self._document.shown, self._start_backtest).open()
 
     def _history(self) -> None:
         from scstudio.gui.panels.what_if.forms import PastRunsDialog
