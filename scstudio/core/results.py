@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any
+from typing import Any, Literal, get_args
 
+from scstudio.core.fields.labels import is_label, label_field
 from scstudio.core.fields.units import Units
 from scstudio.core.views import BarChart, Chart, Headline, LineChart, TableView, View
 
 PLAIN_TYPES = {type(None), bool, int, float, str}
+Total = Literal["", "sum", "mean", "min", "max", "none"]
 _METRICS_WITHOUT_A_HEADLINE = 6
+_AMOUNT = re.compile(r"(units|\{currency\})( a (\{period\}|year))?")
+_NO_AMOUNT = re.compile(r"\b(std|deviation|error|margin|price|unit)\b")
 
 
 @dataclass(frozen=True)
@@ -20,6 +25,11 @@ class Output:
     `margin` names the metric or column that holds the half-width of its 95% confidence interval. `target` names
     the metric that this one was to reach, which the headline shows beside it. `today` names the metric that gives
     the same figure for things as they stand, which a report's first page sets beside it.
+
+    `total` says what a column comes to for a group of rows: "sum", "mean", "min", "max" or "none". Naming a column as
+    `weight` makes it a weighted mean, as a fill rate is weighted by demand. By default, money and units add up, be they
+    a period's or a year's, unless the name says that it is a price, a unit's value, a standard deviation or an error.
+    Anything else is left blank.
     """
 
     name: str
@@ -31,6 +41,21 @@ class Output:
     margin: str = ""
     target: str = ""
     today: str = ""
+    total: Total = ""
+    weight: str = ""
+
+    def __post_init__(self) -> None:
+        if self.total not in get_args(Total):
+            raise ValueError(f"Output {self.name!r} has the unknown total {self.total!r}.")
+        if self.weight and self.total not in ("", "mean"):
+            raise ValueError(f"Output {self.name!r} has a weight, so its total must be a mean.")
+
+    @property
+    def totalled_by(self) -> Total:
+        """`total`, or else what the weight or the unit implies."""
+        if self.total or self.weight:
+            return self.total or "mean"
+        return "sum" if _AMOUNT.fullmatch(self.unit) and not _NO_AMOUNT.search(self.name.replace("_", " ")) else "none"
 
 
 class Table:
@@ -131,7 +156,8 @@ class Result:
         for output in reversed(self.outputs):
             if (output.name, output.table) == (name, table):
                 return output
-        return Output(name, name.replace("_", " ").capitalize(), table=table)
+        label = label_field(name).label if is_label(name) else name.replace("_", " ").capitalize()
+        return Output(name, label, table=table)
 
     def metric_text(self, name: str) -> str:
         """The metric with its unit, such as `$77,696 a year`."""
