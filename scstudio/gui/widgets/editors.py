@@ -9,12 +9,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QLineEdit, QToolButton, QWidget
 
+from scstudio.core.fields.adjustments import Adjustment, parse_adjustment, preview
 from scstudio.core.fields.distributions import FAMILIES
 from scstudio.core.fields.field import Field
 from scstudio.core.fields.labels import label_field, label_key
 from scstudio.core.fields.units import Units
 from scstudio.core.problems import BadValueError
-from scstudio.gui.widgets.basic import label, restyle
+from scstudio.gui.widgets.basic import label, restyle, with_role
 from scstudio.gui.widgets.glossary import explained
 from scstudio.render.icons import icon
 
@@ -66,6 +67,7 @@ class FieldEditor:
         self._store = store
         self._loaded = ""
         self._problem = ""
+        self._adjust: Callable[[Adjustment], None] | None = None
         self.label = label(
             units.heading(field.label, units.name(field.unit).replace(" ", "\xa0")) + (" *" if field.required else ""),
             wrap=True,
@@ -95,6 +97,12 @@ class FieldEditor:
         self.revert.hide()
         for each in (self.label, self.widget):
             each.setToolTip(field_tooltip(field))
+
+    def take_adjustments(self, adjust: Callable[[Adjustment], None], count: Callable[[], int]) -> None:
+        """Let `x1.2` or `+5` be typed, and say while it is what that will do to `count` values."""
+        self._adjust = adjust
+        if self.line and self.field.type in ("number", "integer"):
+            self.line.textEdited.connect(lambda text: self._show_preview(preview(text, self.field, count())))
 
     @property
     def has_focus(self) -> bool:
@@ -142,11 +150,15 @@ class FieldEditor:
 
     def _commit_text(self, text: str) -> None:
         try:
-            value = self.field.parse(text)
+            adjustment = parse_adjustment(text, self.field) if self._adjust else None
+            value = None if adjustment else self.field.parse(text)
             if self.line:
                 self.line.setModified(False)
             self._problem = ""
-            self._store(value)
+            if adjustment and self._adjust:
+                self._adjust(adjustment)
+            else:
+                self._store(value)
         except BadValueError as error:
             if self.line:
                 self.line.setModified(True)
@@ -154,7 +166,12 @@ class FieldEditor:
         else:
             self._show_error(self._problem)
 
+    def _show_preview(self, text: str) -> None:
+        self._show_error("")
+        with_role(self.error, "hint").setText(text)
+        self.error.setVisible(bool(text))
+
     def _show_error(self, text: str) -> None:
-        self.error.setText(text)
+        with_role(self.error, "error").setText(text)
         self.error.setVisible(bool(text))
         restyle(self.widget, "invalid", bool(text))

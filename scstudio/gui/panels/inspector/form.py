@@ -8,11 +8,13 @@ from typing import Any
 
 from PySide6.QtWidgets import QGridLayout, QWidget
 
+from scstudio.core.fields.adjustments import Adjustment
 from scstudio.core.fields.field import Field, Scope
 from scstudio.core.problems import Problem
 from scstudio.core.study.records import Values
 from scstudio.core.validation import name_refusal
 from scstudio.gui.panels.inspector.period import change_period
+from scstudio.gui.state.bulk_editing import adjust
 from scstudio.gui.state.document import Document
 from scstudio.gui.state.scenario_editing import revert
 from scstudio.gui.widgets.basic import label, row
@@ -60,6 +62,7 @@ class Form(QWidget):
 
     def _add(self, grid: QGridLayout, key: str, field: Field) -> None:
         editor = self.editors[key] = FieldEditor(field, self._document.shown.units(), partial(self._store, key))
+        editor.take_adjustments(partial(self._adjust, key), lambda: len(self._ids))
         place = grid.rowCount()
         if field is NAME:
             grid.addWidget(editor.widget, place, 0, 1, 2)
@@ -93,6 +96,15 @@ class Form(QWidget):
         else:
             ids = self._document.selected_stages if self._scope == "stage" else self._document.selected_links
             revert(self._document, [(self._scope, each, key) for each in ids])
+
+    @property
+    def _ids(self) -> frozenset[str]:
+        document = self._document
+        return {"stage": document.selected_stages, "link": document.selected_links}.get(self._scope, frozenset())
+
+    def _adjust(self, key: str, adjustment: Adjustment) -> None:
+        adjust(self._document, self._scope, self._ids, key, self.editors[key].field, adjustment)
+        self.load(keep_typing=True)
 
     def _store(self, key: str, value: Any) -> None:
         document, field = self._document, self.editors[key].field
