@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import html
 import os
-from collections.abc import Callable, Sequence
+import textwrap
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 from PySide6.QtCore import QPointF, Qt, Signal
-from PySide6.QtGui import QContextMenuEvent, QImage, QMouseEvent, QPainter, QResizeEvent
+from PySide6.QtGui import QContextMenuEvent, QFontMetrics, QImage, QMouseEvent, QPainter, QResizeEvent
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QLabel, QMenu, QSizePolicy, QSlider, QToolTip, QWidget
 
 from scstudio.core.fields.units import format_number
+from scstudio.render.footnote import with_footnote
 from scstudio.render.theme import Theme, faded, pixel_font
 
 os.environ["PYQTGRAPH_QT_LIB"] = "PySide6"
@@ -19,7 +21,7 @@ import pyqtgraph as pg
 
 __all__ = ["ChartWidget", "pg"]
 _SHARPNESS = 2
-_SAMPLE_WIDTH, _AXIS_WIDTH = 38, 70
+_SAMPLE_WIDTH, _AXIS_WIDTH, _BELOW_AN_AXIS = 38, 70, 40
 
 
 class _Axis(pg.AxisItem):  # type: ignore[misc]
@@ -28,15 +30,24 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
 
 
 class ChartWidget(pg.PlotWidget):  # type: ignore[misc]
-    """`describe` gives the lines to show for a point in the chart's own coordinates."""
+    """`describe` gives the lines to show for a point in the chart's own coordinates.
+
+    A picture of the chart carries the `footnote`.
+    """
 
     save_requested = Signal()
+    picked = Signal(list, list)  # stage ids and link ids
 
     def __init__(self, title: str, theme: Theme) -> None:
         axes = {side: _Axis(side, maxTickLength=0) for side in ("left", "bottom")}
         super().__init__(background=theme.panel, axisItems=axes, enableMenu=False)
         self.describe: Callable[[float, float], list[str]] = lambda x, y: []
         self.home: dict[str, tuple[float, float]] = {}
+        self.on_click: Callable[[float], None] = lambda y: None
+        self.mark_selection: Callable[[Collection[str]], None] = lambda stage_ids: None
+        self.footnote = ""
+        self._theme, self._pressed_at = theme, QPointF()
+        self._titles: dict[Any, str] = {}
         self.on_resize: Callable[[], None] = lambda: None
         self._ruler = pg.InfiniteLine(angle=90, pen=pg.mkPen(faded(theme.muted, 0.6)))
         self._ruler.hide()
@@ -51,6 +62,20 @@ class ChartWidget(pg.PlotWidget):  # type: ignore[misc]
             axis.setPen(theme.border)
             axis.setTextPen(theme.muted)
             axis.setStyle(tickFont=pixel_font(11), maxTickLevel=0, tickTextOffset=5)
+
+    def set_title(self, axis: Any, title: str) -> None:
+        """On two lines where the axis is too short for one."""
+        self._titles[axis] = title
+        upright = axis.orientation == "left"
+        room = self.height() - _BELOW_AN_AXIS if upright else self.width() - _AXIS_WIDTH
+        lines = [title]
+        if QFontMetrics(pixel_font(11)).horizontalAdvance(title) > room:
+            widths = range(len(title) // 2, len(title) + 1)
+            lines = next(wrapped for width in widths if len(wrapped := textwrap.wrap(title, width or 1)) <= 2)
+        text = "<div align=center>" + "<br>".join(map(html.escape, lines)) + "</div>"
+        axis.label.setTextWidth(-1)
+        axis.setLabel(text, color=self._theme.muted, **{"font-size": "11px"})
+        axis.label.setTextWidth(axis.label.document().idealWidth())
 
     def add_ruler(self) -> None:
         self.plotItem.addItem(self._ruler, ignoreBounds=True)
@@ -117,7 +142,7 @@ class ChartWidget(pg.PlotWidget):  # type: ignore[misc]
         image.fill(self.backgroundBrush().color())
         with QPainter(image) as painter:
             self.render(painter)
-        return image
+        return with_footnote(image, self.footnote, self._theme, _SHARPNESS)
 
     def copy(self) -> None:
         QApplication.clipboard().setImage(self.image())
@@ -127,6 +152,18 @@ class ChartWidget(pg.PlotWidget):  # type: ignore[misc]
         text = self.text_at(event.position()) if event.buttons() == Qt.MouseButton.NoButton else ""
         markup = f"<p style='white-space:pre'>{html.escape(text)}</p>" if text else ""
         QToolTip.showText(event.globalPosition().toPoint(), markup, self)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._pressed_at = event.position()
+        super().mousePressEvent(event)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        super().mouseReleaseEvent(event)
+        box, place = self.plotItem.vb, self.mapToScene(event.position().toPoint())
+        moved = (event.position() - self._pressed_at).manhattanLength() >= QApplication.startDragDistance()
+        level = box.sceneBoundingRect().top() <= place.y() <= box.sceneBoundingRect().bottom()
+        if event.button() == Qt.MouseButton.LeftButton and level and not moved:
+            self.on_click(box.mapSceneToView(place).y())
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.reset_zoom()
@@ -139,6 +176,8 @@ class ChartWidget(pg.PlotWidget):  # type: ignore[misc]
         super().resizeEvent(event)
         if "on_resize" in vars(self):  # pyqtgraph resizes while it is being built
             self.on_resize()
+            for axis, title in list(self._titles.items()):
+                self.set_title(axis, title)
             self.fit_legend()
             if self.plotItem.legend:
                 super().resizeEvent(event)

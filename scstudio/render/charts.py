@@ -11,23 +11,31 @@ import numpy as np
 from PySide6.QtGui import QColor, QFontMetrics
 
 from scstudio.core.problems import printable
-from scstudio.core.results import Output, Result
+from scstudio.core.results import Output, Result, Table
+from scstudio.core.tabulation.shortening import short_names
 from scstudio.core.views import BarChart, Chart, HeatMap, Histogram, LineChart
 from scstudio.render.chart_widget import ChartWidget, pg
 from scstudio.render.theme import Theme, faded, pixel_font
 
-_LONGEST_CATEGORY = 34
+_LONGEST_NAME, _LEAST_FOR_NAMES = 34, 120
 _PIXELS_A_CATEGORY = 13
 _BINS = 30
 
 
 def chart_widget(
-    chart: Chart, result: Result, theme: Theme, selected: Collection[str] = (), *, interactive: bool = True
+    chart: Chart,
+    result: Result,
+    theme: Theme,
+    selected: Collection[str] = (),
+    *,
+    interactive: bool = True,
+    filtered: bool = False,
 ) -> ChartWidget:
-    """`selected` holds the ids of the stages that a chart by stage may show."""
-    drawer = _Drawer(ChartWidget(chart.title, theme), result, theme)
+    """`selected` holds the ids of the stages that a chart by stage may show. A `filtered` chart says that it is."""
+    drawer = _Drawer(ChartWidget(chart.title, theme), result, theme, " · filtered" if filtered else "")
     if isinstance(chart, BarChart):
         drawer.bars(chart)
+        drawer.widget.mark_selection(selected)
     elif isinstance(chart, LineChart):
         drawer.lines(chart, selected, invite=interactive and not selected)
     elif isinstance(chart, Histogram):
@@ -42,7 +50,8 @@ def chart_widget(
 class _Drawer:
     """Percentages are plotted from 0 to 100."""
 
-    def __init__(self, widget: ChartWidget, result: Result, theme: Theme) -> None:
+    def __init__(self, widget: ChartWidget, result: Result, theme: Theme, note: str) -> None:
+        self._note = note
         self.widget, self._plot, self._result, self._theme = widget, widget.plotItem, result, theme
 
     def bars(self, chart: BarChart) -> None:
@@ -68,7 +77,9 @@ class _Drawer:
                 right, left = right + np.maximum(widths, 0), left + np.minimum(widths, 0)
             else:
                 right, left = np.maximum(right, widths), np.minimum(left, widths)
-        names = [str(self._result.tables[chart.table][chart.category][row]) for row in rows]
+        table = self._result.tables[chart.table]
+        names = [str(table[chart.category][row]) for row in rows]
+        self._let_bars_be_picked(table, rows.tolist())
         axis = self._plot.getAxis("left")
         axis.setTextPen(self._theme.text)
         axis.setStyle(textFillLimits=[(0, 2)])
@@ -81,10 +92,10 @@ class _Drawer:
             """A short panel shows fewer bars, or fewer names, so that names never overlap."""
             room = max(1, (widget.height() - 52) // _PIXELS_A_CATEGORY)
             shown = min(len(rows), room) if chart.largest else len(rows)
-            axis.setTicks(
-                [[(place, _shortened(name)) for place, name in enumerate(names[:shown])][:: -(-shown // room) or 1]]
-            )
-            axis.setWidth(max((width_of(_shortened(name)) for name in names[:shown]), default=0) + 14)
+            named, widest = range(0, shown, -(-shown // room) or 1), max(_LEAST_FOR_NAMES, 0.45 * widget.width())
+            short = short_names((printable(names[place]) for place in named), lambda text: width_of(text) <= widest)
+            axis.setTicks([[(place, short[printable(names[place])]) for place in named]])
+            axis.setWidth(max(map(width_of, short.values()), default=0) + 14)
             widget.home = {
                 "xRange": (left.min(initial=0), right.max(initial=0) * 1.04 or 1),
                 "yRange": (-0.6, shown - 0.4),
@@ -105,6 +116,27 @@ class _Drawer:
         widget.on_resize, widget.describe = fit_to_height, describe
         fit_to_height()
 
+    def _let_bars_be_picked(self, table: Table, rows: list[int]) -> None:
+        """A click on a bar, or on its name, selects its stage or link. The selected stages' bars get a band."""
+        widget, ids = self.widget, table.stage_ids or table.link_ids
+        if not ids:
+            return
+        bands = pg.BarGraphItem(x0=0, width=0, y=[], height=1, brush=self._theme.accent_soft, pen=pg.mkPen(None))
+        bands.setZValue(-1)
+        self._plot.addItem(bands, ignoreBounds=True)
+
+        def pick(y: float) -> None:
+            if 0 <= (place := round(y)) < len(rows):
+                chosen = [ids[rows[place]]]
+                widget.picked.emit(*((chosen, []) if table.stage_ids else ([], chosen)))
+
+        def mark_selection(selected: Collection[str]) -> None:
+            low, high = widget.home["xRange"]
+            places = [place for place, row in enumerate(rows) if ids[row] in selected]
+            bands.setOpts(x0=low, width=high - low, y=places if len(places) < len(rows) else [])
+
+        widget.on_click, widget.mark_selection = pick, mark_selection
+
     def lines(self, chart: LineChart, selected: Collection[str], *, invite: bool) -> None:
         across, *outputs = (self._result.output(name, chart.table) for name in (chart.x, *chart.y))
         row: int | EllipsisType = ...
@@ -112,7 +144,9 @@ class _Drawer:
         if chart.by_stage:
             stages = self._result.tables["stages"]
             row = next((row for row, key in enumerate(stages.stage_ids) if key in selected), len(stages) - 1)
-            caption = f" · {_shortened(stages['name'][row])}" + (" (select any stage)" if invite else "")
+            caption = f" · {_shortened(stages['name'][row], stages['name'])}" + (
+                " (select any stage)" if invite else ""
+            )
         x, lines = self._numbers(across), [self._numbers(output, row) for output in outputs]
         bands = [
             [self._numbers(self._result.output(name, chart.table), row, like=output) for name in edges]
@@ -288,15 +322,14 @@ class _Drawer:
     def _title(self, side: str, outputs: Sequence[Output], extra: str = "", plot: Any = None) -> None:
         unit = self._result.units.name(outputs[0].unit)
         title = outputs[0].label + (f" ({unit})" if unit else "") if len(outputs) == 1 else unit
-        (plot or self._plot).getAxis(side).setLabel(
-            html.escape(title + extra), color=self._theme.muted, **{"font-size": "11px"}
-        )
+        note = self._note if side == "bottom" else ""
+        self.widget.set_title((plot or self._plot).getAxis(side), title + extra + note)
 
     def _legend_for(self, entries: Sequence[object]) -> None:
         if len(entries) > 1:
             self.widget.add_legend(self._theme)
 
 
-def _shortened(text: str) -> str:
-    half = _LONGEST_CATEGORY // 2
-    return printable(text if len(text) <= _LONGEST_CATEGORY else f"{text[: half - 1]}…{text[-half:]}")
+def _shortened(name: str, among: Sequence[str]) -> str:
+    alike = [each for each in among if each[:8] == name[:8] and each[-8:] == name[-8:]]
+    return printable(short_names(alike, lambda text: len(text) <= _LONGEST_NAME)[name])

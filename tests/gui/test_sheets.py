@@ -3,6 +3,7 @@ from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from scstudio.core.tabulation.filtering import StageFilter
 from tests.gui.driving import press
 
 
@@ -69,7 +70,7 @@ def test_a_block_with_bad_cells_changes_nothing_and_names_them(window, document,
 
 def test_sorting_and_filtering_decide_which_stages_an_edit_reaches(window, document, sheet):
     sheet.view.sortByColumn(sheet.rows.keys.index("lead_time"), Qt.SortOrder.DescendingOrder)
-    sheet.filter.setText("parts")
+    document.filter.set(StageFilter("parts"))
     assert shown(sheet, "name") == ["Long-lead parts", "Short-lead parts"]
     select(sheet, "lead_time", 0, 1)
     paste(window, "7")

@@ -8,7 +8,7 @@ from itertools import compress
 
 from scstudio.core.results import Decisions, Result, Table
 from scstudio.core.study.records import StudyData
-from scstudio.core.views import LineChart, Playback, View
+from scstudio.core.views import BarChart, Chart, LineChart, Playback, View
 
 
 def links_touching(study: StudyData, stage_ids: Collection[str]) -> frozenset[str]:
@@ -58,6 +58,25 @@ def narrow_result(
             {key: values for key, values in result.decisions.links.items() if key in link_ids},
         ),
     )
+
+
+def narrow_for_chart(result: Result, chart: Chart, stage_ids: Collection[str], study: StudyData) -> Result | None:
+    """Only what the chart reads, narrowed, which is quick. None for a chart that does not go by stage or by link."""
+    if isinstance(chart, BarChart):
+        name, read = chart.table, {chart.category, *chart.values}
+    elif isinstance(chart, LineChart):
+        name = "stages" if chart.by_stage else chart.table
+        read = {"name", chart.x, *chart.y, chart.group, *(edge for band in chart.bands for edge in band)}
+    else:
+        return None
+    if not ((table := result.tables.get(name)) and (table.stage_ids or table.link_ids)):
+        return None
+    columns = {key: values for key, values in table.columns.items() if key in read}
+    tables = {name: Table(columns, stage_ids=table.stage_ids, link_ids=table.link_ids)}
+    if isinstance(chart, LineChart) and chart.points in result.tables:
+        tables[chart.points] = result.tables[chart.points]
+    needed = replace(result, tables=tables, samples={}, decisions=Decisions(), views=(chart,))
+    return narrow_result(needed, stage_ids, links_touching(study, stage_ids) if table.link_ids else ())
 
 
 def narrow_study(study: StudyData, stage_ids: Collection[str]) -> StudyData:

@@ -12,9 +12,11 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QLayout,
+    QMenu,
     QPushButton,
     QScrollArea,
     QSplitter,
+    QToolButton,
     QVBoxLayout,
     QWidget,
 )
@@ -65,6 +67,16 @@ def table_tooltip(title: str, rows: Iterable[tuple[str, str]]) -> str:
 
 def without_mnemonic(text: str) -> str:
     return text.replace("&", "&&")
+
+
+def menu_button(text: str, menu: QMenu, tip: str) -> QToolButton:
+    button = with_role(QToolButton(), "menu")
+    button.setText(text)
+    button.setToolTip(tip)
+    button.setAccessibleName(tip)
+    button.setMenu(menu)
+    button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+    return button
 
 
 def column(*items: QWidget | QLayout | None, margin: int = 0, spacing: int = 6) -> QBoxLayout:
