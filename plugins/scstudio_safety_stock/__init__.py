@@ -138,7 +138,8 @@ MODEL = Model(
     ),
     unaffected_by=("price", *LOT_FIELDS),  # lots get a notice of their own
     outputs=(
-        Output("safety_stock_cost", "Safety stock cost", unit=_A_YEAR, help="The holding cost of all safety stock."),
+        Output("safety_stock_cost", "Safety stock cost", unit=_A_YEAR, today="current_cost",
+               help="The holding cost of all safety stock."),
         Output("lower_bound", "Lower bound", unit=_A_YEAR, help="No plan can cost less than this."),
         Output("gap", "Gap", unit="%", help="(cost − lower bound) / cost. Up to 1e-6, the plan is called optimal."),
         Output("saving", "Saved vs. stock everywhere", unit=_A_YEAR,

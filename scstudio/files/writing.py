@@ -26,6 +26,7 @@ def write_output(
     *,
     format: str | None = None,
     pictures: Pictures | None = None,
+    backtest: Result | None = None,
 ) -> list[str]:
     """Write a result, or else the study, and return notices. Raises `InputError`, with the old file left whole."""
     exporter = find_exporter(path, registry, with_result=result is not None, format=format)
@@ -36,6 +37,7 @@ def write_output(
         result=result and with_reviews(result, model, study, registry.catalog),
         model=model,
         pictures=pictures,
+        backtest=backtest,
     )
     if model and result:
         context.assumptions = assumptions(model)

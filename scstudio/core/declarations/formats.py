@@ -130,7 +130,10 @@ class Pictures(Protocol):
 
 @dataclass(kw_only=True)
 class ExportContext:
-    """`model` is the result's, or else the study's. A writer adds to `notices` whatever its format cannot hold."""
+    """`model` is the result's, or else the study's. A writer adds to `notices` whatever its format cannot hold.
+
+    `backtest` is a back-test of the same model and study, if one was run.
+    """
 
     catalog: FieldCatalog
     study: StudyData
@@ -140,3 +143,4 @@ class ExportContext:
     assumptions: list[str] = field(default_factory=list)
     versions: dict[str, str] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
+    backtest: Result | None = None

@@ -16,6 +16,7 @@ from scstudio.core.results import Result
 from scstudio.core.views import TableView
 from scstudio.files.atomic import write_atomically
 from scstudio.files.reports.contents import contents_of, pictures_of
+from scstudio.files.reports.overview import overview_of
 from scstudio.host.loading import read_resource
 
 _WIDTH = 680
@@ -72,6 +73,7 @@ def _page(context: ExportContext, kind: str) -> str:
     return _templates.get_template("page.html").render(
         contents=contents,
         result=result,
+        overview=overview_of(context),
         for_browsers=kind == "html",
         width=_WIDTH,
         introduction=[model.question if model else "", context.study.description],
