@@ -27,7 +27,7 @@ from scstudio.core.fields.shared import link_field, stage_field
 from scstudio.core.fields.units import Units
 from scstudio.core.network import Link, Network, Stage
 from scstudio.core.numerics.steps import is_whole, steps_down, steps_up
-from scstudio.core.problems import BadValueError, InputError, Problem, name_some, quote
+from scstudio.core.problems import BadValueError, InputError, Problem, join_words, name_some, quote
 from scstudio.core.results import Decisions, Output, Result, Table
 from scstudio.core.sheets import Sheet
 from scstudio.core.study.conversion import converted as convert_value
@@ -136,6 +136,7 @@ __all__ = [
     "hookimpl",
     "is_total",
     "is_whole",
+    "join_words",
     "length_ratio",
     "link_field",
     "load_object",

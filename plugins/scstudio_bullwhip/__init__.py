@@ -69,7 +69,7 @@ MODEL = api.Model(
     unaffected_by=("base_stock", "price", "sourcing", "share"),
     outputs=(
         Output("total_cost", "Total cost", unit=COST, help="Of all stages' variability, under the strategy shown."),
-        Output("saving_fraction", "Saved vs. no smoothing", unit="%",
+        Output("saving_fraction", "Saved vs. no smoothing", unit="%", negative_label="Extra cost vs. no smoothing",
                help="Compared with an adjustment time of 1 at every stage."),
         Output("chain_bullwhip", "Bullwhip of the chain", help="The variance of the first stage's orders over that "
                                                                "of end demand."),
@@ -77,7 +77,11 @@ MODEL = api.Model(
                help="What must be paid to the stages that would do better if each tuned for itself."),
         Output("most_side_payment", "Side payment, at most", unit=COST, help="What the stages that gain can pay."),
         _stage("name", "Stage"),
-        _stage("order_adjustment_time", "Adjustment time", unit="{periods}", help="1 is plain order-up-to."),
+        _stage("gap_share", "Share of the gap ordered", unit="%",
+               help="Each order is the forecast, plus this share of the gap between the target and the stock on hand "
+                    "and on order."),
+        _stage("order_adjustment_time", "Adjustment time", unit="{periods}",
+               help="1 divided by the share of the gap that is ordered. 1 is plain order-up-to."),
         _stage("amplification", "Order variance vs. end demand", unit="%", help="Above 100%, variability has grown."),
         _stage("bullwhip", "Bullwhip", help="The variance of its orders over that of its own demand."),
         _stage("cost", "Cost", unit=COST),
@@ -114,16 +118,24 @@ MODEL = api.Model(
     views=(
         api.Headline(metrics=("total_cost", "saving_fraction", "chain_bullwhip", "least_side_payment",
                               "most_side_payment")),
-        api.LineChart(title="Stock vs. orders", x="curve_orders", y=("curve_stock",), points="curve_points"),
-        api.BarChart(title="Cost by strategy", table="strategies", category="strategy",
-                     values=("retailer_cost", "upstream_cost")),
         api.LineChart(title="Sample orders", table="path", x="period", y=("quantity",), group="line"),
+        api.LineChart(title="Stock vs. orders", x="curve_orders", y=("curve_stock",), points="curve_points"),
         api.TableView(title="Strategies", table="strategies",
-                      columns=("strategy", "standardised_cost", "total_cost", "retailer_cost", "upstream_cost",
-                               "adjustment_times", "least_side_payment", "most_side_payment")),
+                      columns=("strategy", "adjustment_times", "total_cost", "standardised_cost", "retailer_cost",
+                               "upstream_cost", "least_side_payment", "most_side_payment")),
         api.TableView(title="By stage"),
         api.Overlay(color="amplification", caption="amplification", caption_prefix="variance",
                     details=("order_adjustment_time", "bullwhip", "safety_stock", "spare_capacity", "cost")),
+        api.Explanation(
+            sentences=(
+                "Orders its forecast, plus {gap_share} of the gap to its target, which is a safety stock of "
+                "{safety_stock}.",
+                "Its orders then have {amplification} of the variance of end demand.",
+                ("[gain < -0.005] It pays {gain:size} more than if each stage tuned for itself.",
+                 "[gain > 0.005] It pays {gain} less than if each stage tuned for itself."),
+            ),
+            figures=("order_adjustment_time", "spare_capacity"),
+        ),
     ),
     examples=(
         api.Example(name="retailer-and-maker", title="A retailer and its manufacturer",

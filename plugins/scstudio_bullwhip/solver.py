@@ -11,8 +11,14 @@ from scstudio import api
 from scstudio.api import Context, Floats, Network, Result, Settings, Stage, Table, name_some
 from scstudio_bullwhip import COST_BASES, MODEL, STRATEGIES, charts
 from scstudio_bullwhip.checks import replenishment_time
+from scstudio_bullwhip.summary import summary
 from scstudio_bullwhip.tuning import LONGEST_TUNED, Chain, newsvendor, tune
 from scstudio_bullwhip.variances import variance_ratios
+
+# A result's own views come first, so this one is given with the result, to stand ahead of the cost map.
+_COST_BY_STRATEGY = api.BarChart(
+    title="Cost by strategy", table="strategies", category="strategy", values=("retailer_cost", "upstream_cost")
+)
 
 
 def solve(network: Network, settings: Settings, context: Context) -> Result:
@@ -40,6 +46,7 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
     orders, stock = (ratios[0] for ratios in variance_ratios(times[None], lead_times))
     order_std, stock_std = (demand_std * units * np.sqrt(ratios) for ratios in (orders, stock))
     columns = {
+        "gap_share": 1 / times,
         "order_adjustment_time": times,
         "amplification": orders,
         "bullwhip": orders / np.concatenate([[1], orders[:-1]]),
@@ -65,10 +72,12 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
         notices=list(_notices(stages, times, settings)),
         decisions=_decisions(stages, times, columns["safety_stock"]),
         status=f"{STRATEGIES[shown].lower()}, exact variances",
+        views=(_COST_BY_STRATEGY,),
     )
     result.metrics["chain_bullwhip"] = orders[-1]
     if row["most_side_payment"]:
         result.metrics |= {name: row[name] for name in ("least_side_payment", "most_side_payment")}
+    result.summary = summary(result, network.units)
     charts.add_trade_off(result, stages[0], lead_times[0], tunings)
     if len(stages) > 1:
         charts.add_contour(result, stages, chain, tunings)

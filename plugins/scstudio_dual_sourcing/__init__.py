@@ -124,12 +124,14 @@ MODEL = api.Model(
         Output("yearly_profit", "Profit", unit="{currency} a year"),
         *(Output(name, label, unit=unit, table=table) for name, label, unit in _FIGURES
           for table in ("", "stages", "plans", "products", "regions", "cases", "links")),
+        Output("gain", "Change in profit", unit="{currency} a year", table="closures"),
         Output("name", "Cost", table="costs"),
         Output("amount", "Cost", unit=_MONEY, table="costs"),
         Output("unit_freight", "Freight", unit=_A_UNIT, table="links"),
     ),
     views=(
         api.Headline(metrics=("yearly_profit", "demand_captured", "expedited_share", "dealer_stock")),
+        api.BarChart(title="Closing facilities", table="closures", values=("gain",)),
         api.HeatMap(title="Profit by level", x="regular_levels", y="expedited_levels", z="surface", points="chosen"),
         api.BarChart(title="Logistics costs", table="costs", values=("amount",)),
         api.TableView(title="Cases", table="cases"),
@@ -141,6 +143,20 @@ MODEL = api.Model(
         api.Overlay(marker="average_on_hand", color="holding_cost", link_category="use",
                     details=("regular_source", "regular_level", "expedited_source", "expedited_level", "base_stock",
                              "demand_captured")),
+        api.Explanation(
+            sentences=(
+                ("Orders up to {regular_level} in all from {regular_source}, which is cheapest and takes "
+                 "{regular_lead_time}.",
+                 "[flow < 0.0001] Next to no order passes through it.",
+                 "[flow > 0, base_stock > 0] Orders up to {base_stock} in all, to pass on {flow}.",
+                 "[flow > 0] Passes on {flow}, and holds no stock.",
+                 "Has no stock planned: it is a source, or no route passes through it."),
+                ("[expedited_share > 0.0005] Expedites {expedited_share} of its sales from {expedited_source} in "
+                 "{expedited_lead_time}, to keep {expedited_level} or more on hand and on order.",
+                 "[expedited_level > -1] Its faster route, from {expedited_source}, is hardly ever worth its cost."),
+            ),
+            figures=("demand_captured", "profit"),
+        ),
     ),
     examples=(
         api.Example(name="work-tools", title="Work tools for 21 dealers",

@@ -8,15 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from scstudio.api import Context, InputError, Network, Output, Result, Settings, Table, name_some, quote
+from scstudio.api import Context, InputError, Network, Output, Result, Settings, Table, name_some
 from scstudio_dual_sourcing import COSTS, demand, report
 from scstudio_dual_sourcing.dealer import simulate
 from scstudio_dual_sourcing.levels import level_step
 from scstudio_dual_sourcing.planning import Case, DealerPlan, Planner
+from scstudio_dual_sourcing.summary import facility_advice, ordering_rule
 
 # With more groups than this, each is closed by itself, and not in every combination.
 _MOST_GROUPS_COMBINED = 3
 _SURFACE_POINTS = 15
+_WITHOUT = "Without "
 
 
 def solve(network: Network, settings: Settings, context: Context) -> Result:
@@ -41,22 +43,38 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
     largest = max(case.dealers, key=lambda plan: (bool(plan.route.expedited), plan.figures()["revenue"]), default=None)
     if largest is None:
         raise InputError(network.stages[-1].problem("demand_mean", "No product has any demand.", "Enter some."))
-    result.summary = _rule(largest)
-    if len(case.dealers) > 1:
-        result.summary += " The table Orders has the others."
+    result.summary = ordering_rule(largest, network.units, has_others=len(case.dealers) > 1)
     _add_surface(result, planner, largest)
     if settings["compare"]:
         context.interim(result)
         quick = Planner(network, settings, context, max(settings["periods"] // 4, 100))
         result.tables["cases"] = _cases(network, quick, totals)
+        if gains := _gains_from_closing(result.tables["cases"], settings["periods_per_year"]):
+            result.tables["closures"] = gains
+            result.summary = f"{facility_advice(gains, network.units)} {result.summary}"
     return result
+
+
+def _gains_from_closing(cases: Table, periods_per_year: float) -> Table:
+    as_drawn, *others = cases.rows()
+    return Table.of_rows(
+        [
+            {
+                "name": row["name"],
+                "closed": row["name"].removeprefix(_WITHOUT),
+                "gain": (row["profit"] - as_drawn["profit"]) * periods_per_year,
+            }
+            for row in others
+            if row["name"].startswith(_WITHOUT) and row["profit"] is not None
+        ]
+    )
 
 
 def _cases(network: Network, planner: Planner, own: dict[str, float]) -> Table:
     groups = sorted({stage["facility_group"] for stage in network.stages} - {None})
     sizes = range(1, len(groups) + 1 if len(groups) <= _MOST_GROUPS_COMBINED else 2)
     cases: list[tuple[str, tuple[str, ...], float]] = [
-        (f"Without {' and '.join(closed)}", closed, 1.0) for size in sizes for closed in combinations(groups, size)
+        (_WITHOUT + " and ".join(closed), closed, 1.0) for size in sizes for closed in combinations(groups, size)
     ]
     shown = ("profit", "demand_captured", "dealer_stock", "facility_stock", "pipeline_stock")
     rows: list[dict[str, Any]] = [{"name": "As drawn", **{name: own[name] for name in shown}}]
@@ -73,16 +91,6 @@ def _cases(network: Network, planner: Planner, own: dict[str, float]) -> Table:
         for row in configurations:
             row["share_of_best"] = row["profit"] / best
     return Table.of_rows(rows)
-
-
-def _rule(plan: DealerPlan) -> str:
-    row = report.order_row(plan)
-    what = f" {quote(plan.product.name)}" if plan.product.name else ""
-    rule = f"Each period, {quote(plan.stage.name)} orders{what} up to {plan.levels[0]:,.0f}"
-    rule += f" from {quote(row['regular_source'])}"
-    if plan.route.expedited:
-        rule += f", and first expedites any shortfall below {plan.levels[1]:,.0f} from {quote(row['expedited_source'])}"
-    return rule + "."
 
 
 def _add_surface(result: Result, planner: Planner, plan: DealerPlan) -> None:

@@ -121,6 +121,19 @@ MODEL = api.Model(
         api.TableView(title="Willingness to pay", table="pricing"),
         api.Overlay(color="amplification", caption="amplification", caption_prefix="std. dev.",
                     details=("average_on_hand", "order_std", "cost", "fill_rate")),
+        api.Explanation(
+            sentences=(
+                # Only a stage between the vendor and the last has a shortfall horizon, and the vendor has no stock.
+                ("[shortfall_horizon > -1, average_on_hand < 0.000001] Holds no stock, because it gets all the "
+                 "flexibility that it promises.",
+                 "[shortfall_horizon > -1] Holds {average_on_hand} on average, because it promises its customer more "
+                 "flexibility than it gets from its supplier in time.",
+                 "Holds {average_on_hand} on average against surprises in demand. Its fill rate is {fill_rate}.",
+                 "Is taken always to keep its contract, so its stock is not worked out."),
+                "[equilibrium_stock > 0.000001] It would hold {equilibrium_stock} even if forecasts never changed.",
+            ),
+            figures=("amplification", "cost"),
+        ),
     ),
     examples=(
         api.Example(name="flexible-chain", title="A chain of flexibility contracts",

@@ -21,6 +21,7 @@ from scstudio_flexibility_contracts.contracts import (
 )
 from scstudio_flexibility_contracts.experiment import estimate, replicate
 from scstudio_flexibility_contracts.schedules import BACKORDERS, DEMAND, ON_HAND, ORDERS
+from scstudio_flexibility_contracts.summary import summary
 
 # Multiples of the priced contract's limits.
 _SCALES = (0, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 2)
@@ -68,6 +69,7 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
         spent = np.column_stack([(each[:, :, -1] * rates[:, :, priced]).sum(axis=0) for each in trial_runs])
         bought = runs[DEMAND, :, :1] * units[priced + 1]
         _add_pricing(result, links[priced], trials, spent, bought, rigid=trials[0] == contracts[priced])
+    result.summary = summary(result, links[priced], network.units)
     if lengthened := list(_lengthened(links, contracts)):
         result.caution, result.status = True, f"{result.status}, with contracts lengthened"
         result.notices += lengthened
@@ -187,9 +189,15 @@ def _add_pricing(
         }
     result.outputs += (Output("flexibility", f"Widest limit, {link.name}", unit="%", table="pricing"),)
     if (worth := columns["willingness_to_pay"][present]) is not None:
-        result.tables["present"] = Table({"name": ["present"], "x": [columns["flexibility"][present]], "y": [worth]})
+        result.tables["present"] = Table({"name": ["today"], "x": [columns["flexibility"][present]], "y": [worth]})
         result.views += (
-            api.LineChart(title="Value", table="pricing", x="flexibility", y=("willingness_to_pay",), points="present"),
+            api.LineChart(
+                title="Value of flexibility",
+                table="pricing",
+                x="flexibility",
+                y=("willingness_to_pay",),
+                points="present",
+            ),
         )
 
 

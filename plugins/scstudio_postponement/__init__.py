@@ -13,7 +13,7 @@ STRATEGIES = {
     "die-bank": "Full postponement",
     "hybrid": "Hybrid",
 }
-_YEARLY = "{currency} a year"
+YEARLY = "{currency} a year"
 _stage, _strategy = partial(Output, table="stages"), partial(Output, table="strategies")
 _CYCLE_SERVICE_LEVEL = api.stage_field(
     "service_level",
@@ -59,8 +59,8 @@ MODEL = api.Model(
     outputs=(
         Output("safety_stock", "Safety stock", unit="units"),
         Output("safety_stock_value", "Safety stock value", unit="{currency}"),
-        Output("cost", "Holding and obsolescence", unit=_YEARLY, help="Of the average stock on hand."),
-        Output("saving", "Saved vs. no postponement", unit=_YEARLY),
+        Output("cost", "Holding and obsolescence", unit=YEARLY, help="Of the average stock on hand."),
+        Output("saving", "Saved vs. no postponement", unit=YEARLY, negative_label="Extra cost vs. no postponement"),
         Output("built_to_order", "Products built to order"),
         Output("late_products", "Products delivered late", help="Built to order in more time than customers allow."),
         Output("backorder_target", "Backorders", unit="units"),
@@ -68,7 +68,7 @@ MODEL = api.Model(
         _stage("mode", "Made"),
         _stage("safety_stock", "Safety stock", unit="units"),
         _stage("safety_stock_value", "Safety stock value", unit="{currency}"),
-        _stage("cost", "Holding and obsolescence", unit=_YEARLY),
+        _stage("cost", "Holding and obsolescence", unit=YEARLY),
         _stage("average_on_hand", "Stock on hand", unit="units"),
         _stage("average_backorders", "Backorders", unit="units"),
         _stage("base_stock", "Base stock", unit="units"),
@@ -78,11 +78,13 @@ MODEL = api.Model(
         _stage("lateness", "Later than allowed", unit="{periods}"),
         _strategy("name", "Strategy code"),
         _strategy("strategy", "Strategy"),
+        _strategy("verdict", "Delivery", help="A strategy that makes customers wait too long is never recommended."),
         _strategy("safety_stock", "Safety stock", unit="units"),
         _strategy("safety_stock_value", "Safety stock value", unit="{currency}"),
-        _strategy("cost", "Holding and obsolescence", unit=_YEARLY),
+        _strategy("cost", "Holding and obsolescence", unit=YEARLY),
         _strategy("built_to_order", "Built to order"),
         _strategy("late_products", "Delivered late"),
+        Output("cost", "Holding and obsolescence", unit=YEARLY, table="costs"),
         Output("push_pull", "Push-pull boundary", table="links"),
         Output("on_hand", "Stock on hand", unit="units", table="trade_off"),
         Output("backorders", "Backorders", unit="units", table="trade_off"),
@@ -103,16 +105,32 @@ MODEL = api.Model(
     ),
     views=(
         api.Headline(metrics=("safety_stock", "safety_stock_value", "cost", "saving", "built_to_order")),
+        api.BarChart(title="Cost by strategy", table="costs", values=("cost",)),
         api.LineChart(title="Backorders vs. stock", table="trade_off", x="on_hand", y=("backorders",),
                       group="strategy"),
         api.LineChart(title="Faster finishing", table="split", x="share", y=("total", "finished", "generic")),
         api.TableView(title="Strategies", table="strategies", flag="late_products",
-                      columns=("strategy", "safety_stock", "safety_stock_value", "cost", "built_to_order",
-                               "late_products")),
+                      columns=("strategy", "verdict", "cost", "safety_stock_value", "safety_stock", "built_to_order")),
         api.TableView(title="By stage", flag="lateness"),
         api.TableView(title="Push-pull boundary", table="links"),
         api.Overlay(marker="average_on_hand", color="cost", caption="mode", alert="lateness", link_boundary="push_pull",
                     details=("safety_stock", "base_stock", "service_level", "wait")),
+        api.Explanation(
+            sentences=(
+                ("[mode = stocked] Holds a safety stock of {safety_stock}, which all its products that are finished to "
+                 "order share.",
+                 "[mode = not stocked] Holds no stock: each part is finished as a product at once.",
+                 "[mode = built to stock] Is stocked, with a safety stock of {safety_stock}, and delivered at once.",
+                 "[lateness > 0] Is finished to order in {wait}, which is {lateness:figure} more than its customers "
+                 "allow.",
+                 "[mode = built to order] Is finished to order in {wait}, which its customers allow, so it needs no "
+                 "stock.",
+                 "Holds no stock: it is a step towards a generic part."),
+                "Every strategy allows the same backorders in all, which here gives a cycle service level of "
+                "{service_level}.",
+            ),
+            figures=("base_stock", "cost"),
+        ),
     ),
     examples=(
         api.Example(name="die-bank", title="Logic chips from two dies",

@@ -13,6 +13,7 @@ from scstudio.api import Context, Decisions, Floats, Network, Result, Settings, 
 from scstudio_postponement import STRATEGIES
 from scstudio_postponement.checks import is_generic
 from scstudio_postponement.pooling import Exposure, Family, Flags, Stock, exposure, stock_for
+from scstudio_postponement.summary import summary, verdict
 
 
 def solve(network: Network, settings: Settings, context: Context) -> Result:
@@ -65,18 +66,28 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
         metrics=totals[shown] | {"saving": totals["none"]["cost"] - totals[shown]["cost"], "backorder_target": target},
         tables={
             "stages": stages,
-            "strategies": Table.of_rows(
-                [{"name": name, "strategy": STRATEGIES[name], **row} for name, row in totals.items()]
-            ),
+            **_strategy_tables(totals, best),
             "links": network.link_table(push_pull=[link.target in ordered for link in network.links]),
             "trade_off": _trade_off(exposed, target),
             "split": _split(family, allowed, target),
         },
         decisions=_decisions(network, stages, family, products, built, pooled=shown != "none"),
         notices=list(_notices(network, products, built, lateness, stock, settings)),
+        summary=summary(totals, shown, best, [p.name for p in products if p in ordered], len(products), network.units),
         status=_status(shown, best),
         caution=bool(totals[shown]["late_products"]),
     )
+
+
+def _strategy_tables(totals: dict[str, dict[str, float]], best: str) -> dict[str, Table]:
+    """The second is for the chart, in which the shortest bar must not look the best if it delivers late."""
+    rows = [
+        {"name": name, "strategy": STRATEGIES[name], "verdict": verdict(totals, name, best), **figures}
+        for name, figures in totals.items()
+    ]
+    captions = [STRATEGIES[name] + (" (late)" if figures["late_products"] else "") for name, figures in totals.items()]
+    strategies = Table.of_rows(rows)
+    return {"strategies": strategies, "costs": Table({"name": captions, "cost": strategies["cost"]})}
 
 
 def _status(shown: str, best: str) -> str:

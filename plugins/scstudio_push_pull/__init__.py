@@ -66,7 +66,7 @@ MODEL = api.Model(
         Output("cost_lower_bound", "Lower bound on cost", unit=_COST, help="Proved, over the states considered."),
         Output("cost_upper_bound", "Upper bound on cost", unit=_COST, help="Proved, over the states considered."),
         Output("optimal_cost", "Optimal cost", unit=_COST),
-        Output("excess", "Above the optimum", unit="%"),
+        Output("excess", "Above the optimum", unit="%", negative_label="Saved by this tariff"),
         Output("shipment_size", "Largest shipment", unit="units", help="Where there is no cap, the mean shipment."),
         Output("mean_shipment", "Mean shipment", unit="units"),
         Output("average_wait", "Mean wait", unit="{periods}"),
@@ -78,6 +78,7 @@ MODEL = api.Model(
         _stage("average_on_hand", "Stock on hand", unit="units"),
         _stage("holding_cost", "Holding cost", unit=_COST),
         _stage("utilisation", "Utilisation", unit="%"),
+        _stage("mode", "Mode", help="Push makes to stock, and pull only for orders that have arrived."),
         _method("name", "Method"),
         _method("cost", "Cost", unit=_COST),
         _method("excess", "Above the optimum", unit="%"),
@@ -108,6 +109,15 @@ MODEL = api.Model(
         api.TableView(title="Push-pull boundary", table="links"),
         api.Overlay(marker="average_on_hand", color="holding_cost", details=("utilisation",),
                     link_boundary="push_pull"),
+        api.Explanation(
+            sentences=(
+                ("[mode = push] Makes parts ahead of orders, and holds {average_on_hand} on average while it builds up "
+                 "each shipment.",
+                 "Finishes a part only for an order, and holds {average_on_hand} on average from the last shipment."),
+                "It is busy {utilisation} of the time.",
+            ),
+            figures=("holding_cost",),
+        ),
     ),
     examples=(
         api.Example(name="parts-and-assembly", title="Parts shipped to assembly",

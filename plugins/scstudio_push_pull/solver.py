@@ -13,6 +13,7 @@ from scstudio_push_pull import METHODS, policies
 from scstudio_push_pull import system as formulas
 from scstudio_push_pull.checks import too_large
 from scstudio_push_pull.policies import Performance, Policy
+from scstudio_push_pull.summary import policy_in_words, simple_rule_in_words
 from scstudio_push_pull.system import MOST_STATES, Space, System
 
 _NEGLIGIBLE_EDGE = 1e-7
@@ -139,6 +140,7 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
     low, high = (bound + shown.freight for bound in shown.policy.bounds) if shown.policy.bounds else [shown.cost] * 2
     metrics |= {"cost_lower_bound": min(low, shown.cost), "cost_upper_bound": max(high, shown.cost)}
     sizes, settled = sorted(search.capped), high - low <= 1e-4 * shown.cost
+    thresholds = _rule_table(shown)
     return Result(
         metrics=metrics,
         tables={
@@ -146,15 +148,18 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
                 average_on_hand=stock,
                 holding_cost=[shown.costs["first_holding_cost"], shown.costs["second_holding_cost"]],
                 utilisation=[system.arrivals / system.first_rate, system.arrivals / system.second_rate],
+                mode=["push", "pull"],
             ),
             "methods": Table.of_rows(rows),
-            "rule": _rule_table(shown),
+            "rule": thresholds,
             "sizes": Table({"size": sizes, "cost": [search.capped[cap].cost for cap in sizes]}),
             "links": network.link_table(push_pull=[True]),
         },
         series=_maps(shown),
-        summary=_summary(network, method, shown, trigger, urgency),
-        notices=list(_notices(network, system, found)),
+        summary=simple_rule_in_words(network, size, trigger, urgency)
+        if method == "heuristic"
+        else policy_in_words(network, thresholds, shown.cap),
+        notices=list(_notices(network, system, found, price)),
         status=f"{METHODS[method].lower()}, {'exact' if settled else 'between the bounds'}",
         caution=not settled,
     )
@@ -201,22 +206,7 @@ def _rule_table(found: _Found) -> Table:
     return Table.of_rows(rows)
 
 
-def _summary(network: Network, method: str, found: _Found, trigger: int, urgency: float) -> str:
-    first, second = (quote(stage.name) for stage in network.stages)
-    if method == "heuristic":
-        return (
-            f"Produce up to {found.cap:,} while the stock at {second}, less waiting orders, is below {trigger:,}. "
-            f"When it is empty, ship all that {first} has once that, plus {urgency:.3g} for each waiting order, "
-            f"reaches {found.cap:,}."
-        )
-    rule = [row for row in _rule_table(found).rows() if row["ship_from"]]
-    cases = [f"{row['ship_from']:,} with {row['orders']:,} waiting" for row in rule[:3]]
-    limit = f", at most {found.cap:,} at a time" if found.cap else ""
-    enough = f" once {first} holds {', '.join(cases)}, and so on" if cases else ""
-    return f"When {second} is empty, ship{enough}{limit}. The policy map says when to produce."
-
-
-def _notices(network: Network, system: System, found: dict[str, _Found]) -> Iterator[str]:
+def _notices(network: Network, system: System, found: dict[str, _Found], unit_price: float) -> Iterator[str]:
     first, second = network.stages
     if second["demand_distribution"].family != "poisson" or second["order_size"]:
         yield "Orders are taken to arrive one at a time, as a Poisson stream with the mean demand."
@@ -226,5 +216,8 @@ def _notices(network: Network, system: System, found: dict[str, _Found]) -> Iter
         yield "Shipments and the policy count kits: enough parts for one product."
     if first["backorder_cost"]:
         yield f"The backorder cost at {quote(first.name)} is not used: only customers' orders wait."
+    if found["per-unit"].cost < found["optimal"].cost * (1 - 1e-6):
+        rate = network.units.text(unit_price, "{currency} a unit")
+        yield f"'Freight per unit' beats the optimum only because it has another tariff: {rate}, with no fixed cost."
     if "heuristic" not in found:
         yield "Under the simple rule, orders would pile up, so it is not compared."

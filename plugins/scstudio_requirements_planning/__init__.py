@@ -143,15 +143,27 @@ MODEL = api.Model(
     ),
     views=(
         api.Headline(metrics=("safety_stock_cost", "safety_stock_value", "largest_surge", "horizon")),
-        api.HeatMap(title="Plan weights", x="revised_ahead", y="planned_ahead", z="weights"),
         api.LineChart(title="Capacity vs. stock", x="frontier_stock", y=("frontier_capacity",),
                       points="frontier_points"),
+        api.HeatMap(title="Plan weights", x="revised_ahead", y="planned_ahead", z="weights"),
         api.LineChart(title="Stability", x="ahead", y=("forecast_revisions", "plan_revisions"), by_stage=True),
         api.TableView(title="Smoothness", columns=("name", "amplification", "demand_variance", "production_variance",
                                                    "production_change_variance", "plan_instability",
                                                    "inventory_variance")),
         api.Overlay(color="surge", caption="surge", caption_prefix="surge", alert="over_capacity",
                     details=("safety_stock", "safety_stock_cost", "surge_capacity", "amplification")),
+        api.Explanation(
+            sentences=(
+                ("[safety_stock = 0] Needs no safety stock.",
+                 "Holds a safety stock of {safety_stock}, for the revisions that its plan has not yet made up."),
+                "Must be able to start {surge_capacity}, which is {surge} above its mean.",
+                "[over_capacity > 0] That is {over_capacity} more than its capacity.",
+                ("[amplification < 0.99] Its output has only {amplification} of the variance of what it is asked for.",
+                 "[amplification > 1.01, rule != given] Its output varies more than what it is asked for, because the "
+                 "revisions for several periods are made up together, once its plan may change."),
+            ),
+            figures=("rule", "safety_stock_cost"),
+        ),
     ),
     examples=(
         api.Example(name="film-tree", title="A film product tree",

@@ -14,8 +14,11 @@ from scstudio_requirements_planning import PLAN_RULES, checks, forecasts, monte_
 from scstudio_requirements_planning.explosion import explode
 from scstudio_requirements_planning.plans import Frontier
 from scstudio_requirements_planning.stage_plans import StagePlan, free_periods, plan_stage, to_starts
+from scstudio_requirements_planning.summary import summary
 
 _MOST_CELLS = 25_000_000
+# A plan is shown as lying on the frontier unless the least surge for its stock is below this share of its own.
+_NEAR_THE_FRONTIER = 0.99
 _RULE_FIELDS = {
     "frozen_periods": "frozen",
     "plan_weights": "given",
@@ -63,6 +66,7 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
         pairs = (source + name for name in compared for source in ("", "simulated_"))
         result.views += (api.TableView(title="Exact vs. simulated", columns=("name", *pairs, "simulated_held_up")),)
     result.tables["stages"] = network.stage_table(**columns)
+    result.summary = summary(result, charted, network.units)
     if recorded := [stage for stage in stages if stage["forecast_history"]]:
         table = result.tables["bias"] = forecasts.bias_table(recorded, horizon + 1)
         result.views += (api.TableView(title="Forecast bias", table="bias", flag="biased"),)
@@ -156,8 +160,13 @@ def _add_charts(result: Result, stage: Stage, plan: StagePlan, factor: float, co
         "frontier_stock": stock,
         "frontier_capacity": columns["mean_starts"][stage.index] + surge,
     }
-    here = {"name": "rule", "x": "safety_stock", "y": "surge_capacity"}
-    result.tables["frontier_points"] = api.Table({axis: [columns[name][stage.index]] for axis, name in here.items()})
+    held, capacity, mean = (columns[name][stage.index] for name in ("safety_stock", "surge_capacity", "mean_starts"))
+    points = [{"name": "this plan", "x": held, "y": capacity}]
+    least_variance = frontier.production_variance(frontier.tradeoff_within(plan.stock_variance))
+    least_surge = factor * np.sqrt(least_variance) / stage["yield_rate"]
+    if factor > 0 and least_surge < _NEAR_THE_FRONTIER * (capacity - mean):
+        points.append({"name": "smoothest for this stock", "x": held, "y": mean + least_surge})
+    result.tables["frontier_points"] = api.Table.of_rows(points)
     result.outputs += (
         Output("revised_ahead", f"Revision at {stage.name}, ahead", unit="{periods}"),
         Output("frontier_stock", f"Safety stock at {stage.name}", unit="units"),

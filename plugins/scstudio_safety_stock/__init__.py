@@ -22,6 +22,7 @@ from scstudio.api import (
 SCSTUDIO_API = 1
 LOT_FIELDS = ("minimum_order", "order_multiple", "order_quantity")
 _A_YEAR = "{currency} a year"
+_IN_FORCE = "Under the base stocks and service times in force."
 _DEMAND, _WHAT_IF = "Outside demand", "What if"
 
 
@@ -56,8 +57,9 @@ _EXPLANATION = Explanation(
             "[safety_stock = 0] Holds no safety stock. It delivers to order in {service_time}.",
             "[net_replenishment_time = 0] Holds {safety_stock}, for customers that get a shorter service time than "
             "its {service_time}, or against its own uncertain supply.",
+            f"[service_time = 0, own_time = 0] {_HOLDS} of waiting for delivery from {{waits_for}}.",
             f"[service_time = 0] {_HOLDS}: {_BOTH_TIMES}.",
-            f"[service_time = 0] {_HOLDS}, which is its own lead time and any wait for a review.",
+            f"[service_time = 0] {_HOLDS}, which is how long it takes to replenish.",
             f"{_HOLDS}: {_BOTH_TIMES}, {_ALLOWED}.",
             f"{_HOLDS}: {{own_time:figure}} of its own, {_ALLOWED}.",
         ),
@@ -143,6 +145,7 @@ MODEL = Model(
         Output("lower_bound", "Lower bound", unit=_A_YEAR, help="No plan can cost less than this."),
         Output("gap", "Gap", unit="%", help="(cost − lower bound) / cost. Up to 1e-6, the plan is called optimal."),
         Output("saving", "Saved vs. stock everywhere", unit=_A_YEAR,
+               negative_label="Extra cost vs. stock everywhere",
                help="Against a plan in which every stage holds stock and delivers at once, unless it is fixed."),
         Output("saving_fraction", "Saving, as a share", unit="%", help="Of the cost of stocking everywhere."),
         Output("stock_everywhere_cost", "Cost of stocking everywhere", unit=_A_YEAR),
@@ -158,9 +161,11 @@ MODEL = Model(
                help="If only the last stage had to keep a promise."),
         Output("guarantee_cost", "Cost of guaranteed service", unit=_A_YEAR),
         Output("guarantee_excess", "Guarantees add", unit="%"),
-        *(Output(name, label, unit=_A_YEAR, table=table, help="Under the base stocks and service times in force.")
-          for name, label in (("current_cost", "Current plan's cost"), ("saving_vs_current", "Saved vs. current plan"))
+        *(Output("current_cost", "Current plan's cost", unit=_A_YEAR, table=table, help=_IN_FORCE)
           for table in ("", "stages")),
+        Output("saving_vs_current", "Saved vs. current plan", unit=_A_YEAR, help=_IN_FORCE,
+               negative_label="Extra cost vs. current plan"),
+        _column("saving_vs_current", "Saved vs. current plan", _A_YEAR, "Below 0, the new plan costs more here."),
         _column("current_safety_stock", "Current safety stock", "units", "Under the plan in force."),
         _column("average_on_hand", "Stock on hand", "units", "Safety and cycle stock, at the usual demand."),
         _column("fill_rate_target", "Fill rate target", "%", "The share of units to be shipped on time."),

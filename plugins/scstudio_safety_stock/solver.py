@@ -15,6 +15,7 @@ from scstudio_safety_stock.known_misses import known_misses
 from scstudio_safety_stock.notices import notices
 from scstudio_safety_stock.placement import Placement, Plan, optimise
 from scstudio_safety_stock.report import plan_result
+from scstudio_safety_stock.summary import summary
 from scstudio_safety_stock.unguaranteed import add_unguaranteed
 
 
@@ -49,6 +50,7 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
         result.notices.append("The time limit also ended the what-if searches, so their figures are not proved.")
     if model.step > 1:
         add_cost_of_step(result, model, plan, settings, limit - (time.perf_counter() - start))
+    result.summary = summary(result, network.units, restricted=model.is_restricted)
     result.notices += notices(network, model.step)
     result.notices += known_misses(model, plan)
     return result

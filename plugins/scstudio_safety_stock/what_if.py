@@ -44,9 +44,16 @@ def add_current_plan(result: Result, model: Formulation, plan: Plan) -> None:
             mean = model.usual.mean[model.itself[stage.index]]
             safety[stage.index] = max(0.0, stage["reorder_point"] - mean * stage.replenishment_lead_time)
     cost = safety * model.holding[model.itself]
-    columns = result.tables["stages"].columns
-    columns |= {"current_safety_stock": safety.tolist(), "current_cost": cost.tolist()}
-    columns["saving_vs_current"] = (cost - columns["safety_stock_cost"]).tolist()
+    table = result.tables["stages"]
+    beside_the_plan = {
+        "name": table["name"],
+        "safety_stock": table["safety_stock"],
+        "current_safety_stock": safety.tolist(),
+        "safety_stock_cost": table["safety_stock_cost"],
+        "current_cost": cost.tolist(),
+        "saving_vs_current": (cost - table["safety_stock_cost"]).tolist(),
+    }
+    table.columns = beside_the_plan | table.columns
     result.metrics |= {"current_cost": float(cost.sum()), "saving_vs_current": float(cost.sum()) - plan.cost}
     if names := [stage.name for stage in stages if extra[stage.index] < -1e-6 * needed[stage.index]]:
         result.notices.append(f"The base stock in force at {name_some(names)} is too low for its service time.")

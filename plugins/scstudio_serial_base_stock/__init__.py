@@ -81,11 +81,12 @@ MODEL = api.Model(
         _stage("holding_cost", "Holding cost", unit=_COST),
         _stage("service_level", "Cycle service level", unit="%", help="The share of periods with no backorder."),
         _method("name", "Method"),
-        _method("cost", "Cost", unit=_COST),
-        _method("excess", "Above the optimum", unit="%"),
-        _method("bound", "Bound", unit=_COST),
+        _method("cost", "Holding and backorders", unit=_COST),
+        _method("excess", "Above the least", unit="%", help="Of holding and backorder cost, without fixed costs."),
+        _method("bound", "Bound or estimate", unit=_COST,
+                help="The cost cannot be above it, except for the normal method, which only estimates it."),
         _method("stocking_stages", "Stages holding stock"),
-        _method("total_cost", "With stocking points", unit=_COST),
+        _method("total_cost", "Total cost", unit=_COST, help="With the fixed cost of each stocking point."),
         _method("where", "Stock is held at"),
         Output("time", "Time from the first order", unit="{periods}", table="profile"),
         Output("holding_cost", "Holding cost", unit="{currency} a unit a {period}", table="profile"),
@@ -112,6 +113,17 @@ MODEL = api.Model(
         api.TableView(title="Methods compared", table="methods"),
         api.Overlay(marker="base_stock", color="holding_cost",
                     details=("base_stock", "echelon_base_stock", "average_on_hand", "average_backorders")),
+        api.Explanation(
+            sentences=(
+                ("[base_stock = 0] Holds no stock: it orders each unit when it is asked for one.",
+                 "Orders up to {base_stock}. On average {average_on_hand:figure} are on hand, and the rest are on "
+                 "order."),
+                ("{service_level} of periods end with no backorder.",
+                 "[base_stock > 0, average_backorders > 0.005] It owes {average_backorders} on average, a delay that "
+                 "the stock downstream allows for."),
+            ),
+            figures=("echelon_base_stock", "holding_cost"),
+        ),
     ),
     examples=(
         api.Example(name="pump-line", title="A pump, from casting to dealer",

@@ -12,6 +12,7 @@ from scstudio_serial_base_stock import METHODS, checks, heuristics
 from scstudio_serial_base_stock.demand import Demand, Lattice, on_lattice
 from scstudio_serial_base_stock.line import Line, Performance, local_levels
 from scstudio_serial_base_stock.reduction import Reduction
+from scstudio_serial_base_stock.summary import summary
 
 # In stages² × lattice points: past this, only the chosen method is set beside the optimum.
 _MOST_WORK_TO_COMPARE = 1e8
@@ -57,8 +58,9 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
         },
         decisions=_decisions(network, reduction, stages),
         notices=list(_notices(network, demand, lattice, reduction, backorder)),
-        status=f"{METHODS[method].lower()} · {'exact' if _is_exact(reduction, lattice, demand) else 'approximate'}",
+        status=f"{row['name'].lower()} · {'exact' if _is_exact(reduction, lattice, demand) else 'approximate'}",
     )
+    result.summary = summary(result, row, network.units)
     if method != "optimal" and row["excess"] is not None:
         result.metrics["excess"] = row["excess"]
     if method in bounds:
@@ -67,6 +69,11 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
         result.metrics |= {"fixed_cost": row["total_cost"] - shown.cost, "total_cost": row["total_cost"]}
     if method == "design" and len(line) > heuristics.MOST_ENUMERATED:
         result.notices.append("The stocking points are the best that a local search found, and not proved best.")
+    if "two-stage" in policies and methods.row(METHODS["two-stage"])["stocking_stages"] > 2:
+        result.notices.append(
+            "In an assembly, one stocking point holds all the parts that are ready at the same time. "
+            "So the method 'Two stocking points' has stock at more than two stages."
+        )
     if not compared:
         result.notices.append("The line is too long to compare every method at once. Choose each as the method.")
     return result
@@ -127,6 +134,11 @@ def _given(network: Network, reduction: Reduction) -> Floats:
     return local_levels(np.array([each["echelon_base_stock"] for each in reduction.stages]) / reduction.units)
 
 
+def _method_name(method: str, fixed: Floats) -> str:
+    """The optimum leaves out the cost of stocking points, so with those counted another method may be cheaper."""
+    return "Optimal before fixed costs" if method == "optimal" and fixed.any() else METHODS[method]
+
+
 def _method_table(
     reduction: Reduction,
     policies: dict[str, Floats],
@@ -137,9 +149,10 @@ def _method_table(
     rows, least = [], found["optimal"].cost
     for name, levels in policies.items():
         held = reduction.by_stage(levels) > 0
-        row: dict[str, Any] = {"name": METHODS[name], "cost": found[name].cost}
-        row["excess"] = round(found[name].cost / least - 1, 9) if least > 1e-100 else None
+        row: dict[str, Any] = {"name": _method_name(name, fixed)}
         row |= {"total_cost": found[name].cost + float(fixed @ held)} if fixed.any() else {}
+        row["cost"] = found[name].cost
+        row["excess"] = round(found[name].cost / least - 1, 9) if least > 1e-100 else None
         names = [stage.name for stage, holds in zip(reduction.stages, held, strict=True) if holds]
         rows.append(row | {"bound": bounds.get(name), "stocking_stages": len(names), "where": name_some(names, 5)})
     return Table.of_rows(rows)

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from scstudio.api import Floats, Stage, Table
+from scstudio.api import Floats, Stage, Table, Units, quote
 
-_MOST_TERMS = 6
+_RATE = "units a {period}"
 
 
 class _Term(NamedTuple):
@@ -19,13 +19,30 @@ class _Term(NamedTuple):
     level: float
 
 
-def rule_in_words(stages: Sequence[Stage], index: int, gains: Floats) -> str:
-    terms = [
-        f"{term.gain:.3g} for each unit of {term.watched} {term.side} {term.level:,.6g}"
-        for term in _terms(stages, index, gains)
-    ]
-    more = f"; and {len(terms) - _MOST_TERMS} terms for earlier steps" if len(terms) > _MOST_TERMS else ""
-    return f"Each period, add capacity: {'; '.join(terms[:_MOST_TERMS])}{more}."
+def rule_in_words(stages: Sequence[Stage], index: int, gains: Floats, units: Units) -> str:
+    """Its own two terms are written out: for backlog above the target, and for capacity below the mean."""
+    terms = list(_terms(stages, index, gains))
+    own = [term for term in terms if term.watched in ("its backlog", "its capacity")]
+    rule = f"Each {units.period}, {', and '.join(_step(term, units) for term in own)}." if own else ""
+    if earlier := len(terms) - len(own):
+        terms_word = "term" if earlier == 1 else "terms"
+        rule += f" Add the {earlier} {terms_word} for earlier steps in the table 'Hiring rules'."
+    return f"{rule} On the other side of each level, let capacity go at the same rate.".strip()
+
+
+def summary(stages: Sequence[Stage], rule: str, saving: float, units: Units, *, shared: bool) -> str:
+    """`rule` is the first step's, and `saving` the cut in the total backlog's variance that sharing brings."""
+    text = f"At {quote(stages[0].name)}, {rule[:1].lower()}{rule[1:]}"
+    if len(stages) > 1 and saving > 0.001:
+        action, cut = "Keep showing" if shared else "Show", units.text(saving, "%")
+        text += f" {action} later steps the backlogs before them: that cuts backlog variance by {cut}."
+    return text
+
+
+def _step(term: _Term, units: Units) -> str:
+    if term.watched == "its capacity":
+        return f"make up {units.text(term.gain, '%')} of any capacity below {units.text(term.level, _RATE)}"
+    return f"add 1 unit of capacity for every {units.cell(1 / term.gain)} of backlog above {units.cell(term.level)}"
 
 
 def rule_table(stages: Sequence[Stage], gains: Floats) -> Table:
@@ -36,7 +53,11 @@ def rule_table(stages: Sequence[Stage], gains: Floats) -> Table:
         for term in _terms(stages, index, gains[index])
     ]
     ids, *columns = zip(*rows, strict=True)
-    return Table(dict(zip(("name", *_Term._fields), columns, strict=True)), stage_ids=ids)
+    names, gain, watched, side, level = columns
+    every = [1 / each for each in gain]
+    return Table(
+        {"name": names, "every": every, "watched": watched, "side": side, "level": level, "gain": gain}, stage_ids=ids
+    )
 
 
 def _terms(stages: Sequence[Stage], index: int, gains: Floats) -> Iterator[_Term]:
@@ -45,6 +66,5 @@ def _terms(stages: Sequence[Stage], index: int, gains: Floats) -> Iterator[_Term
         stage, whose = stages[other], "its" if other == index else f"{stages[other].name}'s"
         levels = {"backlog": stage["target_lead_time"] * stage.mean_flow, "capacity": stage.mean_flow}
         for gain, (what, level) in zip(gains[2 * other : 2 * other + 2].tolist(), levels.items(), strict=True):
-            if gain:
-                size = abs(gain) * stages[index].mean_flow / stage.mean_flow
+            if (size := abs(gain) * stages[index].mean_flow / stage.mean_flow) > 1e-300:
                 yield _Term(size, f"{whose} {what}", "above" if gain > 0 else "below", level)

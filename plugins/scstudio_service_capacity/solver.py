@@ -23,7 +23,7 @@ from scstudio.api import (
 )
 from scstudio_service_capacity import control, real_system
 from scstudio_service_capacity.checks import speed
-from scstudio_service_capacity.rules import rule_in_words, rule_table
+from scstudio_service_capacity.rules import rule_in_words, rule_table, summary
 
 _KINDS = ("backlog", "capacity", "hiring")
 _MOST_LINES, _LONG_CHAIN = 5, 40
@@ -45,8 +45,9 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
     columns: dict[str, Any] = {
         "target_backlog": network.stage_array("target_lead_time")[::-1] * flows,
         **{f"{kind}_variance": getattr(theory, kind) * scale for kind in _KINDS},
+        "backlog_std": np.sqrt(np.maximum(theory.backlog * scale, 0)),
         "amplification": theory.capacity / theory.capacity[0],
-        "rule": [rule_in_words(stages, index, row) for index, row in enumerate(gains)],
+        "rule": [rule_in_words(stages, index, row, network.units) for index, row in enumerate(gains)],
         "capacity_gain": -np.diag(gains[:, 1::2]),
         "backlog_gain": np.diag(gains[:, ::2]),
         "sharing_saving": (1 - penalty["shared"] / np.maximum(penalty["unshared"], 1e-300)).round(10),
@@ -72,6 +73,8 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
         "overshoot": columns["overshoot"][0],
         "overshoot_time": columns["overshoot_time"][0],
     }
+    saving, shared = result.metrics["sharing_saving"], settings["share_information"]
+    result.summary = summary(stages, columns["rule"][0], saving, network.units, shared=shared)
     if min(*result.tables["step"]["backlog"], *result.tables["step"]["capacity"]) < 0:
         result.notices.append("After so large a fall in demand, the step charts go below zero. A real system cannot.")
     if str(stages[0]["demand_distribution"]) != "normal":

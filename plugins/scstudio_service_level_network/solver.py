@@ -15,12 +15,14 @@ from scstudio_service_level_network.layout import Layout, layout_of, link_target
 from scstudio_service_level_network.queues import Variability, stock_value
 from scstudio_service_level_network.sample_path import Outcome, Sample, draw_sample, simulate, variability_of
 from scstudio_service_level_network.search import Search, starts
+from scstudio_service_level_network.summary import summary
 
 # In stage-periods.
 _USUAL_SAMPLE, _LARGEST_SAMPLE = 3.5e7, 1.5e8
 _FEWEST_PERIODS, _MOST_PERIODS = 30_000, 60_000
 _STEPS = 160
 _SHIFT = 0.3
+_NOTICEABLE_WAIT = 0.005
 _CURVE_TARGETS = (0.8, 0.9, 0.95, 0.98, 0.995)
 
 
@@ -110,13 +112,15 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
         fill_rate=np.clip(plan.fill_rate, 0, 1),
         shipped_at_once=np.where(layout.window == 0, np.clip(plan.fill_rate, 0, 1), blank),
         actual_lead_time=plan.wait + layout.lead_time,
+        supply_wait=plan.wait,
+        waits_for=_slowest_suppliers(network, layout, plan),
         service_level=np.where(targeted, layout.target, blank),
         on_time_rate=np.where(targeted, plan.on_time, blank),
         shortfall=np.where(targeted, shortfall, blank),
         stand_alone_on_hand_value=money * layout.value * alone.on_hand,
     )
     decided = zip(stages.stage_ids, plan.levels.tolist(), layout.window.tolist(), strict=True)
-    return Result(
+    result = Result(
         metrics={
             "inventory_value": value,
             "on_hand_value": on_hand_values.sum(),
@@ -140,6 +144,19 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
         status=f"{'as entered, measured' if given else 'best found, tuned'} on {planner.periods:,} periods",
         caution=bool(shortfall.any()),
     )
+    result.summary = summary(result, network.units, given=given)
+    return result
+
+
+def _slowest_suppliers(network: Network, layout: Layout, plan: Outcome) -> list[str | None]:
+    """By stage, the supplier whose deliveries take longest on average, with its transit and its shortages."""
+    times = plan.delay[layout.sources] + layout.transit
+    names: list[str | None] = [None] * len(network.stages)
+    targets = link_targets(layout)
+    for link in np.argsort(times, kind="stable").tolist():
+        if times[link] > _NOTICEABLE_WAIT:
+            names[targets[link]] = network.stages[layout.sources[link]].name
+    return names
 
 
 def warm_up() -> None:

@@ -1,6 +1,6 @@
 """The simulation's figures and views."""
 
-from scstudio.api import BarChart, Histogram, LineChart, Output, Overlay, Playback, TableView
+from scstudio.api import BarChart, Explanation, Histogram, LineChart, Output, Overlay, Playback, TableView
 
 MARGIN = "_margin"
 _A_YEAR, _RATE = "{currency} a year", "units a {period}"
@@ -123,6 +123,12 @@ VIEWS = (
         caption="on_time_rate",
         caption_prefix="on time",
         details=("on_time_rate", "average_on_hand", "average_backorders", "bullwhip"),
+    ),
+    Explanation(
+        sentences=(
+            "In the simulation it ships {on_time_rate} of units on time, and holds {average_on_hand} on average.",
+            "[average_backorders > 0.005] On average {average_backorders} are overdue.",
+        ),
     ),
     Playback(time="stage_time", stock="played_stock", flow="played_flow"),
 )

@@ -21,6 +21,7 @@ from scstudio_simulation.replanning import Replanner
 from scstudio_simulation.replication import Replication, run_replications, work_in_a_period
 from scstudio_simulation.report import Report
 from scstudio_simulation.stepping import in_steps, step_notices
+from scstudio_simulation.summary import summary
 from scstudio_simulation.tally import Outcome
 from scstudio_simulation.timing import Timing
 
@@ -73,6 +74,7 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
         if report.count < total:
             show(report.result)
     result = report.result()
+    result.summary = summary(network, result)
     result.samples = report.samples()
     result.metrics["warm_up"] = setup.warm_up if steps == 1 else setup.warm_up / steps
     result.notices += step_notices(entered, steps)

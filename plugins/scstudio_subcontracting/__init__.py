@@ -94,6 +94,7 @@ MODEL = api.Model(
                help="The source works while net stock is below this. Below 0 is a backlog, and blank is never."),
         _stage("easy_threshold", "Threshold, low demand or no failure", unit="units",
                help="The source works while net stock is below this. Below 0 is a backlog, and blank is never."),
+        _stage("rule", "Rule"),
         _stage("share", "Share of sales", unit="%"),
         _stage("profit", "Profit", unit=_MONEY),
         _stage("time_used", "Time in use", unit="%"),
@@ -123,6 +124,15 @@ MODEL = api.Model(
         api.TableView(title="Flows", table="links"),
         api.Overlay(marker="average_on_hand", caption="share", caption_prefix="supplies", link_width="flow",
                     details=("hard_threshold", "easy_threshold", "call_frequency", "call_duration", "option_value")),
+        api.Explanation(
+            sentences=(
+                ("{rule}", "[flow = 0] It never pays to call this source.",
+                 "Holds {average_on_hand} on average, built up while there is capacity to spare."),
+                "[flow > 0] It supplies {share} of sales, and works {time_used} of the time.",
+                "[option_value > 0] Having it on call adds {option_value} to the profit, so pay at most "
+                "{largest_fee} for a contract.",
+            ),
+        ),
     ),
     examples=(
         api.Example(name="rush-seasons", title="Rush seasons",

@@ -11,6 +11,7 @@ from scstudio.api import Context, Floats, Network, Result, Settings, Table, name
 from scstudio_subcontracting import defection, measures
 from scstudio_subcontracting.market import Market, margin
 from scstudio_subcontracting.steady_state import Pieces, System, pieces, profit_rate
+from scstudio_subcontracting.summary import source_rules, summary
 from scstudio_subcontracting.thresholds import best_levels
 
 _PRICES = (0.0, 0.15, 0.3, 0.5, 0.7, 0.85)
@@ -48,6 +49,9 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
     metrics["state_blind_loss"] = max(0.0, 1 - profits["state-blind"] / profits["optimal"])
     bounds = zip(("shortest_wait", "longest_wait"), measures.wait_bounds(found, -found.bottom[0]), strict=True)
     metrics |= {name: max(0.0, wait) for name, wait in bounds if wait is not None}
+    rules = source_rules(market, rows, float(found.top[-1]))
+    for row, rule in zip(rows, rules, strict=True):
+        row["rule"] = rule
     by_name = {row["name"]: row for row in rows}
     by_name[market.stage.name] = {"name": market.stage.name, "average_on_hand": metrics["average_on_hand"]}
     tables = {
@@ -65,7 +69,7 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
         metrics=metrics,
         tables=tables,
         series=_series(system, found, context),
-        summary=_summary(market, rows, float(found.top[-1])),
+        summary=summary(rules),
         notices=list(_notices(market, rows, metrics, unbounded=unbounded)),
         status=("fixed thresholds" if blind else "best thresholds found") + ", exact steady state",
         caution=unbounded,
@@ -143,27 +147,6 @@ def _series(system: System, found: Pieces, context: Context) -> dict[str, Any]:
     below = measures.chance_below(found, centres + (centres[1] - centres[0]) / 2)
     time, path = measures.sample_path(system, found, context.rng("path"))
     return {"surplus": centres, "chance": np.diff(below, prepend=0).clip(0), "time": time, "path": path}
-
-
-def _summary(market: Market, rows: list[dict[str, Any]], hedging: float) -> str:
-    def below(level: float) -> str:
-        if level == 0:
-            return "stock runs out"
-        return f"stock is below {_amount(level)}" if level > 0 else f"the backlog reaches {_amount(-level)}"
-
-    plant = quote(rows[0]["name"])
-    parts = [f"Run {plant} until there are {_amount(hedging)} in stock." if hedging > 0 else f"Run {plant} to order."]
-    for row in rows[1:5]:
-        pairs = list(zip((row["hard_threshold"], row["easy_threshold"]), market.state_names[::-1], strict=True))
-        when = [f"when {below(level)} while {state}" for level, state in pairs if level is not None]
-        when = [f"when {below(pairs[0][0])}"] if when and pairs[0][0] == pairs[1][0] else when
-        if when:
-            parts.append(f"Call {quote(row['name'])} {', or '.join(when)}.")
-    return " ".join(parts)
-
-
-def _amount(units: float) -> str:
-    return f"{units:,.0f} units" if units >= 100 else f"{units:.3g} units"
 
 
 def _notices(

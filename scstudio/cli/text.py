@@ -42,9 +42,7 @@ def result_text(result: Result, model: Model | None) -> str:
     outputs = [result.output(name) for name in result.metrics if not result.experiment]
     margins = {output.margin for output in outputs}
     parts.append(
-        aligned(
-            [(each.label, result.metric_text(each.name)) for each in outputs if each.name not in margins], indent="  "
-        )
+        aligned([result.labelled_metric(each.name) for each in outputs if each.name not in margins], indent="  ")
     )
     views = result.table_views(model.views if model else ())
     parts += [table_text(result, view) for view in (views if result.experiment else views[:1])]

@@ -105,10 +105,15 @@ def printable(text: str) -> str:
 
 def name_some(names: Sequence[str], most: int = 3) -> str:
     """`'A', 'B', 'C' and 4 more`, for a message about many stages."""
-    quoted = [quote(name) for name in names[:most]]
-    if len(names) > most:
-        quoted.append(f"{len(names) - most:,} more")
-    return " and ".join(filter(None, [", ".join(quoted[:-1]), *quoted[-1:]]))
+    return join_words([*map(quote, names[:most]), *names[most:]], most)
+
+
+def join_words(phrases: Sequence[str], most: int | None = None) -> str:
+    """`A, B and C`, for a sentence. With `most`, those beyond it are counted: `A, B and 4 more`."""
+    shown = list(phrases[:most])
+    if len(phrases) > len(shown):
+        shown.append(f"{len(phrases) - len(shown):,} more")
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

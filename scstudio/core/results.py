@@ -24,7 +24,8 @@ class Output:
 
     `margin` names the metric or column that holds the half-width of its 95% confidence interval. `target` names
     the metric that this one was to reach, which the headline shows beside it. `today` names the metric that gives
-    the same figure for things as they stand, which a report's first page sets beside it.
+    the same figure for things as they stand, which a report's first page sets beside it. `negative_label` is for a
+    metric such as a saving: below zero, it is shown under that label and without its sign.
 
     `total` says what a column comes to for a group of rows: "sum", "mean", "min", "max" or "none". Naming a column as
     `weight` makes it a weighted mean, as a fill rate is weighted by demand. By default, money and units add up, be they
@@ -43,6 +44,7 @@ class Output:
     today: str = ""
     total: Total = ""
     weight: str = ""
+    negative_label: str = ""
 
     def __post_init__(self) -> None:
         if self.total not in get_args(Total):
@@ -163,6 +165,13 @@ class Result:
         """The metric with its unit, such as `$77,696 a year`."""
         output = self.output(name)
         return self.units.text(self.metrics[name], output.unit, self.metrics.get(output.margin))
+
+    def labelled_metric(self, name: str) -> tuple[str, str]:
+        """Its label and its text. A negative saving reads as `("Extra cost", "$500 a year")`."""
+        output, value = self.output(name), self.metrics[name]
+        if value < 0 and output.negative_label:
+            return output.negative_label, self.units.text(-value, output.unit, self.metrics.get(output.margin))
+        return output.label, self.metric_text(name)
 
     def cell_text(self, output: Output, row: int) -> str:
         """A table's figure with its margin, and without its unit."""

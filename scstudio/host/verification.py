@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from scstudio.core.declarations.model import CheckedBy, Comparison, Model
 from scstudio.core.fields.catalog import storage_key
 from scstudio.core.fields.units import count_of
+from scstudio.core.problems import quote
 from scstudio.core.results import Output, Result, Table
 from scstudio.core.study.records import Values
 from scstudio.core.views import Headline, Overlay, TableView
@@ -72,6 +73,7 @@ def add_comparison(result: Result, plan: Result, check: CheckedBy) -> None:
     result.outputs += (Output("promises_checked", "Promises checked"), Output("promises_missed", "Promises missed"))
     if checked:
         _lead_with_promises(result, promises, pairs)
+        result.summary = _advice(result, promises, pairs)
         verdict = f"{missed:,} of {count_of(checked, 'promise')} missed" if missed else "the plan keeps its promises"
         result.status, result.caution = f"{verdict} · {result.status}".strip(" ·"), result.caution or bool(missed)
     if check.cost and check.cost[0] in plan.metrics:
@@ -80,6 +82,23 @@ def add_comparison(result: Result, plan: Result, check: CheckedBy) -> None:
         result.outputs += (Output(name, f"{cost.label}, as planned", unit=cost.unit, help=cost.help),)
     if check.note:
         result.notices.insert(0, check.note)
+
+
+def _advice(result: Result, promises: list[Comparison], pairs: list[_Pair]) -> str:
+    """Names the promise that is missed by most."""
+    cases = ((_shortfall(promise, pair, result) or 0.0, promise, pair) for pair in pairs for promise in promises)
+    shortfall, promise, pair = max(cases, key=lambda case: case[0])
+    if not shortfall:
+        return "The plan can be used as it is: it keeps every promise in the simulation."
+    measure = result.output(promise.simulated, "stages")
+    found, promised = (
+        result.units.text(value, measure.unit)
+        for value in (pair.found[promise.simulated], pair.planned[promise.planned])
+    )
+    return (
+        f"Before using the plan, add stock at {quote(pair.found['name'])} or upstream of it. Its "
+        f"{(promise.label or measure.label).lower()} is {found}, and the plan promised {promised}."
+    )
 
 
 def _add_table(

@@ -60,7 +60,7 @@ def _against_today(result: Result, outputs: list[Output]) -> Section:
 
 
 def _plan_alone(result: Result, outputs: list[Output]) -> Section:
-    return Section("The plan", "", ("", "Plan"), tuple((each.label, result.metric_text(each.name)) for each in outputs))
+    return Section("The plan", "", ("", "Plan"), tuple(result.labelled_metric(each.name) for each in outputs))
 
 
 def _changes(work: Recommendations, study: StudyData, most: int) -> list[Section]:

@@ -77,7 +77,7 @@ def test_a_thin_backlog_runs_out_and_says_so():
 
 def test_the_rule_is_written_out():
     rule = run((4, 1)).tables["stages"]["rule"][0]
-    assert "0.125 for each unit of its backlog above 400; 0.5 for each unit of its capacity below 100" in rule
+    assert "1 unit of capacity for every 8 of backlog above 400, and make up 50% of any capacity below 100" in rule
 
 
 def test_a_faster_credit_check_unsettles_the_next_step():

@@ -58,10 +58,10 @@ class HeadlinePanel(QWidget):
         self.summary.setVisible(bool(result.summary))
         clear(self._others)
         for name in metrics[1:]:
-            output = result.output(name)
-            caption = label(output.label, "muted", wrap=True)
+            output, (words, value) = result.output(name), result.labelled_metric(name)
+            caption = label(words, "muted", wrap=True)
             caption.setToolTip(explained(output.label, output.help))
-            line = row(caption, label(result.metric_text(name), "value"))
+            line = row(caption, label(value, "value"))
             line.setStretch(0, 1)
             self._others.addLayout(line)
         clear(self._notices)
