@@ -17,6 +17,7 @@ from scstudio.core.declarations.model import (
     Settings,
     StageAction,
 )
+from scstudio.core.declarations.paths import PathBlock, PathOptions, PathSums, SamplePaths
 from scstudio.core.declarations.policy import Policy, PolicyState
 from scstudio.core.fields.calendar import length_ratio
 from scstudio.core.fields.catalog import FieldCatalog
@@ -47,6 +48,7 @@ from scstudio.core.views import (
 )
 from scstudio.host.hooks import API_VERSION, hookimpl
 from scstudio.host.loading import load_object
+from scstudio.host.sample_paths import open_paths
 from scstudio.tables.cells import cell_text, is_total
 from scstudio.tables.dates import date_order, parse_date
 from scstudio.tables.finding import find_header, find_sheets
@@ -108,6 +110,9 @@ __all__ = [
     "Network",
     "Output",
     "Overlay",
+    "PathBlock",
+    "PathOptions",
+    "PathSums",
     "Pictures",
     "Playback",
     "Policy",
@@ -115,6 +120,7 @@ __all__ = [
     "Problem",
     "Replay",
     "Result",
+    "SamplePaths",
     "Settings",
     "Sheet",
     "Stage",
@@ -141,6 +147,7 @@ __all__ = [
     "link_field",
     "load_object",
     "name_some",
+    "open_paths",
     "parse_date",
     "quote",
     "read_timeline",

@@ -9,7 +9,7 @@ from __future__ import annotations
 import hashlib
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.random import Generator
@@ -21,17 +21,23 @@ UNIFORM = Sampler("uniform", (0.0, 1.0))
 
 @dataclass(frozen=True)
 class Pattern:
-    """What multiplies demand over time. Promotions count periods from 1, as a person does."""
+    """What multiplies demand over time. Promotions count periods from 1, as a person does.
+
+    With a `horizon`, a trend or promotions start again after so many periods.
+    """
 
     trend: float = 0.0
     season: tuple[float, ...] = ()
     promotions: tuple[tuple[float, ...], ...] = ()
+    horizon: int = 0
 
     def __bool__(self) -> bool:
         return bool(self.trend or self.season or self.promotions)
 
     def factors(self, first: int, count: int) -> Floats:
         periods = np.arange(first, first + count)
+        if self.horizon and (self.trend or self.promotions):
+            periods = np.where(periods < 0, periods, periods % self.horizon)
         factors: Floats = np.maximum(0.0, 1 + self.trend * np.maximum(periods, 0))
         if self.season:
             factors *= np.array(self.season)[periods % len(self.season)]
@@ -55,9 +61,12 @@ class Feed:
             return None
         return Generator(np.random.SFC64([seed, replication, self.stream]))
 
-    def values(self, rng: Generator | None, first: int, count: int) -> Floats:
-        """For so many periods from `first`, which is negative in the warm-up."""
-        scale = self.pattern.factors(first, count) if self.pattern else 1.0
+    def repeating(self, horizon: int) -> Feed:
+        return replace(self, pattern=replace(self.pattern, horizon=horizon)) if self.pattern else self
+
+    def values(self, rng: Generator | None, first: int, count: int, factor: float = 1.0) -> Floats:
+        """For so many periods from `first`, which is negative in the warm-up. `factor` multiplies the mean."""
+        scale = self.pattern.factors(first, count) * factor if self.pattern else factor
         if self.sampler:
             return self.sampler.draw(rng, count, scale)  # type: ignore[arg-type]  # a constant needs no generator
         entries = np.arange(first, first + count) // self.hold % len(self.sequence)
@@ -77,6 +86,9 @@ class MeanFeed:
 
     def generator(self, seed: int, replication: int) -> None:
         return None
+
+    def repeating(self, horizon: int) -> MeanFeed:
+        return replace(self, terms=tuple((replace(pattern, horizon=horizon), mean) for pattern, mean in self.terms))
 
     def values(self, rng: Generator | None, first: int, count: int) -> Floats:
         whole = math.floor(self.length)

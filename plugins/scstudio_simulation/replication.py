@@ -9,7 +9,7 @@ import numpy as np
 from scstudio.api import Floats, InputError, Problem, name_some
 from scstudio_simulation.blueprint import Setup
 from scstudio_simulation.engine.periods import advance
-from scstudio_simulation.engine.records import NONE
+from scstudio_simulation.engine.records import NO_WATCH, NONE, Records, Watch, World
 from scstudio_simulation.feeds import Streams
 from scstudio_simulation.rules import raising_rule_failures
 from scstudio_simulation.tally import Outcome, Tally, early_periods
@@ -81,16 +81,28 @@ class Replication:
         self.period += count
 
     def _advance(self, draws: Floats, first: int, totals: Floats) -> None:
-        setup, traced = self.setup, slice(first, None) if first >= 0 else slice(0)
-        with raising_rule_failures():
-            failed = advance(
-                self.world, draws, first, setup.expedite, totals, self._tally.stock[traced], self._tally.flow[traced]
-            )
-        if failed != NONE:
-            message = "Its policy's order is not a number, or has grown without bound."
-            raise InputError(
-                Problem(message, "Check the policy's parameters.", f"Stage {name_some([setup.names[failed]])}, policy")
-            )
+        traced = slice(first, None) if first >= 0 else slice(0)
+        run_engine(self.setup, self.world, draws, first, totals, self._tally.stock[traced], self._tally.flow[traced])
+
+
+def run_engine(
+    setup: Setup,
+    world: World,
+    draws: Floats,
+    first: int,
+    totals: Floats,
+    stock: Records,
+    flow: Records,
+    watch: Watch = NO_WATCH,
+) -> None:
+    """The engine's `advance`. Raises `InputError` if a policy's rule fails."""
+    with raising_rule_failures():
+        failed = advance(world, draws, first, setup.expedite, totals, stock, flow, watch)
+    if failed != NONE:
+        message = "Its policy's order is not a number, or has grown without bound."
+        raise InputError(
+            Problem(message, "Check the policy's parameters.", f"Stage {name_some([setup.names[failed]])}, policy")
+        )
 
 
 def run_replications(piece: tuple[Setup, range]) -> list[Outcome]:

@@ -13,7 +13,7 @@ from scstudio.core.bulk import collection_paused, pickled_by_value
 from scstudio.core.declarations.model import Model, Settings
 from scstudio.core.declarations.policy import Policy
 from scstudio.core.fields.catalog import former_keys, storage_key
-from scstudio.core.fields.field import Field, Scope
+from scstudio.core.fields.field import SCOPES, Field, Scope
 from scstudio.core.fields.labels import is_label
 from scstudio.core.fields.shared import PERIODS_IN_A_YEAR, SHARED_FIELDS
 from scstudio.core.network import Network, Order, Readable, Schema
@@ -52,11 +52,17 @@ class Memo:
 
 
 @collection_paused()
-def make_inputs(study: StudyData, model: Model, policies: Sequence[Policy] = (), memo: Memo | None = None) -> Inputs:
-    """Check a study for a model. The fields of `policies` can be read too, by storage key."""
+def make_inputs(
+    study: StudyData,
+    model: Model,
+    policies: Sequence[Policy] = (),
+    memo: Memo | None = None,
+    simulator: Model | None = None,
+) -> Inputs:
+    """Check a study for a model. The fields of `policies` can be read too, and those of its `simulator`."""
     problems: list[Problem] = []
-    stage_fields, link_fields = _readable("stage", model, policies), _readable("link", model, policies)
-    setting_fields = _readable("setting", model, ())
+    stage_fields, link_fields = (_readable(scope, model, policies, simulator) for scope in SCOPES[:2])
+    setting_fields = _readable("setting", model, (), simulator)
     stored = _Cleaner(setting_fields, problems, lambda _: Problem("", place="Settings"))(study.settings, None)
     clean_stage = _Cleaner(stage_fields, problems, _at_stage)
     clean_link = _Cleaner(link_fields, problems, partial(_at_link, study))
@@ -117,7 +123,7 @@ def same_inputs(one: StudyData, other: StudyData) -> bool:
     )
 
 
-def _readable(scope: Scope, model: Model, policies: Sequence[Policy]) -> Readable:
+def _readable(scope: Scope, model: Model, policies: Sequence[Policy], simulator: Model | None) -> Readable:
     fields = {name: (name, field) for name, field in SHARED_FIELDS[scope].items()}
     former: dict[str, str] = {}
     if scope == "stage":
@@ -128,6 +134,9 @@ def _readable(scope: Scope, model: Model, policies: Sequence[Policy]) -> Readabl
         own = {storage_key(policy.id, field): field for field in policy.fields(scope) if not field.shared}
         # Only the model knows on which stages a policy's field is needed.
         fields |= {key: (key, replace(field, required=False)) for key, field in own.items()}
+    if simulator:
+        own = {storage_key(simulator.id, field): field for field in simulator.fields(scope) if not field.shared}
+        fields |= {key if scope == "setting" else field.name: (key, field) for key, field in own.items()}
     for field in model.fields(scope):
         if field.name in fields and not field.shared:  # the model's own hides the shared one, which stays valid
             fields[f"shared {field.name}"] = fields[field.name]

@@ -11,19 +11,24 @@ from scstudio.core.study.records import StudyData
 from scstudio.core.validation import Inputs, Memo, make_inputs
 from scstudio.host.loading import load_object
 from scstudio.host.registry import installed
+from scstudio.host.sample_paths import simulator_named
 
 
 def check_study(study: StudyData, model: Model, memo: Memo | None = None) -> Inputs:
     """The solver's inputs, with every problem found. Raises `SolverError` if the model's check itself fails."""
     policies = list(installed().policies.values()) if model.policy_field else []
-    owners: list[Model | Policy] = [model, *policies]
+    try:
+        simulator = simulator_named(model.tunes_on) if model.tunes_on else None
+    except InputError as error:
+        return Inputs(None, {}, list(error.problems))
+    owners: list[Model | Policy] = [model, *policies, *filter(None, [simulator])]
     for owner in owners:
         if (stored := study.value_versions.get(owner.id, 0)) > owner.values_version:
             message = (
                 f"The study's values for {owner.id} are version {stored}; the plugin reads {owner.values_version}."
             )
             return Inputs(None, {}, [Problem(message, "Upgrade the plugin.")])
-    inputs = make_inputs(study, model, policies, memo)
+    inputs = make_inputs(study, model, policies, memo, simulator)
     if inputs.network is None or not model.check:
         return inputs
     try:

@@ -80,6 +80,8 @@ def find_problems(request: tuple[str, StudyData]) -> list[Problem]:
 def load_solver(model_id: str) -> Any:
     model = installed().model(model_id)
     solver = load_object(model.solver)
+    if model.tunes_on:
+        load_solver(model.tunes_on)
     if model.warm_up:
         load_object(model.warm_up)()
     return solver

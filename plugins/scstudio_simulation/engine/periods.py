@@ -9,13 +9,17 @@ from scstudio_simulation.engine.ordering import LARGEST_ORDER, see_demand_and_or
 from scstudio_simulation.engine.pointers import at, pointer
 from scstudio_simulation.engine.promising import pass_demand_upstream, project_supply
 from scstudio_simulation.engine.records import (
+    DUE,
+    NET_STOCK,
     NONE,
     OUTSIDE_OVERDUE,
+    POSITION,
     SOURCE_ORDERS,
     STOCK_VALUE,
     Pointers,
     Records,
     StageRecord,
+    Watch,
     World,
 )
 from scstudio_simulation.engine.shipping import ship
@@ -24,7 +28,14 @@ from scstudio_simulation.engine.supply import replenish
 
 @compiled
 def advance(
-    whole: World, draws: Floats, first_period: int, expedite: bool, totals: Floats, stock: Records, flow: Records
+    whole: World,
+    draws: Floats,
+    first_period: int,
+    expedite: bool,
+    totals: Floats,
+    stock: Records,
+    flow: Records,
+    watch: Watch,
 ) -> int:
     """Run a period for each row of `totals`. Return NONE, or the index of a stage whose rule failed.
 
@@ -78,7 +89,18 @@ def advance(
             stock[step, index] = whole.stages[index].stock - whole.stages[index].overdue
         for place in range(len(whole.links) if step < len(flow) else 0):
             flow[step, place] = whole.links[place].last_sent
+        for place in range(len(watch.stages)):
+            _record(at(world.stages, watch.stages[place]), watch, step, place)
     return NONE
+
+
+@inlined
+def _record(stage: StageRecord, watch: Watch, step: int, place: int) -> None:
+    due = stage.shipped_sum + stage.lost_sum + stage.overdue
+    watch.path[NET_STOCK, step, place] = stage.stock - stage.overdue - (stage.lost_sum - watch.before[place, 1])
+    watch.path[DUE, step, place] = due - watch.before[place, 0]
+    watch.path[POSITION, step, place] = stage.stock + stage.on_order - stage.owed
+    watch.before[place, 0], watch.before[place, 1] = due, stage.lost_sum
 
 
 @inlined

@@ -12,13 +12,15 @@ from typing import Annotated, Any, NamedTuple, get_args, get_type_hints
 import numpy as np
 from numpy.typing import NDArray
 
-from scstudio.api import Floats
+from scstudio.api import Floats, Ints
 
 Records = NDArray[Any]
 NONE = -1
 KNOWN_MEAN, MOVING_AVERAGE, SMOOTHING = range(3)
 # Columns of the totals for each period.
 STOCK_VALUE, OUTSIDE_OVERDUE, SOURCE_ORDERS = range(3)
+# Layers of a watched path.
+NET_STOCK, DUE, POSITION = range(3)
 
 _Int32 = Annotated[int, np.int32]
 _Float32 = Annotated[float, np.float32]
@@ -264,6 +266,21 @@ class World(NamedTuple):
     overdue: Floats
     late: Floats
     lateness: Floats  # outside demand served, by periods late
+
+
+class Watch(NamedTuple):
+    """The stages whose every period is recorded. `path` has a layer for each of NET_STOCK, DUE and POSITION."""
+
+    stages: Ints
+    path: Floats  # by layer, period and watched stage
+    before: Floats  # by watched stage: its units due, and its units lost, up to the last period
+
+    @classmethod
+    def of(cls, stages: Ints, periods: int) -> Watch:
+        return cls(stages, np.empty((3, periods, len(stages))), np.zeros((len(stages), 2)))
+
+
+NO_WATCH = Watch.of(np.zeros(0, np.int64), 0)
 
 
 class Pointers(NamedTuple):

@@ -110,7 +110,11 @@ class Model:
     - `warm_up()`, which compiles or loads what the solver needs before the clock starts;
     - `migrate(scope, values, version) -> values`, which takes the model's own stored values up by one version;
     - `demand_fit(network, settings) -> Result`, whose decisions are each stage's demand, worked out from its sales
-      history, and any labels. An ERP import puts those of the first such model into force, so it must be quick.
+      history, and any labels. An ERP import puts those of the first such model into force, so it must be quick;
+    - `sample_paths(network, settings, options) -> SamplePaths`, by which a simulator serves other models.
+
+    A model that `tunes_on` such a simulator, named by its id, calls `open_paths`. Its network then has the simulator's
+    stage and link fields too, by their own names, and its settings have the simulator's, as `ID.name`.
 
     A shared field that is filled in, but is neither among the inputs nor in `unaffected_by`, earns a notice.
     Models are listed by `rank`, the lowest first, and a new study starts with the first. The start page groups them
@@ -140,12 +144,13 @@ class Model:
     values_version: int = 1
     migrate: str = ""
     demand_fit: str = ""
+    sample_paths: str = ""
+    tunes_on: str = ""
 
     def __post_init__(self) -> None:
         require_id(self.id)
         require_texts(self, "title", "question", "solver", "citation", "help_page", "check", "warm_up", "migrate")
-        require_texts(self, "topic")
-        require_texts(self, "demand_fit")
+        require_texts(self, "topic", "demand_fit", "sample_paths", "tunes_on")
         for part, kind in _PARTS.items():
             items = getattr(self, part)
             if not isinstance(items, tuple | list) or not all(isinstance(item, kind) for item in items):

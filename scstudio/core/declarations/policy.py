@@ -39,6 +39,10 @@ class Policy:
 
     `check`, if given, names a function `(stage) -> Iterable[Problem]`. It reads a field as `stage[policy.key(name)]`.
     A policy that `expedites` keeps the fastest of a stage's alternative sources for `state.expedite` alone.
+
+    `levels` names the fields that say how much stock to keep, so that a model can tune them. Raising them all by one
+    amount must raise the stock by that amount, and leave the orders as they were. A level is in units, or else in
+    periods of mean demand if its unit is `{periods}`.
     """
 
     id: str
@@ -50,6 +54,7 @@ class Policy:
     expedites: bool = False
     values_version: int = 1
     migrate: str = ""
+    levels: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         require_id(self.id)
@@ -58,6 +63,9 @@ class Policy:
         for field in self.stage_fields:
             if field.type in ("text", "table", "distribution", "series"):
                 raise ValueError(f"{self.id}: a policy's field cannot be a {field.type}, as {field.name!r} is.")
+        numbers = {field.name for field in self.stage_fields if field.type in ("number", "integer")}
+        if isinstance(self.levels, str) or not numbers.issuperset(self.levels):
+            raise ValueError(f"{self.id}: levels must be a tuple of the names of its fields that are numbers.")
 
     def fields(self, scope: Scope) -> tuple[Field, ...]:
         return self.stage_fields if scope == "stage" else ()

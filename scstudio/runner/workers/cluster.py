@@ -32,6 +32,7 @@ def needed_plugins(model_ids: Collection[str], studies: Collection[StudyData]) -
     """The versions of these models, and of the policies and models that the studies choose, by id."""
     registry, used = installed(), set(filter(None, model_ids))
     for model in map(registry.model, list(used)):
+        used |= {model.tunes_on} - {""}
         choosers = [each for each in (*model.stage_fields, *model.settings) if each.choices_from]
         # A shared choice may also be kept apart for this model, under its own key.
         keys = [storage_key(model.id, each) for each in choosers] + [f"{model.id}.{each.name}" for each in choosers]
