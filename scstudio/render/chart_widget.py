@@ -67,7 +67,8 @@ class ChartWidget(pg.PlotWidget):  # type: ignore[misc]
         """On two lines where the axis is too short for one."""
         self._titles[axis] = title
         upright = axis.orientation == "left"
-        room = self.height() - _BELOW_AN_AXIS if upright else self.width() - _AXIS_WIDTH
+        beside = self.plotItem.getAxis("left").fixedWidth or _AXIS_WIDTH
+        room = self.height() - _BELOW_AN_AXIS if upright else self.width() - beside + 10
         lines = [title]
         if QFontMetrics(pixel_font(11)).horizontalAdvance(title) > room:
             widths = range(len(title) // 2, len(title) + 1)

@@ -289,13 +289,14 @@ class _Drawer:
         self._plot.addItem(
             pg.ScatterPlotItem(x, y, size=9, brush=self._theme.text, pen=pg.mkPen(self._theme.panel, width=1.5))
         )
+        low, high = self._plot.vb.childrenBounds()[0] or (0, 0)
         for place, here in names.items():
             # Of two that are close, the lower one's name goes under it.
             crowded = (abs(x - place[0]) < 0.2 * np.ptp(x)) & (y > place[1]) & (y - place[1] < 0.2 * np.ptp(y))
             tag = pg.TextItem(
                 ", ".join(here),
                 self._theme.text,
-                anchor=(-0.08, int(not crowded.any())),
+                anchor=(1.08 if place[0] > low + 0.6 * (high - low) else -0.08, int(not crowded.any())),
                 fill=faded(self._theme.panel, 0.8),
             )
             tag.setFont(pixel_font(11))

@@ -2,9 +2,17 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import QModelIndex, Qt, QTimer
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, Qt, QTimer
 from PySide6.QtGui import QShowEvent, QStandardItem, QStandardItemModel
-from PySide6.QtWidgets import QListWidget, QListWidgetItem, QPushButton, QStackedWidget, QWidget
+from PySide6.QtWidgets import (
+    QListWidget,
+    QListWidgetItem,
+    QPushButton,
+    QStackedWidget,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QWidget,
+)
 
 from scstudio.core.study.records import BASE_SCENARIO
 from scstudio.gui.state import scenario_editing
@@ -16,6 +24,15 @@ from scstudio.host.overrides import Difference, orphan_notice, overrides_of
 _NAME = Qt.ItemDataRole.UserRole
 
 
+class _NameEditors(QStyledItemDelegate):
+    def updateEditorGeometry(
+        self, editor: QWidget, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
+    ) -> None:
+        """The whole line, where Qt would give it only the room of the old name."""
+        editor.setFixedWidth(option.rect.width())
+        editor.setGeometry(option.rect)
+
+
 class ScenariosPanel(QWidget):
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -24,6 +41,7 @@ class ScenariosPanel(QWidget):
         self._overrides: list[Difference] = []
         self.buttons = row(STRETCH)
         self.list = QListWidget()
+        self.list.setItemDelegate(_NameEditors(self.list))
         self.list.setAccessibleName("Scenarios")
         self.list.setToolTip("Tick those to compare. Double-click to rename.")
         self.list.currentItemChanged.connect(self._choose)

@@ -33,9 +33,7 @@ class _CellEditors(QStyledItemDelegate):
         line = self.open = QLineEdit(parent, maxLength=10_000_000)
         line.setProperty("role", "cell")
         field, count = self._rows.fields[key], len(self._rows.outline.rows_at(self._view.lines_typed_in(index)))
-        line.textChanged.connect(
-            lambda text: self._view.previewed.emit(preview(text, field, count) if line.hasFocus() else "")
-        )
+        line.textEdited.connect(lambda text: self._view.previewed.emit(preview(text, field, count)))
         if choices:
             line.setCompleter(QCompleter(choices, line, caseSensitivity=Qt.CaseSensitivity.CaseInsensitive))
         return line
