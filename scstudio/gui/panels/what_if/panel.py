@@ -19,7 +19,6 @@ class WhatIfPanel(QWidget):
         self._document, self._session = document, session
         self.empty, self._pages = EmptyState(), QStackedWidget()
         self.sheet = ResultSheet(document, appearance, QWidget())
-        self.sheet.splitter.setSizes([280, 480, 680])
         self._pages.addWidget(self.empty)
         self._pages.addWidget(self.sheet)
         self._activity, self._progress = label("", "muted"), QProgressBar(textVisible=False)

@@ -1,4 +1,4 @@
-"""A result's main figures, how far to trust them, and its notices."""
+"""A result's main figures, and how far to trust them."""
 
 from __future__ import annotations
 
@@ -23,10 +23,14 @@ class HeadlinePanel(QWidget):
         self.figure.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.unit.setAlignment(Qt.AlignmentFlag.AlignBottom)
         self.unit.setContentsMargins(0, 0, 0, 5)
-        self._others, self._notices = column(spacing=4), column(spacing=6)
-        top = column(self.caption, row(self.figure, self.unit, STRETCH), self.change, self.status, spacing=0)
+        self._others = column(spacing=4)
+        self.scope = label("For the whole network, unfiltered", "hint", wrap=True)
+        self.scope.hide()
+        top = column(
+            self.caption, row(self.figure, self.unit, STRETCH), self.change, self.status, self.scope, spacing=0
+        )
         make_panel(self).setLayout(
-            column(self.banner, top, controls, self.summary, self._others, self._notices, STRETCH, margin=12, spacing=9)
+            column(self.banner, top, controls, self.summary, self._others, STRETCH, margin=12, spacing=9)
         )
 
     def show_result(self, result: Result, metrics: Sequence[str]) -> None:
@@ -64,9 +68,6 @@ class HeadlinePanel(QWidget):
             line = row(caption, label(value, "value"))
             line.setStretch(0, 1)
             self._others.addLayout(line)
-        clear(self._notices)
-        for notice in result.notices:
-            self._notices.addWidget(label(notice, "banner", wrap=True))
 
     def show_change(self, result: Result, earlier: Result | None, names: Sequence[str]) -> None:
         """How the main figure differs from the last run's."""
