@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QAbstractScrollArea, QMainWindow, QStackedWidget, QTabWidget
+from PySide6.QtWidgets import QAbstractScrollArea, QMainWindow, QStackedWidget
 
 from scstudio.core.problems import InputError
 from scstudio.gui.canvas.answer_layer import AnswerLayer
@@ -15,6 +15,7 @@ from scstudio.gui.canvas.palette import Palette
 from scstudio.gui.canvas.playback import PlaybackBar
 from scstudio.gui.canvas.pointer import Pointer
 from scstudio.gui.canvas.view import Canvas
+from scstudio.gui.panels.filter.bar import FilterBar
 from scstudio.gui.panels.inspector.panel import Inspector
 from scstudio.gui.panels.outline import Outline
 from scstudio.gui.panels.problems import ProblemsPanel
@@ -35,6 +36,8 @@ from scstudio.gui.shell.commands.what_if_menu import WhatIfMenu
 from scstudio.gui.shell.exports import Exports
 from scstudio.gui.shell.file_commands import FileCommands
 from scstudio.gui.shell.imports import Imports
+from scstudio.gui.shell.panel_folds import PanelFolds
+from scstudio.gui.shell.panel_tabs import PanelTabs
 from scstudio.gui.shell.pickers import ModelPicker, ScenarioPicker
 from scstudio.gui.shell.status import StatusBar
 from scstudio.gui.state.appearance import Appearance
@@ -68,6 +71,7 @@ class MainWindow(QMainWindow):
         self.playback = PlaybackBar(canvas, self.runs, appearance)
         self.stage_palette, self.outline = Palette(canvas, appearance), Outline(document)
         self.inspector = Inspector(document, self.checker, self.runs)
+        self.filter_bar = FilterBar(document)
         self.results = ResultsPanel(document, self.runs, appearance)
         self.stage_sheet, self.link_sheet = (
             SheetPanel(each, document, self.checker, appearance) for each in ("stage", "link")
@@ -104,6 +108,7 @@ class MainWindow(QMainWindow):
     def show_what_if(self) -> None:
         """With room for its charts."""
         self.tabs.setCurrentWidget(self.what_if)
+        self._folds.show_tabs()
         total = sum(self._whole.sizes())
         if self.tabs.height() < (wanted := int(total * _WHAT_IF_SHARE)):
             self._whole.setSizes([total - wanted, wanted])
@@ -129,14 +134,14 @@ class MainWindow(QMainWindow):
         self.runs.switch_live(False)
         for part in (self.runs, self.session, self.checker, self.recovery):
             part.close()
+        self._folds.unfold_all()
         self._arrangement.remember()
         self.document.undo_stack.blockSignals(True)  # it clears itself as it is destroyed, after its listeners
         event.accept()
 
     def _arrange(self) -> None:
         self.toolbar = self.addToolBar("Main")
-        self.tabs = QTabWidget()
-        self.tabs.tabBar().setAccessibleName("Panels")
+        self.tabs = PanelTabs(self.filter_bar)
         tabs = {
             "Results": self.results,
             "Stages": self.stage_sheet,
@@ -154,14 +159,15 @@ class MainWindow(QMainWindow):
         )
         side = panel(column(self.stage_palette, self.outline, margin=10))
         top = splitter(Qt.Orientation.Horizontal, (side, 184, 0), (middle, 900, 1), (self.inspector, 310, 0))
-        self._whole = whole = splitter(Qt.Orientation.Vertical, (top, 550, 3), (self.tabs, 260, 1))
+        self._whole = whole = splitter(Qt.Orientation.Vertical, (top, 480, 3), (self.tabs, 300, 1))
+        self._folds = PanelFolds(whole, side, self.inspector, self.tabs)
         self._pages = QStackedWidget()
         self._pages.addWidget(whole)
         self._pages.addWidget(self.start_page)
         self.setCentralWidget(self._pages)
         self.setStatusBar(StatusBar(self.document, self.runs))
         self._arrangement = Arrangement(
-            self, self.preferences, {"top": top, "whole": whole, "results": self.results.splitter}
+            self, self.preferences, {"top": top, "whole": whole, "result": self.results.splitter}
         )
 
     def _add_menus(self) -> None:
@@ -179,6 +185,10 @@ class MainWindow(QMainWindow):
         view.add_switches(self.minimap)
         view.add_themes(self.appearance)
         view.add_places(self.inspector, self.tabs)
+        menu, chosen = commands.menus["view"], document.filter
+        commands.add(menu, "filter", "Filt&er the stages", self.filter_bar.setFocus, ["Ctrl+Shift+F"])
+        commands.add(menu, "clear-filter", "Clear t&he filter", chosen.clear, when=lambda: chosen.wanted)
+        self._folds.add_commands(commands, menu)
         NetworkMenu(commands, self.canvas, self.in_place, self.stage_palette)
 
         menu = commands.add_menu("run", "&Run")
@@ -203,6 +213,7 @@ class MainWindow(QMainWindow):
         self._way_back = self.start_page.offer(commands.actions["start"], "Back to the open study", "undo")
         for signal in (
             document.selection_changed,
+            document.filter.changed,
             document.undo_stack.indexChanged,
             self.runs.state_changed,
             self.canvas.redrawn,
@@ -223,6 +234,9 @@ class MainWindow(QMainWindow):
         self.files.import_needed.connect(self.imports.ask)
         self.imports.updated.connect(lambda: self.show_start_page(False))
         self.files.disk.changed.connect(self._warn_of_disk)
+        self.filter_bar.selected.connect(self._show_where_to_edit)
+        self.problems.field_requested.connect(self._folds.show_inspector)
+        self.runs.requested.connect(self._folds.show_tabs)
         self.problems.field_requested.connect(self.inspector.focus_field)
         self.problems.count_changed.connect(self._count_problems)
         self.results.problems_requested.connect(lambda: self.tabs.setCurrentWidget(self.problems))
@@ -236,6 +250,12 @@ class MainWindow(QMainWindow):
         """While a comparison is in view, the drawing shows the chosen scenario's differences."""
         in_view = self.tabs.currentWidget() is self.what_if
         self.answer_layer.show_instead(self.session.differences() if in_view else None)
+
+    def _show_where_to_edit(self) -> None:
+        if self.stage_sheet.isVisible():
+            self.stage_sheet.setFocus()
+        else:
+            self._folds.show_inspector()
 
     def _start_with(self, model_id: str) -> None:
         self.document.choose_model(model_id)
@@ -253,6 +273,7 @@ class MainWindow(QMainWindow):
         self.tabs.setTabText(self.tabs.indexOf(self.problems), f"Problems ({count:,})")
 
     def _show_opened(self) -> None:
+        self._folds.show_drawing()
         self.show_start_page(False)
         self.tabs.setCurrentWidget(self.problems if self.document.notices else self.results)
         for area in self._whole.findChildren(QAbstractScrollArea):

@@ -1,0 +1,1 @@
+"""The bar that sets the filter."""
