@@ -67,6 +67,7 @@ def to_bytes(study: StudyData) -> bytes:
     head |= _filled(conventions=study.conventions and _conventions_entry(study.conventions))
     head |= _filled(threshold=study.threshold and study.threshold._asdict())
     head |= _filled(value_versions=_sorted(study.value_versions), settings=_sorted(study.settings))
+    head |= _filled(card_positions={key: _sorted(each) for key, each in _sorted(study.card_positions).items()})
     stages = (
         {"id": each.id, "name": each.name, **_filled(position=_position(each), values=_sorted(each.values))}
         for each in study.stages.values()
@@ -101,6 +102,10 @@ def from_bytes(data: bytes, file_name: str) -> StudyData:
     study.source = DataSource(**document["source"]) if "source" in document else None
     study.value_versions = document.get("value_versions", {})
     study.settings = merged({}, document.get("settings", {}))
+    study.card_positions = {
+        key: {text: (float(x), float(y)) for text, (x, y) in positions.items()}
+        for key, positions in document.get("card_positions", {}).items()
+    }
     for each in document["stages"]:
         position = (float(each["position"][0]), float(each["position"][1])) if "position" in each else None
         study.stages[each["id"]] = StageRecord(each["id"], each["name"], merged({}, each.get("values", {})), position)

@@ -121,6 +121,7 @@ class _Study(TypedDict):
     stages: list[_Stage]
     links: list[_Link]
     groups: NotRequired[list[_Group]]
+    card_positions: NotRequired[dict[StrictStr, dict[StrictStr, tuple[_Coordinate, _Coordinate]]]]
     notes: NotRequired[list[_Note]]
     scenarios: NotRequired[list[_Scenario]]
     reviews: NotRequired[list[_Review]]

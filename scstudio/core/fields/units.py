@@ -56,6 +56,11 @@ class Units:
         figure, words = self.amount(value, unit)
         return f"{figure}{self.plus_minus(margin, unit)} {words}".strip()
 
+    def span(self, low: float, high: float, unit: str = "") -> str:
+        """`2–9 days`, or `9 days` where the two read alike."""
+        first, last = self.amount(low, unit)[0], self.amount(high, unit)[0]
+        return ("" if first == last else f"{first} to " if low < 0 else f"{first}–") + self.text(high, unit)
+
     def change(self, difference: float, unit: str = "", margin: float | None = None) -> str:
         """`+$1,200`, `−0.4 ± 0.1 points`."""
         sign, size = "−" if difference < 0 else "+", self.amount(abs(difference), unit)[0].removesuffix("%")

@@ -6,6 +6,7 @@ import bisect
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from scstudio.core.geometry.packing import Pair, connected_parts, shelf_width, shelved
 from scstudio.core.study.fragments import extract
@@ -27,26 +28,35 @@ _LONE_CARD = (CARD_WIDTH + 24, ROW_PITCH)
 _Neighbours = Mapping[str, Sequence[str]]
 
 
+class Layout(NamedTuple):
+    positions: list[Position]
+    packed: bool
+
+
 def layered_positions(study: StudyData) -> dict[str, Position]:
     """A position for every stage. Each link runs left to right, unless it is part of a loop."""
     number = {stage_id: place for place, stage_id in enumerate(study.stages)}
     links = [(number[link.source], number[link.target]) for link in study.links.values()]
-    return dict(zip(study.stages, card_positions(len(number), links), strict=True))
+    return dict(zip(study.stages, card_positions(len(number), links).positions, strict=True))
 
 
-def card_positions(count: int, links: Sequence[Pair], *, width: float | None = None) -> list[Position]:
-    """For cards that are numbered from 0. Many unconnected parts are set in rows, of this `width` if one is given."""
+def card_positions(count: int, links: Sequence[Pair], *, width: float | None = None, spread: bool = True) -> Layout:
+    """For cards that are numbered from 0. Many unconnected parts are packed in rows, of this `width` if one is given.
+
+    With `spread`, the columns of a tall network move apart, so that its links stay legible and it fills a window.
+    """
     parts = connected_parts(count, links)
     if links and (len(parts) <= _MOST_PARTS_IN_LINE or count <= _MOST_CARDS_IN_LINE):
-        return _in_echelons(count, links, _SWEEPS if len(links) <= _MOST_LINKS_POLISHED else _QUICK_SWEEPS)
+        sweeps = _SWEEPS if len(links) <= _MOST_LINKS_POLISHED else _QUICK_SWEEPS
+        return Layout(_in_echelons(count, links, sweeps, spread), packed=False)
     if not links and count <= _MOST_PARTS_IN_LINE:
-        return [(0.0, row * ROW_PITCH) for row in range(count)]
+        return Layout([(0.0, row * ROW_PITCH) for row in range(count)], packed=False)
     parts.sort(key=lambda part: not part.links)
     # Most of a company's items take the same few paths, so each shape is laid out once.
     numbers: dict[tuple[int, tuple[Pair, ...]], int] = {}
     shapes = [numbers.setdefault((len(part.cards), tuple(part.links)), len(numbers)) for part in parts]
     polished = len(numbers) <= _MOST_SHAPES_POLISHED and sum(len(pairs) for _, pairs in numbers) <= _MOST_LINKS_POLISHED
-    layouts = [_from_corner(_in_echelons(size, pairs, _SWEEPS if polished else 1)) for size, pairs in numbers]
+    layouts = [_from_corner(_in_echelons(size, pairs, _SWEEPS if polished else 1, spread)) for size, pairs in numbers]
     boxes = [_size_with_margin(layout) for layout in layouts]
     sizes = [boxes[shape] for shape in shapes]
     corners = shelved(sizes, width or shelf_width(sizes, _WIDTH_TO_HEIGHT))
@@ -54,7 +64,7 @@ def card_positions(count: int, links: Sequence[Pair], *, width: float | None = N
     for part, shape, (left, top) in zip(parts, shapes, corners, strict=True):
         for card, (x, y) in zip(part.cards, layouts[shape], strict=True):
             positions[card] = left + x, top + y
-    return positions
+    return Layout(positions, packed=True)
 
 
 def _from_corner(layout: list[Position]) -> list[Position]:
@@ -68,7 +78,7 @@ def _size_with_margin(layout: list[Position]) -> Position:
     return max(x for x, _ in layout) + COLUMN_PITCH + 40, max(y for _, y in layout) + 1.5 * ROW_PITCH
 
 
-def _in_echelons(count: int, links: Sequence[Pair], sweeps: int) -> list[Position]:
+def _in_echelons(count: int, links: Sequence[Pair], sweeps: int, spread: bool) -> list[Position]:
     ids = [str(card) for card in range(count)]
     study = StudyData(
         stages={key: StageRecord(key, key, {}) for key in ids},
@@ -76,11 +86,11 @@ def _in_echelons(count: int, links: Sequence[Pair], sweeps: int) -> list[Positio
             str(place): LinkRecord("", ids[source], ids[target], {}) for place, (source, target) in enumerate(links)
         },
     )
-    positions = _swept(study, sweeps)
+    positions = _swept(study, sweeps, spread)
     return [positions[key] for key in ids]
 
 
-def _swept(study: StudyData, sweeps: int) -> dict[str, Position]:
+def _swept(study: StudyData, sweeps: int, spread: bool) -> dict[str, Position]:
     suppliers: dict[str, list[str]] = defaultdict(list)
     customers: dict[str, list[str]] = defaultdict(list)
     for link in study.links.values():
@@ -103,8 +113,8 @@ def _swept(study: StudyData, sweeps: int) -> dict[str, Position]:
     for column in columns[::-1] + columns:
         column.sort(key=row.__getitem__)
         _settle(column, row, [suppliers, customers], tallest, reorder=False)
-    # Columns of a tall network move apart, so that its links stay legible and it fills a window.
-    pitch = max(COLUMN_PITCH, 20 * round(tallest * ROW_PITCH * _WIDTH_TO_HEIGHT / max(3, len(columns) - 1) / 20))
+    wide = 20 * round(tallest * ROW_PITCH * _WIDTH_TO_HEIGHT / max(3, len(columns) - 1) / 20)
+    pitch = max(COLUMN_PITCH, wide) if spread else COLUMN_PITCH
     return {
         stage_id: (index * float(pitch), float(round(row[stage_id] * ROW_PITCH)))
         for index, column in enumerate(columns)

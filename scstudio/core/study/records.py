@@ -114,6 +114,8 @@ class StudyData:
     scenarios: dict[str, Scenario] = field(default_factory=dict)
     groups: dict[str, Group] = field(default_factory=dict)
     notes: dict[str, Note] = field(default_factory=dict)
+    # Where folded cards stand, by the label's storage key and then by its text. It is replaced, never changed.
+    card_positions: Mapping[str, Mapping[str, Position]] = field(default_factory=dict)
     source: DataSource | None = None
     value_versions: Mapping[str, int] = field(default_factory=dict)
     reviews: dict[str, Review] = field(default_factory=dict)
