@@ -6,8 +6,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
 
 from scstudio.core.study.records import Group, Note
-from scstudio.render.cards import elided
 from scstudio.render.drawing import Drawing
+from scstudio.render.lettering import elided
 from scstudio.render.scene import Scene
 from scstudio.render.theme import blend, faded, pixel_font
 from scstudio.render.viewport import Viewport
@@ -66,6 +66,14 @@ def paint_groups(painter: QPainter, scene: Scene) -> None:
         painter.drawRoundedRect(frame & scene.viewport.rect.adjusted(-20, -20, 20, 20), 8, 8)
         painter.setPen(QColor(theme.accent if chosen else theme.muted))
         painter.drawText(title, Qt.AlignmentFlag.AlignCenter, elided(painter, group.name, title.width() - 6))
+
+
+def paint_caption(painter: QPainter, scene: Scene) -> None:
+    """A picture says which view of the study it shows."""
+    painter.setFont(pixel_font(12))
+    painter.setPen(QColor(scene.theme.muted))
+    box = QRectF(12, 4, scene.viewport.width - 24, _TITLE_HEIGHT)
+    painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, elided(painter, scene.caption, box.width()))
 
 
 def paint_notes(painter: QPainter, scene: Scene) -> None:

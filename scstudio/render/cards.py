@@ -8,33 +8,27 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen, QPolygonF
 
-from scstudio.core.fields.units import count_of
-from scstudio.core.geometry.layout import CARD_HEIGHT, CARD_WIDTH
-from scstudio.core.problems import printable
-from scstudio.render.drawing import Indexes
+from scstudio.core.geometry.arrangement import SLIM_CARD
+from scstudio.core.study.index import Indexes
 from scstudio.render.icons import paint_icon
+from scstudio.render.lettering import elided, shortened
 from scstudio.render.marks import Mark
 from scstudio.render.scene import Scene
 from scstudio.render.theme import Theme, blend, faded, pixel_font
 
-FULL_CARD_ZOOM = 0.6
-NAME_ZOOM = 0.21
-CARD = QRectF(-CARD_WIDTH / 2, -CARD_HEIGHT / 2, CARD_WIDTH, CARD_HEIGHT)
 _NO_MARK = Mark("")
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _LEAST_TILE_HEIGHT = 4.0
 _OFF_OPACITY = 0.35
 _MOST_TRIANGLES_FROM_AFAR = 400
+_MOST_TILES_BY_THE_PIXEL = 25_000
+_SLIM_NAME_WIDTH = 124.0
 
 
 def paint_cards(painter: QPainter, scene: Scene) -> None:
     visible = scene.drawing.stages_in(scene.viewport.visible().adjusted(-20, -20, 20, 20))
-    if scene.viewport.zoom >= FULL_CARD_ZOOM:
-        _paint_full(painter, scene, visible)
-    elif scene.viewport.zoom >= NAME_ZOOM:
-        _paint_named(painter, scene, visible)
-    else:
-        _paint_tiles(painter, scene, visible)
+    {"full": _paint_full, "names": _paint_named, "tiles": _paint_tiles}[scene.detail](painter, scene, visible)
     if scene.marks.legend and scene.marks.legend.size_label:
         _paint_discs(painter, scene, visible)
 
@@ -42,7 +36,7 @@ def paint_cards(painter: QPainter, scene: Scene) -> None:
 def _paint_discs(painter: QPainter, scene: Scene, visible: Indexes) -> None:
     """A disc on each card's corner, whose area shows the size."""
     drawing, zoom = scene.drawing, scene.viewport.zoom
-    points = scene.viewport.all_to_view(drawing.xy[visible] + np.array([CARD.left(), CARD.top()]) * (zoom >= NAME_ZOOM))
+    points = scene.viewport.all_to_view(drawing.xy[visible] - (0 if scene.detail == "tiles" else drawing.half_card))
     sizes = [scene.marks.by_stage.get(drawing.stage_ids[index], _NO_MARK).size or 0.0 for index in visible.tolist()]
     painter.setPen(QPen(QColor(scene.theme.accent), 0))
     painter.setBrush(faded(scene.theme.accent, 0.35))
@@ -73,11 +67,6 @@ def mark_color(scene: Scene, mark: Mark) -> QColor:
     return blend(color, scene.theme.card_border, 0.8) if scene.marks.stale else color
 
 
-def elided(painter: QPainter, text: str, width: float) -> str:
-    """Shortened in the middle, since part numbers tend to differ at the end."""
-    return QFontMetricsF(painter.font()).elidedText(printable(text[:300]), Qt.TextElideMode.ElideMiddle, width)
-
-
 def _paint_frame(painter: QPainter, scene: Scene, stage_id: str, mark: Mark, box: QRectF, radius: float) -> None:
     theme = scene.theme
     fill, edge, width = QColor(theme.card), QColor(theme.card_border), 1.0
@@ -89,95 +78,168 @@ def _paint_frame(painter: QPainter, scene: Scene, stage_id: str, mark: Mark, box
         edge, width = QColor(theme.accent), 2.2
     elif stage_id in scene.faulty:
         edge, width = QColor(theme.error), 1.6
-    elif stage_id == scene.hovered:
+    elif stage_id == scene.hovered or stage_id in scene.partly_selected:
         edge = QColor(theme.accent)
     if stage_id in scene.highlighted:
         painter.setPen(QPen(QColor(theme.path), 2.5))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.drawRoundedRect(box.adjusted(-2.5, -2.5, 2.5, 2.5), radius + 2.5, radius + 2.5)
-    painter.setPen(QPen(edge, width))
+    painter.setPen(
+        QPen(edge, width, Qt.PenStyle.DashLine if stage_id in scene.partly_selected else Qt.PenStyle.SolidLine)
+    )
     painter.setBrush(fill)
     painter.drawRoundedRect(box, radius, radius)
 
 
 def _paint_full(painter: QPainter, scene: Scene, visible: Indexes) -> None:
-    drawing, theme, zoom = scene.drawing, scene.theme, scene.viewport.zoom
-    name_font, caption_font = pixel_font(13, bold=True), pixel_font(12)
-    for index, (x, y) in zip(visible.tolist(), scene.viewport.all_to_view(drawing.xy[visible]).tolist(), strict=True):
-        stage_id = drawing.stage_ids[index]
-        mark = scene.marks.by_stage.get(stage_id, _NO_MARK)
+    drawing, zoom = scene.drawing, scene.viewport.zoom
+    slim = drawing.shape is SLIM_CARD
+    card = QRectF(QPointF(*-drawing.half_card), QPointF(*drawing.half_card))
+    marks = [scene.marks.by_stage.get(drawing.stage_ids[index], _NO_MARK) for index in visible.tolist()]
+    painter.setFont(pixel_font(12 if slim else 13, bold=True))
+    counted = not scene.marks.stale and any(mark.alert_count for mark in marks)
+    room = _SLIM_NAME_WIDTH if slim else card.width() - (88 if counted else 48)
+    names = shortened(painter, [drawing.name(index) for index in visible.tolist()], room)
+    points = scene.viewport.all_to_view(drawing.xy[visible]).tolist()
+    for index, (x, y), name, mark in zip(visible.tolist(), points, names, marks, strict=True):
+        card_id = drawing.stage_ids[index]
         painter.save()
         painter.translate(x, y)
         painter.scale(zoom, zoom)
         painter.setOpacity(_OFF_OPACITY if drawing.stage_off[index] else 1.0)
-        if stage_id in drawing.folded:
-            _paint_frame(painter, scene, "", _NO_MARK, CARD.translated(4, -4), 9)
-        _paint_frame(painter, scene, stage_id, mark, CARD, 9)
-        faulty = stage_id in scene.faulty
-        name, color = ("warning", theme.error) if faulty else (drawing.kind(index), theme.accent)
-        paint_icon(painter, name, color, QRectF(CARD.left() + 10, -12, 24, 24))
-        left, width = CARD.left() + 42, CARD_WIDTH - 48
-        painter.setFont(name_font)
-        painter.setPen(QColor(theme.text))
-        painter.drawText(QRectF(left, -20, width, 20), _LEFT, elided(painter, drawing.name(index), width))
-        if mark.triangle:
-            size = 14 + 12 * (mark.level or 0)
-            paint_triangle(
-                painter, QPointF(CARD.right() - 20, 21 - size * 0.44), size, mark_color(scene, mark), theme.card
-            )
-            width -= 28
-        painter.setFont(caption_font)
-        painter.setPen(QColor(theme.text if mark.is_colored and not scene.marks.stale else theme.muted))
-        caption = mark.caption if mark.caption and not scene.marks.stale else _input_caption(scene, index)
-        painter.drawText(QRectF(left, 0, width, 19), _LEFT, elided(painter, caption, width))
-        if scene.editable and stage_id not in drawing.folded:
-            _paint_ports(painter, theme, active=stage_id == scene.hovered or stage_id in scene.selected_stages)
+        if card_id in drawing.folded and not slim:
+            _paint_frame(painter, scene, "", _NO_MARK, card.translated(4, -4), 9)
+        _paint_frame(painter, scene, card_id, mark, card, 5 if slim else 9)
+        icon, color = (
+            ("warning", scene.theme.error) if card_id in scene.faulty else (drawing.kind(index), scene.theme.accent)
+        )
+        paint_icon(
+            painter, icon, color, QRectF(card.left() + 6, -7, 14, 14) if slim else QRectF(card.left() + 10, -12, 24, 24)
+        )
+        (_write_one_line if slim else _write_two_lines)(painter, scene, index, name, mark, card)
+        active = card_id == scene.hovered or card_id in scene.selected_stages
+        if scene.editable and drawing.has_ports(card_id) and (active or not slim):
+            _paint_ports(painter, scene.theme, card, active=active)
         painter.restore()
 
 
-def _input_caption(scene: Scene, index: int) -> str:
-    if group := scene.drawing.folded.get(scene.drawing.stage_ids[index]):
-        return count_of(len(group.members), "stage")
-    lead_time = scene.drawing.values(index).get("lead_time")
-    return "no lead time" if lead_time is None else "takes " + scene.drawing.units.text(lead_time, "{periods}")
+def _write_two_lines(painter: QPainter, scene: Scene, index: int, name: str, mark: Mark, card: QRectF) -> None:
+    left, width = card.left() + 42, card.width() - 48
+    painter.setPen(QColor(scene.theme.text))
+    painter.drawText(QRectF(left, -20, width, 20), _LEFT, name)
+    _paint_alert_count(painter, scene, mark, QPointF(card.right() - 7, -11))
+    if mark.triangle:
+        size = 14 + 12 * (mark.level or 0)
+        centre = QPointF(card.right() - 20, 21 - size * 0.44)
+        paint_triangle(painter, centre, size, mark_color(scene, mark), scene.theme.card)
+        width -= 28
+    caption = _caption(scene, index, mark)
+    _use_caption_style(painter, scene, mark, 12)
+    if scene.drawing.fold_by and caption != (contents := scene.drawing.contents(index)) and contents:
+        both = f"{contents} · {caption}"
+        caption = both if QFontMetricsF(painter.font()).horizontalAdvance(both) <= width else caption
+    painter.drawText(QRectF(left, 0, width, 19), _LEFT, elided(painter, caption, width))
 
 
-def _paint_ports(painter: QPainter, theme: Theme, *, active: bool) -> None:
+def _write_one_line(painter: QPainter, scene: Scene, index: int, name: str, mark: Mark, card: QRectF) -> None:
+    """The name, then what there is room for of a note, and the figure at the right."""
+    box = card.adjusted(25, 0, -7, 0)
+    painter.setPen(QColor(scene.theme.text))
+    painter.drawText(box, _LEFT, name)
+    box.setLeft(box.left() + QFontMetricsF(painter.font()).horizontalAdvance(name) + 7)
+    box.setRight(box.right() - _paint_alert_count(painter, scene, mark, QPointF(box.right() + 3, 0)))
+    if mark.triangle:
+        size = 8 + 7 * (mark.level or 0)
+        paint_triangle(painter, QPointF(box.right() - 6, 0), size, mark_color(scene, mark), scene.theme.card)
+        box.setRight(box.right() - 17)
+    _use_caption_style(painter, scene, mark, 12)
+    caption, metrics = _caption(scene, index, mark), QFontMetricsF(painter.font())
+    painter.drawText(box, _RIGHT, elided(painter, caption, box.width()))
+    drawing, room = scene.drawing, box.width() - metrics.horizontalAdvance(caption) - 6
+    note = (
+        drawing.contents(index)
+        if drawing.fold_by
+        else ""
+        if drawing.focus and drawing.focus.item
+        else drawing.values(index).get("description")
+    )
+    if note and note != caption and room > 44:
+        painter.setFont(pixel_font(11))
+        painter.setPen(QColor(scene.theme.muted))
+        painter.drawText(box, _LEFT, elided(painter, str(note), room, Qt.TextElideMode.ElideRight))
+
+
+def _use_caption_style(painter: QPainter, scene: Scene, mark: Mark, size: int) -> None:
+    painter.setFont(pixel_font(size))
+    painter.setPen(QColor(scene.theme.text if mark.is_colored and not scene.marks.stale else scene.theme.muted))
+
+
+def _paint_alert_count(painter: QPainter, scene: Scene, mark: Mark, right: QPointF) -> float:
+    """Return the width that it takes."""
+    if not mark.alert_count or scene.marks.stale:
+        return 0.0
+    painter.setFont(pixel_font(11, bold=True))
+    text = f"{mark.alert_count:,}"
+    width = max(15.0, QFontMetricsF(painter.font()).horizontalAdvance(text) + 8)
+    box = QRectF(right.x() - width, right.y() - 7.5, width, 15)
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(QColor(scene.theme.error))
+    painter.drawRoundedRect(box, 7.5, 7.5)
+    painter.setPen(QColor(scene.theme.on_accent))
+    painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+    return width + 2
+
+
+def _caption(scene: Scene, index: int, mark: Mark) -> str:
+    drawing = scene.drawing
+    if mark.caption and not scene.marks.stale:
+        return mark.caption
+    if drawing.stage_ids[index] in drawing.folded:
+        return drawing.contents(index)
+    lead_time = drawing.values(index).get("lead_time")
+    return "no lead time" if lead_time is None else "takes " + drawing.units.text(lead_time, "{periods}")
+
+
+def _paint_ports(painter: QPainter, theme: Theme, card: QRectF, *, active: bool) -> None:
     painter.setPen(QPen(QColor(theme.accent if active else theme.link), 1.0))
     painter.setBrush(QColor(theme.accent if active else theme.card))
-    radius = 5 if active else 3
-    for x in (CARD.left(), CARD.right()):
+    radius = min(5.0, card.height() / 5) if active else 3
+    for x in (card.left(), card.right()):
         painter.drawEllipse(QPointF(x, 0), radius, radius)
 
 
 def _paint_named(painter: QPainter, scene: Scene, visible: Indexes) -> None:
     drawing, theme, zoom = scene.drawing, scene.theme, scene.viewport.zoom
-    width, height = CARD_WIDTH * zoom, max(CARD_HEIGHT * zoom, 13)
+    width, height = drawing.shape.width * zoom, max(drawing.shape.height * zoom, 13)
     painter.setFont(pixel_font(min(11, max(8, round(26 * zoom)))))
-    for index, (x, y) in zip(visible.tolist(), scene.viewport.all_to_view(drawing.xy[visible]).tolist(), strict=True):
+    names = shortened(painter, [drawing.name(index) for index in visible.tolist()], round(width) - 4)
+    points = scene.viewport.all_to_view(drawing.xy[visible]).tolist()
+    for index, (x, y), name in zip(visible.tolist(), points, names, strict=True):
         stage_id = drawing.stage_ids[index]
         mark = scene.marks.by_stage.get(stage_id, _NO_MARK)
         box = QRectF(x - width / 2, y - height / 2, width, height)
         painter.setOpacity(_OFF_OPACITY if drawing.stage_off[index] else 1.0)
         _paint_frame(painter, scene, stage_id, mark, box, 3 + 4 * zoom)
         painter.setPen(QColor(theme.text))
-        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, elided(painter, drawing.name(index), width - 4))
+        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, name)
         if mark.triangle:
             size = min(height, 20) * (0.65 + 0.55 * (mark.level or 0))
             paint_triangle(painter, QPointF(box.right() + size * 0.55, y), size, mark_color(scene, mark), theme.canvas)
     painter.setOpacity(1.0)
 
 
-def tile_size(zoom: float) -> tuple[float, float]:
-    return max(CARD_WIDTH * zoom, 7.0), max(CARD_HEIGHT * zoom, _LEAST_TILE_HEIGHT)
+def tile_size(scene: Scene) -> tuple[float, float]:
+    shape, zoom = scene.drawing.shape, scene.viewport.zoom
+    return max(shape.width * zoom, 7.0), max(shape.height * zoom, _LEAST_TILE_HEIGHT)
 
 
 def _paint_tiles(painter: QPainter, scene: Scene, visible: Indexes) -> None:
     drawing, theme, view = scene.drawing, scene.theme, scene.viewport
-    width, height = tile_size(view.zoom)
+    width, height = tile_size(scene)
     points = view.all_to_view(drawing.xy)
     if height <= _LEAST_TILE_HEIGHT:  # many stages share a pixel, so draw each place once
-        visible = visible[np.unique(points[visible].round() @ [1e6, 1], return_index=True)[1]]
+        cell = [1, 1] if len(visible) <= _MOST_TILES_BY_THE_PIXEL else [width - 1, height - 1]
+        visible = visible[np.unique((points[visible] / cell).round() @ [1e6, 1], return_index=True)[1]]
     plain = blend(theme.card_border, theme.link, 0.35)
     colors: dict[tuple[object, ...], int] = {}
     groups: dict[int, list[QRectF]] = defaultdict(list)
@@ -185,10 +247,21 @@ def _paint_tiles(painter: QPainter, scene: Scene, visible: Indexes) -> None:
         visible.tolist(), points[visible].tolist(), drawing.stage_off[visible].tolist(), strict=True
     ):
         mark = scene.marks.by_stage.get(drawing.stage_ids[index], _NO_MARK)
-        look = off, mark.alert, mark.category, mark.level is not None and 1 + int(mark.level * 12)
+        look = (
+            off,
+            mark.alert or mark.alert_count > 0,
+            mark.category,
+            mark.level is not None and 1 + int(mark.level * 12),
+        )
         if look not in colors:
             colors[look] = (
-                faded(plain, _OFF_OPACITY) if off else mark_color(scene, mark) if mark.is_colored else plain
+                faded(plain, _OFF_OPACITY)
+                if off
+                else QColor(theme.error)
+                if mark.alert_count
+                else mark_color(scene, mark)
+                if mark.is_colored
+                else plain
             ).rgba()
         groups[colors[look]].append(QRectF(x - width / 2, y - height / 2, width, height))
     painter.setPen(Qt.PenStyle.NoPen)

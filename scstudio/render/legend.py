@@ -7,7 +7,8 @@ from typing import NamedTuple
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QLinearGradient, QPainter, QPen
 
-from scstudio.render.cards import elided, paint_triangle
+from scstudio.render.cards import paint_triangle
+from scstudio.render.lettering import elided
 from scstudio.render.name_tags import paint_plate
 from scstudio.render.scene import Scene
 from scstudio.render.theme import Theme, faded, pixel_font

@@ -8,7 +8,8 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
 
-from scstudio.render.drawing import Indexes, Points, along_curves
+from scstudio.core.study.index import Indexes
+from scstudio.render.drawing import Points, along_curves
 from scstudio.render.scene import Scene
 from scstudio.render.theme import faded
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import count
 from typing import NamedTuple
 
-from scstudio.core.results import Result
-from scstudio.core.study.records import Group
+from scstudio.core.fields.units import Units
+from scstudio.core.results import Output, Result
 from scstudio.core.views import Overlay
 
 
@@ -22,6 +23,7 @@ class Mark(NamedTuple):
     alert: bool = False
     category: int | None = None  # a colour of the chart palette, in place of the ramp
     size: float | None = None  # from 0 to 1: the area of a disc
+    alert_count: int = 0  # of a folded card's stages
 
     @property
     def is_colored(self) -> bool:
@@ -50,14 +52,50 @@ class Legend:
     boundary_label: str = ""
 
 
+class Figures(NamedTuple):
+    """The numbers behind colours or sizes, for folded cards to total. `changes` are shown with their signs."""
+
+    output: Output
+    by_stage: Mapping[str, float]
+    units: Units
+    changes: bool = False
+
+
+class LazyMarks(Mapping[str, Mark]):
+    """Words a stage's mark when it is first drawn, since most of a company's stages never are."""
+
+    def __init__(self, stage_ids: Collection[str], mark_of: Callable[[str], Mark]) -> None:
+        self._stage_ids, self._mark_of = stage_ids, mark_of
+        self._made: dict[str, Mark] = {}
+
+    def __getitem__(self, stage_id: str) -> Mark:
+        if stage_id not in self._made:
+            if stage_id not in self._stage_ids:
+                raise KeyError(stage_id)
+            self._made[stage_id] = self._mark_of(stage_id)
+        return self._made[stage_id]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._stage_ids)
+
+    def __len__(self) -> int:
+        return len(self._stage_ids)
+
+
 @dataclass
 class Marks:
-    by_stage: dict[str, Mark] = field(default_factory=dict)
+    """`figures`, `sizes`, `alerts` and `categories` (places among the legend's) are what folded cards sum up."""
+
+    by_stage: Mapping[str, Mark] = field(default_factory=dict)
     legend: Legend | None = None
     # The ids of the stages with the largest values first, to name when cards are too small to read.
     ranking: list[str] = field(default_factory=list)
     stale: bool = False
     by_link: dict[str, LinkMark] = field(default_factory=dict)
+    figures: Figures | None = None
+    sizes: Figures | None = None
+    alerts: Collection[str] = ()
+    categories: Mapping[str, int] = field(default_factory=dict)
 
 
 def overlay_marks(result: Result, overlay: Overlay) -> Marks:
@@ -97,34 +135,44 @@ def _stage_marks(result: Result, overlay: Overlay) -> Marks:
         result.output(name, overlay.table) for name in (overlay.marker, overlay.color, overlay.caption)
     )
     shown = [bool(value and value > 0) if overlay.marker else True for value in markers]
+    rows = dict(zip(table.stage_ids, count()))
     values = {
         key: value for key, value, on in zip(table.stage_ids, colors, shown, strict=True) if on and value is not None
     }
     low, high = min(values.values(), default=0), max(values.values(), default=0)
-    units = result.units
-    marks = Marks(ranking=sorted(values, key=values.__getitem__, reverse=True))
-    for row, stage_id in enumerate(table.stage_ids):
-        triangle = bool(overlay.marker) and shown[row]
-        text = units.text(markers[row], marker.unit) if triangle else units.text(captions[row], caption.unit)
-        if text and not triangle:
-            text = f"{overlay.caption_prefix} {text}".strip()
-        if stage_id in values:
-            level = ramp_level(values[stage_id], low, high)
-            marks.by_stage[stage_id] = Mark(text, triangle, level, units.amount(values[stage_id], color.unit)[0])
-        else:
-            marks.by_stage[stage_id] = Mark(text, triangle)
     alerts = {
         key: size
         for key, size in zip(table.stage_ids, table[overlay.alert] if overlay.alert else blank, strict=True)
         if size and size > 0
     }
-    alert = result.output(overlay.alert, overlay.table)
-    for stage_id, size in alerts.items():
-        mark = marks.by_stage[stage_id]
-        marks.by_stage[stage_id] = mark._replace(
-            alert=True, value_text=mark.value_text or "−" + units.text(size, alert.unit)
-        )
-    marks.ranking = list(dict.fromkeys([*sorted(alerts, key=alerts.__getitem__, reverse=True), *marks.ranking]))
+    alert, units = result.output(overlay.alert, overlay.table), result.units
+
+    def mark_of(stage_id: str) -> Mark:
+        row = rows[stage_id]
+        triangle = bool(overlay.marker) and shown[row]
+        text = units.text(markers[row], marker.unit) if triangle else units.text(captions[row], caption.unit)
+        if text and not triangle:
+            text = f"{overlay.caption_prefix} {text}".strip()
+        mark = Mark(text, triangle)
+        if stage_id in values:
+            level = ramp_level(values[stage_id], low, high)
+            mark = Mark(text, triangle, level, units.amount(values[stage_id], color.unit)[0])
+        if stage_id in alerts:
+            shortfall = "−" + units.text(alerts[stage_id], alert.unit)
+            mark = mark._replace(alert=True, value_text=mark.value_text or shortfall)
+        return mark
+
+    ranking = [
+        *sorted(alerts, key=alerts.__getitem__, reverse=True),
+        *sorted(values, key=values.__getitem__, reverse=True),
+    ]
+    marks = Marks(LazyMarks(rows, mark_of), ranking=list(dict.fromkeys(ranking)), alerts=alerts)
+    for output, column in ((color, colors), (marker, markers), (caption, captions)):
+        if known := {
+            key: each for key, each in zip(table.stage_ids, column, strict=True) if isinstance(each, int | float)
+        }:
+            marks.figures = Figures(output, known, units)
+            break
     if values or alerts or (overlay.marker and any(shown)):
         marks.legend = Legend(
             marker.label if overlay.marker else "",
@@ -141,32 +189,21 @@ def _change_marks(result: Result, overlay: Overlay) -> Marks:
     table, output = result.tables[overlay.table], result.output(overlay.change, overlay.table)
     margins = table.columns.get(output.margin) or [None] * len(table)
     changes = dict(zip(table.stage_ids, zip(table[overlay.change], margins, strict=True), strict=True))
-    marks = Marks()
+    by_stage = {}
     for stage_id, (change, margin) in changes.items():
         if change:
             text, clear = result.units.change(change, output.unit, margin), abs(change) > (margin or 0)
-            marks.by_stage[stage_id] = Mark(text, value_text=text, category=int(change > 0) if clear else None)
+            by_stage[stage_id] = Mark(text, value_text=text, category=int(change > 0) if clear else None)
+    figures = Figures(output, {key: changes[key][0] for key in by_stage}, result.units, changes=True)
+    marks = Marks(by_stage, figures=figures)
     marks.ranking = sorted(marks.by_stage, key=lambda key: -abs(changes[key][0]))
     whose = "".join(f": {name}" for name in table.columns.get("scenario", [])[-1:])
     marks.legend = Legend(color_label=output.label + whose, categories=("lower", "higher"))
     return marks
 
 
-def with_groups(marks: Marks, groups: Iterable[Group]) -> Marks:
-    """A collapsed group takes on the mark of its weightiest member."""
-    by_stage = dict(marks.by_stage)
-    for group in groups:
-        inside = [mark for key in group.members if (mark := by_stage.get(key))]
-        if inside:
-            top = max(
-                inside,
-                key=lambda mark: (mark.alert, mark.triangle, mark.level or 0, mark.size or 0, mark.category or 0),
-            )
-            stocked = sum(mark.triangle for mark in inside)
-            by_stage[group.id] = top._replace(
-                caption=f"{stocked} of {len(group.members)} stocked" if stocked else "", value_text=""
-            )
-    return replace(marks, by_stage=by_stage)
+def laid_over(below: Mapping[str, Mark], above: Mapping[str, Mark]) -> Mapping[str, Mark]:
+    return LazyMarks(dict.fromkeys([*below, *above]), lambda key: above.get(key) or below[key])
 
 
 def ramp_level(value: float, low: float, high: float) -> float:

@@ -6,8 +6,8 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from scstudio.core.geometry.layout import CARD_HEIGHT, CARD_WIDTH
-from scstudio.render.cards import FULL_CARD_ZOOM, NAME_ZOOM, tile_size
+from scstudio.core.geometry.arrangement import SLIM_CARD
+from scstudio.render.cards import tile_size
 from scstudio.render.drawing import along_curves
 from scstudio.render.scene import Scene
 from scstudio.render.theme import faded
@@ -33,12 +33,12 @@ def paint_levels(painter: QPainter, scene: Scene) -> None:
     if scene.frame is None:
         return
     view, theme, zoom = scene.viewport, scene.theme, scene.viewport.zoom
-    if zoom >= FULL_CARD_ZOOM:
-        bar = QRectF((42 - CARD_WIDTH / 2) * zoom, (CARD_HEIGHT / 2 - 7) * zoom, (CARD_WIDTH - 54) * zoom, 3.5 * zoom)
-    elif zoom >= NAME_ZOOM:
-        bar = QRectF(3 - CARD_WIDTH * zoom / 2, max(CARD_HEIGHT * zoom, 13) / 2 - 2.5, CARD_WIDTH * zoom - 6, 2.5)
+    width, height = tile_size(scene)
+    if scene.detail == "full" and scene.drawing.shape is not SLIM_CARD:
+        bar = QRectF(42 * zoom - width / 2, height / 2 - 7 * zoom, width - 54 * zoom, 3.5 * zoom)
+    elif scene.detail != "tiles":
+        bar = QRectF(3 - width / 2, max(height, 13) / 2 - 2.5, width - 6, 2.5)
     else:
-        width, height = tile_size(zoom)
         bar = QRectF(-width / 2, -height / 2, width, height)
     visible = scene.drawing.stages_in(view.visible())
     tracks: list[QRectF] = []

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import heapq
+
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
 
-from scstudio.render.cards import NAME_ZOOM, elided, tile_size
+from scstudio.render.cards import tile_size
+from scstudio.render.lettering import shortened
 from scstudio.render.scene import Scene
 from scstudio.render.theme import Theme, faded, pixel_font
 
@@ -22,17 +25,20 @@ def paint_plate(painter: QPainter, theme: Theme, box: QRectF, edge: str = "", ra
 def paint_tags(painter: QPainter, scene: Scene) -> None:
     """Name the selection and the stages that matter most, as far as they fit without overlapping."""
     drawing, view = scene.drawing, scene.viewport
-    if view.zoom >= NAME_ZOOM:
+    if scene.detail != "tiles":
         return
     painter.setFont(pixel_font(11))
     metrics = QFontMetricsF(painter.font())
     ranked = [] if scene.marks.stale else scene.marks.ranking[:200]
-    half_width = tile_size(view.zoom)[0] / 2
+    half_width = tile_size(scene)[0] / 2
     taken: list[QRectF] = []
-    for stage_id in dict.fromkeys([*sorted(scene.selected_stages)[:3], *ranked]):
-        if stage_id not in drawing.index or not view.rect.contains(centre := view.to_view(drawing.centre(stage_id))):
+    cards = [
+        key for key in dict.fromkeys([*heapq.nsmallest(3, scene.selected_stages), *ranked]) if key in drawing.index
+    ]
+    names = shortened(painter, [drawing.name(drawing.index[key]) for key in cards], 130)
+    for stage_id, text in zip(cards, names, strict=True):
+        if not view.rect.contains(centre := view.to_view(drawing.centre(stage_id))):
             continue
-        text = elided(painter, drawing.name(drawing.index[stage_id]), 130)
         if ranked and (mark := scene.marks.by_stage.get(stage_id)) and mark.value_text:
             text += "  " + mark.value_text
         box = QRectF(0, 0, round(metrics.horizontalAdvance(text)) + 12, 16)

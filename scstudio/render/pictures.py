@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSize, QSizeF
 from PySide6.QtGui import QImage, QPageSize, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
@@ -15,12 +17,37 @@ from scstudio.render.scene import Scene
 from scstudio.render.theme import Theme
 from scstudio.render.viewport import Viewport
 
-_MARGINS = QMarginsF(28, 24, 36, LEGEND_HEIGHT + 24)
+_MARGINS = QMarginsF(28, 32, 36, LEGEND_HEIGHT + 24)
 _NARROWEST = 640
 _LONGEST_RASTER_SIDE = 3600
 # PDF readers refuse a page of more than 200 inches.
 _LONGEST_VECTOR_SIDE = 14_000
 _SHARPNESS = 2
+
+
+class Picture(NamedTuple):
+    """A drawing with its cards' marks, and a line that says which view of the study it is."""
+
+    drawing: Drawing
+    marks: Marks
+    caption: str = ""
+
+
+def picture_of(drawing: Drawing, marks: Marks, in_view: QRectF, caption: str) -> Picture:
+    """All of a drawing, but of a long list only what is in view."""
+    if not drawing.listed or not (part := drawing.excerpt(in_view)).stage_ids:
+        return Picture(drawing, marks, caption)
+    return Picture(part, marks, f"{caption} ({len(part.stage_ids):,} of {len(drawing.stage_ids):,} cards)".strip())
+
+
+def first_view(drawing: Drawing, view: Viewport, margins: QMarginsF, most_zoom: float = 1.1) -> Viewport:
+    """The whole drawing, or the top of a long list."""
+    if not drawing.listed:
+        return fitted_view(drawing, view, margins, most_zoom)
+    bounds, room = drawing.bounds(), view.rect.marginsRemoved(margins)
+    zoom = min(most_zoom, room.width() / bounds.width())
+    bounds.setHeight(min(bounds.height(), room.height() / zoom))
+    return view.fitted(bounds, margins, most_zoom)
 
 
 def fitted_view(drawing: Drawing, view: Viewport, margins: QMarginsF, most_zoom: float = 1.1) -> Viewport:
@@ -31,13 +58,15 @@ def fitted_view(drawing: Drawing, view: Viewport, margins: QMarginsF, most_zoom:
     return fitted
 
 
-def network_image(drawing: Drawing, marks: Marks, theme: Theme, size: QSize, sharpness: float = _SHARPNESS) -> QImage:
-    margins = _MARGINS if marks.legend else QMarginsF(14, 14, 14, 14)
+def network_image(
+    drawing: Drawing, marks: Marks, theme: Theme, size: QSize, sharpness: float = _SHARPNESS, caption: str = ""
+) -> QImage:
+    margins = _MARGINS if marks.legend or caption else QMarginsF(14, 14, 14, 14)
     view = fitted_view(drawing, Viewport(size.width(), size.height()), margins, 1.0)
     image = QImage(size * sharpness, QImage.Format.Format_RGB32)
     image.setDevicePixelRatio(sharpness)
     with QPainter(image) as painter:
-        paint_network(painter, Scene(drawing, view, theme, marks, in_full=True))
+        paint_network(painter, Scene(drawing, view, theme, marks, in_full=True, caption=caption))
     return image
 
 
@@ -48,11 +77,12 @@ def png_data(image: QImage) -> bytes:
     return bytes(buffer.data().data())
 
 
-def network_picture(drawing: Drawing, marks: Marks, theme: Theme, suffix: str) -> bytes:
+def network_picture(picture: Picture, theme: Theme, suffix: str) -> bytes:
     """At full size, as far as the format allows."""
+    drawing, marks, caption = picture
     size = _page_size(whole_bounds(drawing), _LONGEST_RASTER_SIDE if suffix == ".png" else _LONGEST_VECTOR_SIDE)
     if suffix == ".png":
-        return png_data(network_image(drawing, marks, theme, size))
+        return png_data(network_image(drawing, marks, theme, size, caption=caption))
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
     device: QSvgGenerator | QPdfWriter
@@ -69,7 +99,7 @@ def network_picture(drawing: Drawing, marks: Marks, theme: Theme, suffix: str) -
     device.setTitle(drawing.study.title or "Supply chain")
     view = fitted_view(drawing, Viewport(size.width(), size.height()), _MARGINS, 1.0)
     with QPainter(device) as painter:
-        paint_network(painter, Scene(drawing, view, theme, marks, in_full=True))
+        paint_network(painter, Scene(drawing, view, theme, marks, in_full=True, caption=caption))
     return bytes(buffer.data().data())
 
 

@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import Literal
 
+from scstudio.core.geometry.arrangement import SLIM_CARD
 from scstudio.render.drawing import Drawing
 from scstudio.render.frames import Frame
 from scstudio.render.marks import Marks
 from scstudio.render.theme import Theme
 from scstudio.render.viewport import Viewport
+
+Detail = Literal["full", "names", "tiles"]
+_FULL_CARD_ZOOM, _NAME_ZOOM, _SLIM_CARD_ZOOM = 0.6, 0.21, 0.4
 
 
 @dataclass
@@ -22,6 +27,7 @@ class Scene:
     theme: Theme
     marks: Marks = field(default_factory=Marks)
     selected_stages: frozenset[str] = frozenset()
+    partly_selected: frozenset[str] = frozenset()
     selected_links: frozenset[str] = frozenset()
     selected_notes: frozenset[str] = frozenset()
     faulty: frozenset[str] = frozenset()
@@ -31,3 +37,12 @@ class Scene:
     in_full: bool = False
     editable: bool = False
     frame: Frame | None = None
+    caption: str = ""
+
+    @property
+    def detail(self) -> Detail:
+        """Full cards when close, names alone further out, and plain tiles from afar."""
+        zoom = self.viewport.zoom
+        if self.drawing.shape is SLIM_CARD:
+            return "full" if zoom >= _SLIM_CARD_ZOOM else "tiles"
+        return "full" if zoom >= _FULL_CARD_ZOOM else "names" if zoom >= _NAME_ZOOM else "tiles"

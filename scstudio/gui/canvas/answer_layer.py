@@ -16,8 +16,9 @@ from scstudio.gui.canvas.view import Canvas
 from scstudio.gui.state.checker import Checker
 from scstudio.gui.state.runs import Runs
 from scstudio.gui.widgets.basic import table_tooltip
-from scstudio.render.marks import Marks, overlay_details, overlay_marks
+from scstudio.render.marks import Figures, Marks, overlay_details, overlay_marks
 from scstudio.render.measures import Measure, color_marks, with_sizes
+from scstudio.render.totals import card_details
 
 _INPUTS_IN_A_TOOLTIP = {"stage": ("lead_time", "cost_added", "demand_mean"), "link": tuple(SHARED_FIELDS["link"])}
 
@@ -56,23 +57,43 @@ class AnswerLayer(QObject):
 
     def tooltip_at(self, point: QPointF) -> str:
         document, runs = self._canvas.document, self._runs
-        study, card = document.study, self._canvas.stage_at(point)
-        if card in study.groups:
-            group = study.groups[card or ""]
-            return table_tooltip(group.name, [(f"{count_of(len(group.members), 'stage')}. Double-click to open.", "")])
+        study, drawing, card = document.study, self._canvas.drawing, self._canvas.stage_at(point)
+        result, overlay = self._instead or (None if runs.stale else runs.result), self._overlay()
+        if card in drawing.folded:
+            return self._folded_tooltip(
+                card or "", card_details(result, overlay, drawing, card or "") if result and overlay else []
+            )
         if card:
-            rows = self._inputs("stage", study.stage_values(card, document.scenario))
-            result = self._instead or (None if runs.stale else runs.result)
-            if result and (overlay := self._overlay()):
+            values = study.stage_values(card, document.scenario)
+            rows = [(str(values["description"]), "")] if "description" in values else []
+            rows += self._inputs("stage", values)
+            if result and overlay:
                 rows += overlay_details(result, overlay, card)
             rows += [(each.message, "") for each in self._checker.problems if each.stage_id == card]
             return table_tooltip(study.stages[card].name, rows)
-        if link_id := self._canvas.link_at(point):
+        if (link_id := self._canvas.link_at(point)) in drawing.lanes:
+            return self._lane_tooltip(link_id or "")
+        if link_id:
             return table_tooltip(
                 study.link_name(study.links[link_id]),
                 self._inputs("link", study.link_values(link_id, document.scenario)),
             )
         return ""
+
+    def _folded_tooltip(self, card_id: str, rows: list[tuple[str, str]]) -> str:
+        card = self._canvas.drawing.folded[card_id]
+        if faulty := len(self._canvas.faulty & card.members):
+            rows.append(("Problems to fix", "at " + count_of(faulty, "stage")))
+        return table_tooltip(card.name, [*rows, (f"{count_of(len(card.rows), 'stage')}. Double-click to open.", "")])
+
+    def _lane_tooltip(self, lane_id: str) -> str:
+        drawing, rows = self._canvas.drawing, []
+        for key in ("lead_time", "cost"):
+            if any(values := drawing.lane_values(lane_id, key)):
+                field = SHARED_FIELDS["link"][key]
+                rows.append((field.label, drawing.units.span(min(values), max(values), field.unit)))
+        links = count_of(len(drawing.lanes[lane_id].rows), "link")
+        return table_tooltip(drawing.line_name(lane_id), [*rows, (f"{links}. Click to edit them all.", "")])
 
     def _inputs(self, scope: Scope, values: Values) -> list[tuple[str, str]]:
         units, fields = self._canvas.document.shown.units(), SHARED_FIELDS[scope]
@@ -103,7 +124,7 @@ class AnswerLayer(QObject):
         except (KeyError, TypeError) as error:
             document.announced.emit(f"The model's overlay could not be drawn: {error!r}")
         if self.size:
-            marks = with_sizes(marks, self.size, self.size.values(study, result), study.units())
+            marks = with_sizes(marks, Figures(self.size.output, self.size.values(study, result), study.units()))
         marks.stale = self._looks_stale()
         self._canvas.set_marks(marks)
 

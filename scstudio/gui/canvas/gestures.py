@@ -6,9 +6,9 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from scstudio.core.geometry.layout import CARD_WIDTH
 from scstudio.core.study.graph import link_refusal
 from scstudio.core.study.records import Position
+from scstudio.gui.canvas import card_editing
 from scstudio.gui.canvas.view import Canvas
 from scstudio.gui.state import editing
 from scstudio.render.annotations import note_box
@@ -31,6 +31,10 @@ _PREVIOUS_KIND = {
     "warehouse": "plant",
     "retailer": "warehouse",
 }
+
+
+def toggled(chosen: frozenset[str], clicked: frozenset[str]) -> frozenset[str]:
+    return chosen - clicked if clicked <= chosen else chosen | clicked
 
 
 class Gesture:
@@ -80,7 +84,7 @@ class MoveSelection(Gesture):
         super().__init__(canvas, start)
         self._grabbed = grabbed
         drawing = self._drawing = canvas.drawing
-        self._moving = np.flatnonzero(drawing.stage_mask(canvas.document.selected_stages))
+        self._moving = np.flatnonzero(drawing.stage_mask(canvas.selected_cards | {grabbed}))
         self._before = drawing.xy[self._moving].copy()
         self._notes = [drawing.notes[key] for key in canvas.document.selected_notes if key in drawing.notes]
         self._held = canvas.viewport.to_drawing(start)
@@ -99,7 +103,9 @@ class MoveSelection(Gesture):
         drawing, document = self._drawing, self.canvas.document
         if self.dragged:
             moved = [*(drawing.stage_ids[index] for index in self._moving.tolist()), *(note.id for note in self._notes)]
-            editing.shift(document, dict.fromkeys(moved, self._shift))
+            shift = self._shift
+            self.cancel()
+            card_editing.shift_cards(self.canvas, dict.fromkeys(moved, shift))
         elif self._grabbed in drawing.index:
             document.select(drawing.stages_of([self._grabbed]))
 
@@ -132,7 +138,7 @@ class RubberBand(Gesture):
         band = QRectF(view.to_view(box.topLeft()), view.to_view(box.bottomRight()))
         notes = [note.id for note in drawing.notes.values() if band.intersects(note_box(note, view))]
         self.canvas.document.select(
-            drawing.stages_of(cards) | self._kept, self._kept_links ^ ({link_id} if link_id else set()), notes
+            drawing.stages_of(cards) | self._kept, toggled(self._kept_links, drawing.links_of(link_id)), notes
         )
 
     def paint(self, painter: QPainter) -> None:
@@ -142,7 +148,7 @@ class RubberBand(Gesture):
 
 
 class DrawLink(Gesture):
-    """From a stage's right port to a customer, or from its left port to a supplier. On empty space, it makes one."""
+    """From a card's right port to a customer, or from its left port to a supplier. On empty space, it makes one."""
 
     def __init__(self, canvas: Canvas, start: QPointF, stage_id: str, *, outbound: bool) -> None:
         super().__init__(canvas, start)
@@ -154,7 +160,9 @@ class DrawLink(Gesture):
         other = self.canvas.stage_at(point, reach=12)
         if other != self._other:
             self._other = self.canvas.hovered = other
-            if other in self.canvas.drawing.folded:
+            if self.canvas.drawing.fold_by:
+                self._refusal = ""
+            elif other in self.canvas.drawing.folded:
                 self._refusal = "Expand the group first, to choose a stage in it."
             else:
                 self._refusal = link_refusal(self.canvas.document.study, *self._ends(other)) if other else ""
@@ -163,18 +171,22 @@ class DrawLink(Gesture):
     def finish(self) -> None:
         canvas, document = self.canvas, self.canvas.document
         if not self.dragged or self._other == self._stage_id:
-            document.select([self._stage_id])
+            document.select(canvas.drawing.stages_of([self._stage_id]))
         elif self._refusal:
             canvas.explain(self._refusal)
             document.announced.emit(self._refusal)
+        elif self._other and canvas.drawing.fold_by:
+            card_editing.join_locations(canvas, self._ends(self._other))
         elif self._other:
             editing.add_links(document, [self._ends(self._other)])
         elif canvas.viewport.rect.contains(self.point):
             kind = canvas.drawing.kind(canvas.drawing.index[self._stage_id])
-            to_centre = QPointF(CARD_WIDTH / 2 * canvas.viewport.zoom * (1 if self._outbound else -1), 0)
+            to_centre = QPointF(
+                canvas.drawing.shape.width / 2 * canvas.viewport.zoom * (1 if self._outbound else -1), 0
+            )
             linked = {"supplier" if self._outbound else "customer": self._stage_id}
-            editing.add_stage(
-                document,
+            card_editing.add_card(
+                canvas,
                 (_NEXT_KIND if self._outbound else _PREVIOUS_KIND)[kind],
                 canvas.position_at(self.point + to_centre),
                 **linked,

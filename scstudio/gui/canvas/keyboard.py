@@ -7,8 +7,8 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent
 
 from scstudio.core.geometry.alignment import GRID
+from scstudio.gui.canvas.card_editing import shift_cards
 from scstudio.gui.canvas.view import Canvas
-from scstudio.gui.state import editing
 
 _ARROWS: dict[int, tuple[int, int]] = {
     Qt.Key.Key_Left: (-1, 0),
@@ -29,8 +29,8 @@ class Keyboard(QObject):
             return False
         document, (across, down) = self._canvas.document, _ARROWS[event.key()]
         if event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
-            moving = document.selected_stages | document.selected_notes
-            editing.shift(document, dict.fromkeys(moving, (across * GRID[0], down * GRID[1])))
+            moving = self._canvas.selected_cards | (document.selected_notes & self._canvas.drawing.notes.keys())
+            shift_cards(self._canvas, dict.fromkeys(moving, (across * GRID[0], down * GRID[1])))
         else:
             self._walk(np.array([across, down]))
         return True
@@ -40,11 +40,11 @@ class Keyboard(QObject):
         chosen = drawing.stage_mask(canvas.document.selected_stages)
         if not drawing.stage_ids:
             return
-        target = 0
+        target = int(drawing.folding.faded.argmin())
         if chosen.any():
             offsets = drawing.xy - drawing.xy[chosen].mean(axis=0)
             ahead, aside = offsets @ direction, np.abs(offsets @ direction[::-1])
-            distance = np.where((ahead > 1) & ~chosen, ahead + 3 * aside, np.inf)
+            distance = np.where((ahead > 1) & ~chosen & ~drawing.folding.faded, ahead + 3 * aside, np.inf)
             if not np.isfinite(distance.min()):
                 return
             target = int(distance.argmin())

@@ -7,7 +7,6 @@ from PySide6.QtCore import QMarginsF, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap
 from PySide6.QtWidgets import QWidget
 
-from scstudio.core.geometry.layout import CARD_HEIGHT, CARD_WIDTH
 from scstudio.gui.canvas.view import Canvas
 from scstudio.render.name_tags import paint_plate
 from scstudio.render.theme import Theme, faded
@@ -66,15 +65,18 @@ class Minimap(QWidget):
     def _follow(self) -> None:
         canvas = self._canvas
         all_in_view = not canvas.drawing.stage_ids or canvas.viewport.visible().contains(canvas.drawing.bounds())
-        self.setVisible(self._allowed and not all_in_view and canvas.height() > 2.2 * _HEIGHT)
+        self.setVisible(
+            self._allowed and not (all_in_view or canvas.drawing.listed) and canvas.height() > 2.2 * _HEIGHT
+        )
         self.move(canvas.width() - _WIDTH - 10, canvas.height() - _HEIGHT - _ABOVE_THE_ZOOM_BUTTONS)
         self.update()
 
     def _draw_picture(self) -> None:
         drawing, theme, ratio = self._canvas.drawing, self._canvas.theme, self.devicePixelRatioF()
         view = self._view
-        width, height = max(2.0, CARD_WIDTH * view.zoom), max(1.0, CARD_HEIGHT * view.zoom)
-        points = np.unique(view.all_to_view(drawing.xy).round(), axis=0).tolist()
+        width, height = max(2.0, drawing.shape.width * view.zoom), max(1.0, drawing.shape.height * view.zoom)
+        rounded = view.all_to_view(drawing.xy).round()
+        points = rounded[np.unique(rounded @ [1e6, 1], return_index=True)[1]].tolist()
         self._picture = QPixmap(self.size() * ratio)
         self._picture.setDevicePixelRatio(ratio)
         self._picture.fill(Qt.GlobalColor.transparent)

@@ -12,7 +12,7 @@ from scstudio.gui.state.runs import Runs
 from scstudio.gui.widgets.basic import label, make_panel, row, with_role
 from scstudio.render.frames import Film
 from scstudio.render.icons import icon
-from scstudio.render.marks import Marks, with_groups
+from scstudio.render.marks import Marks
 
 _SPEEDS = (0.5, 1, 2, 5, 15, 50)
 _USUAL_SPEED = 2
@@ -106,10 +106,7 @@ class PlaybackBar(QWidget):
     def _show(self) -> None:
         if self._film:
             if not self._marks or self._marks[0] != int(self._position):
-                self._marks = (
-                    int(self._position),
-                    with_groups(self._film.marks(int(self._position)), self._canvas.drawing.folded.values()),
-                )
+                self._marks = int(self._position), self._film.marks(int(self._position))
             self._canvas.played = self._film.frame(self._position), self._marks[1]
             self._canvas.update_in_motion()
             self._describe()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from PySide6.QtCore import QEvent, QObject, QPointF, Qt
 from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent, QNativeGestureEvent, QWheelEvent
 
-from scstudio.gui.canvas.gestures import DrawLink, Gesture, MoveSelection, Pan, PanOrMenu, RubberBand
+from scstudio.gui.canvas.gestures import DrawLink, Gesture, MoveSelection, Pan, PanOrMenu, RubberBand, toggled
 from scstudio.gui.canvas.view import Canvas
 
 _EXTEND = Qt.KeyboardModifier.ShiftModifier | Qt.KeyboardModifier.ControlModifier
@@ -29,7 +29,8 @@ class Pointer(QObject):
             self._press(event)
         elif isinstance(event, QMouseEvent) and kind == QEvent.Type.MouseButtonDblClick:
             if event.button() == Qt.MouseButton.LeftButton and not event.modifiers() & _EXTEND:
-                self._canvas.double_clicked.emit(self._canvas.item_at(event.position()) or "")
+                point = event.position()
+                self._canvas.double_clicked.emit(self._canvas.item_at(point) or self._canvas.link_at(point) or "")
             else:
                 self._press(event)
         elif isinstance(event, QContextMenuEvent):
@@ -78,10 +79,10 @@ class Pointer(QObject):
             stages, notes = canvas.contents_of(item_id)
             if extend:
                 document.select(
-                    document.selected_stages ^ stages, document.selected_links, document.selected_notes ^ notes
+                    toggled(document.selected_stages, stages), document.selected_links, document.selected_notes ^ notes
                 )
                 return None
-            if not (stages <= document.selected_stages and notes <= document.selected_notes):
+            if not ((stages or notes) and stages <= document.selected_stages and notes <= document.selected_notes):
                 document.select(stages, notes=notes)
             return MoveSelection(canvas, point, item_id)
         return RubberBand(canvas, point, extend=extend)
@@ -121,8 +122,8 @@ class Pointer(QObject):
                 canvas.gesture.cancel()
                 canvas.gesture = None
                 canvas.update()
-            elif canvas.drawing.focus and not canvas.document.selected_stages:
-                canvas.set_focus(None)
+            elif len(canvas.trail) > 1 and not canvas.touched_stages:
+                canvas.go_back()
             else:
                 canvas.document.select()
         else:

@@ -1,90 +1,134 @@
-"""The stages by name, with a search box."""
+"""The stages by name, or the items, with a search box."""
 
 from __future__ import annotations
 
+from itertools import compress
 from typing import Any
 
-from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, QSize, Qt, Signal
-from PySide6.QtWidgets import QLineEdit, QListView, QWidget
+from PySide6.QtCore import QModelIndex, Signal
+from PySide6.QtWidgets import QLineEdit, QWidget
 
-from scstudio.core.fields.labels import labels_in
-from scstudio.core.fields.shared import KINDS, LABEL_FIELDS
-from scstudio.core.study.records import StageRecord
+from scstudio.core.fields.shared import KINDS
 from scstudio.gui.state.document import Document
-from scstudio.gui.widgets.basic import column, label, tooltip
+from scstudio.gui.widgets.basic import column, label
+from scstudio.gui.widgets.name_list import Entry, NameList
 from scstudio.gui.widgets.selection_sync import SelectionSync
-from scstudio.render.icons import icon
-
-Index = QModelIndex | QPersistentModelIndex
-_ROOT = QModelIndex()
-
-
-class _Names(QAbstractListModel):
-    def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent)
-        self.stages: list[StageRecord] = []
-
-    def show(self, stages: list[StageRecord]) -> None:
-        self.beginResetModel()
-        self.stages = stages
-        self.endResetModel()
-
-    def rowCount(self, parent: Index = _ROOT) -> int:
-        return len(self.stages)
-
-    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        stage = self.stages[index.row()]
-        if role == Qt.ItemDataRole.DecorationRole:
-            kind = stage.values.get("kind")
-            return icon(kind if kind in KINDS else "warehouse")
-        if role == Qt.ItemDataRole.ToolTipRole:
-            return tooltip(stage.name)
-        return stage.name if role == Qt.ItemDataRole.DisplayRole else None
 
 
 class Outline(QWidget):
+    """It lists what passes the filter. Selecting an item selects its stages."""
+
     zoom_requested = Signal()
+    item_chosen = Signal(str)
+    item_opened = Signal(str)
 
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
-        self.search = QLineEdit(placeholderText="Find a stage", clearButtonEnabled=True)
-        self.search.setAccessibleName("Find a stage")
-        self._names = _Names(self)
-        self.list = QListView(uniformItemSizes=True)
-        self.list.setSelectionMode(QListView.SelectionMode.ExtendedSelection)
-        self.list.setIconSize(QSize(16, 16))
-        self.list.setAccessibleName("Stages by name")
-        self.list.setTextElideMode(Qt.TextElideMode.ElideMiddle)
-        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.list.setModel(self._names)
-        self._sync = SelectionSync(self.list, document, lambda: ([stage.id for stage in self._names.stages], []))
+        self.lists_items = False
+        self._listed_for: object = None
+        self._descriptions: dict[Any, Any] = {}
+        self._syncing = False
+        self.search = QLineEdit(clearButtonEnabled=True)
+        self.list, self.items = NameList("Stages by name", self._stage), NameList("Items", self._item)
+        self._sync = SelectionSync(self.list, document, lambda: (self.list.keys, []))
         self._heading = label("", "section")
-        self.setLayout(column(self._heading, self.search, self.list))
+        self.setLayout(column(self._heading, self.search, self.list, self.items))
+        self.items.hide()
         self.search.textChanged.connect(self._refresh)
-        self.list.activated.connect(self.zoom_requested)
         self.search.returnPressed.connect(self._select_matches)
+        self.list.activated.connect(self.zoom_requested)
+        self.items.activated.connect(self._open_item)
+        self.items.selectionModel().selectionChanged.connect(self._select_items)
+        document.selection_changed.connect(self._mark_item)
         document.changed.connect(self._refresh)
+        document.filter.changed.connect(self._refresh)
         document.opened.connect(self.search.clear)
         self._refresh()
 
+    def list_items(self, on: bool) -> None:
+        """In place of the stages."""
+        if on != self.lists_items:
+            self.lists_items = on
+            hidden, shown = (self.list, self.items) if on else (self.items, self.list)
+            hidden.hide()
+            hidden.set_keys([])
+            shown.show()
+            self._refresh()
+
+    def _stage(self, stage_id: str) -> Entry:
+        stage = self._document.study.stages.get(stage_id)
+        kind = stage.values.get("kind") if stage else None
+        return Entry(stage.name if stage else "", kind if kind in KINDS else "warehouse")
+
+    def _item(self, item: str) -> Entry:
+        return Entry(item, "item", str(self._descriptions.get(item) or ""))
+
     def _refresh(self) -> None:
-        stages = list(self._document.study.stages.values())
+        self.list.reread()
+        inputs, matching = self._document.filter.inputs, self._document.filter.matching
         wanted = self.search.text().strip().casefold()
-        matches = [stage for stage in stages if wanted in _searchable(stage)] if wanted else stages
-        self._heading.setText(
-            f"Stages ({len(matches):,} of {len(stages):,})" if wanted else f"Stages ({len(stages):,})"
-        )
-        if [stage[:3] for stage in matches] != [stage[:3] for stage in self._names.stages]:
-            self._names.show(matches)
-            self._sync.follow_document()
+        searched = ["name", "kind", *(each.name for each in inputs.labels)] if wanted else []
+        columns = [inputs.column(key) for key in (*searched, *(("item", "description") if self.lists_items else ()))]
+        if (listed_for := (self.lists_items, wanted, inputs.ids, matching, columns)) == self._listed_for:
+            return
+        self._listed_for = listed_for
+        if wanted:
+            found = frozenset[str]().union(*(inputs.containing(wanted, key) for key in searched))
+            matching = found if matching is None else found & matching
+        every = inputs.column("item") if self.lists_items else inputs.ids
+        kept = every if matching is None else list(compress(every, map(matching.__contains__, inputs.ids)))
+        if self.lists_items:
+            self._descriptions = dict(zip(_texts(every), inputs.column("description"), strict=True))
+            self.items.set_keys(list(filter(None, dict.fromkeys(_texts(kept)))))
+            self._describe("Items", "Find an item", len(self.items.keys), len(self._descriptions.keys() - {""}))
+        else:
+            if self.list.set_keys(kept):
+                self._sync.follow_document()
+            self._describe("Stages", "Find a stage", len(kept), len(every))
+
+    def _describe(self, title: str, prompt: str, listed: int, total: int) -> None:
+        self._heading.setText(f"{title} ({total:,})" if listed == total else f"{title} ({listed:,} of {total:,})")
+        self.search.setPlaceholderText(prompt)
+        self.search.setAccessibleName(prompt)
 
     def _select_matches(self) -> None:
-        self._document.select([stage.id for stage in self._names.stages], reveal=True)
-        if self._names.stages:
+        if self.lists_items:
+            self.items.selectAll()
+        else:
+            self._document.select(self.list.keys, reveal=True)
+        if self.list.keys or self.items.keys:
             self.zoom_requested.emit()
 
+    def _open_item(self, index: QModelIndex) -> None:
+        self.item_opened.emit(self.items.keys[index.row()])
 
-def _searchable(stage: StageRecord) -> str:
-    labels = [*(stage.values.get(name, "") for name in LABEL_FIELDS), *labels_in(stage.values).values()]
-    return "\n".join([stage.name, *map(str, labels)]).casefold()
+    def _select_items(self) -> None:
+        if self._syncing or not (items := set(self.items.selected_keys)):
+            return
+        inputs, matching = self._document.filter.inputs, self._document.filter.matching
+        stages = set(compress(inputs.ids, map(items.__contains__, _texts(inputs.column("item")))))
+        if len(items) == 1:
+            self.item_chosen.emit(min(items))
+        self._syncing = True
+        try:
+            self._document.select(stages if matching is None else stages & matching, reveal=True)
+        finally:
+            self._syncing = False
+
+    def _mark_item(self) -> None:
+        """The one that all the selected stages are of, if there is one."""
+        if self._syncing or not self.lists_items:
+            return
+        stages = self._document.study.stages
+        items = {str(stages[key].values.get("item")) for key in self._document.selected_stages}
+        self._syncing = True
+        if len(items) == 1 and (item := items.pop()) in self.items.keys:
+            self.items.setCurrentIndex(self.items.model().index(self.items.keys.index(item), 0))
+        else:
+            self.items.clearSelection()
+        self._syncing = False
+
+
+def _texts(values: list[Any]) -> list[str]:
+    return [each if type(each) is str else "" if each is None else str(each) for each in values]

@@ -20,7 +20,7 @@ from scstudio.gui.state.runs import Runs
 from scstudio.gui.widgets import messages
 from scstudio.gui.widgets.results.view_tabs import ViewTabs
 from scstudio.host.decisions import apply_decisions
-from scstudio.render.pictures import network_picture, png_data
+from scstudio.render.pictures import Picture, network_picture, png_data
 from scstudio.render.report_pictures import ReportPictures
 from scstudio.render.theme import LIGHT
 
@@ -39,12 +39,8 @@ class Exports(QObject):
 
     def drawing(self) -> None:
         """On a light ground, since it is most likely bound for a page or a slide."""
-        scene = self._canvas.scene()
-        self._save(
-            "Export the drawing",
-            _PICTURES,
-            lambda suffix: network_picture(scene.drawing, scene.marks, LIGHT, suffix),
-        )
+        picture = self._canvas.picture()
+        self._save("Export the drawing", _PICTURES, lambda suffix: network_picture(picture, LIGHT, suffix))
 
     def chart(self, tabs: ViewTabs | None = None) -> None:
         chart = (tabs or self._results.charts).current_view
@@ -68,11 +64,11 @@ class Exports(QObject):
         study.scenarios = {}
         if answer.plan:
             apply_decisions(study, answer.plan.result.decisions, self._canvas.document.registry.catalog)
-        self.result(answer.result, study)
+        self.result(answer.result, study, self._canvas.picture())
 
-    def result(self, result: Result, study: StudyData) -> None:
+    def result(self, result: Result, study: StudyData, drawing: Picture | None = None) -> None:
         model = self._canvas.document.registry.models.get(result.model)
-        self._export("Export a report", study, result, pictures=ReportPictures(study, result, model))
+        self._export("Export a report", study, result, pictures=ReportPictures(study, result, model, drawing))
 
     def network(self) -> None:
         self._canvas.document.about_to_read.emit()

@@ -11,6 +11,7 @@ from scstudio.gui.canvas.answer_layer import AnswerLayer
 from scstudio.gui.canvas.in_place import InPlaceEditor
 from scstudio.gui.canvas.keyboard import Keyboard
 from scstudio.gui.canvas.minimap import Minimap
+from scstudio.gui.canvas.navigation import Navigation
 from scstudio.gui.canvas.palette import Palette
 from scstudio.gui.canvas.playback import PlaybackBar
 from scstudio.gui.canvas.pointer import Pointer
@@ -36,6 +37,7 @@ from scstudio.gui.shell.commands.what_if_menu import WhatIfMenu
 from scstudio.gui.shell.exports import Exports
 from scstudio.gui.shell.file_commands import FileCommands
 from scstudio.gui.shell.imports import Imports
+from scstudio.gui.shell.outline_wiring import OutlineWiring
 from scstudio.gui.shell.panel_folds import PanelFolds
 from scstudio.gui.shell.panel_tabs import PanelTabs
 from scstudio.gui.shell.pickers import ModelPicker, ScenarioPicker
@@ -64,6 +66,7 @@ class MainWindow(QMainWindow):
         self.files = FileCommands(document, self.preferences, self)
 
         self.canvas = canvas = Canvas(document, appearance)
+        self.navigation = Navigation(canvas)
         Pointer(canvas)
         Keyboard(canvas)
         self.in_place, self.minimap = InPlaceEditor(canvas), Minimap(canvas)
@@ -180,7 +183,7 @@ class MainWindow(QMainWindow):
         commands.add(menu, "quit", "&Quit", self.close, ["Ctrl+Q"])
 
         EditMenu(commands, self.canvas, self.in_place, self.outline)
-        view = ViewMenu(commands, self.canvas, preferences)
+        view = ViewMenu(commands, self.canvas, self.navigation, preferences)
         view.add_measures(self.answer_layer, runs)
         view.add_switches(self.minimap)
         view.add_themes(self.appearance)
@@ -189,7 +192,7 @@ class MainWindow(QMainWindow):
         commands.add(menu, "filter", "Filt&er the stages", self.filter_bar.setFocus, ["Ctrl+Shift+F"])
         commands.add(menu, "clear-filter", "Clear t&he filter", chosen.clear, when=lambda: chosen.wanted)
         self._folds.add_commands(commands, menu)
-        NetworkMenu(commands, self.canvas, self.in_place, self.stage_palette)
+        NetworkMenu(commands, self.canvas, self.in_place, self.stage_palette, self.navigation)
 
         menu = commands.add_menu("run", "&Run")
         run_menu.add_running(commands, document, runs, self.session, preferences)
@@ -207,7 +210,7 @@ class MainWindow(QMainWindow):
     def _add_buttons(self) -> None:
         commands, document = self.commands, self.document
         fill_toolbar(self.toolbar, commands, self.model_picker, self.scenario_picker)
-        add_canvas_controls(self.canvas_bar, commands, self.canvas, self.answer_layer)
+        add_canvas_controls(self.canvas_bar, commands, self.canvas, self.answer_layer, self.navigation)
         self.start_page.lead_with(commands.actions["import"], commands.actions["new"])
         self.start_page.offer(commands.actions["open"], "Open a study…", "open")
         self._way_back = self.start_page.offer(commands.actions["start"], "Back to the open study", "undo")
@@ -230,7 +233,7 @@ class MainWindow(QMainWindow):
         self.start_page.model_wanted.connect(self._start_with)
         self.start_page.source_wanted.connect(self.files.open_source)
         self.files.example_opened.connect(self.runs.run)
-        self.outline.zoom_requested.connect(self.canvas.zoom_to_selection)
+        OutlineWiring(self.outline, self.canvas, self.navigation)
         self.files.import_needed.connect(self.imports.ask)
         self.imports.updated.connect(lambda: self.show_start_page(False))
         self.files.disk.changed.connect(self._warn_of_disk)

@@ -27,6 +27,7 @@ from scstudio.host.registry import Registry
 class Document(QObject):
     """`study` is replaced by each edit and never changed, so it can be handed to another thread as it is."""
 
+    replaced = Signal()  # by another study, before `changed` and `opened`
     opened = Signal()
     changed = Signal()  # the study, or the scenario through which it is seen
     model_changed = Signal()
@@ -108,6 +109,7 @@ class Document(QObject):
         self.study, self.name, self.path, self.notices = study, name, path, list(notices)
         self.scenario = self._shown = None
         self.model = self.registry.models.get(study.model, self.model)
+        self.replaced.emit()
         self.undo_stack.clear()
         self.changed.emit()
         self.model_changed.emit()

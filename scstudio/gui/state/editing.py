@@ -12,7 +12,7 @@ from scstudio.core.geometry.layout import CARD_WIDTH
 from scstudio.core.problems import quote
 from scstudio.core.results import Result
 from scstudio.core.study.graph import link_refusal
-from scstudio.core.study.records import Position
+from scstudio.core.study.records import Position, Values
 from scstudio.gui.state.document import Document
 from scstudio.host.decisions import add_scenario, apply_decisions
 from scstudio.host.verification import settings_for_check
@@ -20,10 +20,18 @@ from scstudio.host.verification import settings_for_check
 _MOST_LINKS_AT_ONCE = 500
 
 
-def add_stage(document: Document, kind: str, position: Position, *, supplier: str = "", customer: str = "") -> str:
+def add_stage(
+    document: Document,
+    kind: str,
+    position: Position,
+    *,
+    supplier: str = "",
+    customer: str = "",
+    labels: Values | None = None,
+) -> str:
     """Add and select a stage, linked to a supplier or a customer if one is given."""
     with document.edit(f"add {kind}") as study:
-        stage_id = study.add_stage(study.unused_name(kind.capitalize()), {"kind": kind}, position)
+        stage_id = study.add_stage(study.unused_name(kind.capitalize()), {**(labels or {}), "kind": kind}, position)
         if supplier or customer:
             study.add_link(supplier or stage_id, customer or stage_id)
     document.select([stage_id])

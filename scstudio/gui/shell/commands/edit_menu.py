@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
+from itertools import compress
 
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QTableView
@@ -95,10 +96,13 @@ class EditMenu(QObject):
             self._sheet.edit(self._sheet.currentIndex())
         elif len(document.selected_notes) == 1 and not document.selected_stages:
             in_place.write(document.study.notes[min(document.selected_notes)])
+        elif self._canvas.drawing.fold_by:
+            if len(self._canvas.selected_cards) == 1:
+                in_place.rename(min(self._canvas.selected_cards))
         elif group := document.selected_group:
             in_place.rename(group.id)
         elif len(document.selected_stages) == 1:
-            self._canvas.reveal_selection()
+            document.reveal_requested.emit()
             in_place.rename(min(document.selected_stages))
 
     def _select_all(self) -> None:
@@ -106,7 +110,9 @@ class EditMenu(QObject):
             focused.selectAll()
         else:
             drawing = self._canvas.drawing
-            self._document.select(drawing.stages_of(drawing.stage_ids), notes=drawing.notes)
+            self._document.select(
+                drawing.stages_of(compress(drawing.stage_ids, ~drawing.folding.faded)), notes=drawing.notes
+            )
 
     def _find(self) -> None:
         self._outline.search.setFocus()

@@ -8,9 +8,10 @@ from PySide6.QtCore import QObject, QPoint, Qt
 from PySide6.QtWidgets import QMenu
 
 from scstudio.core.fields.shared import KINDS
-from scstudio.core.geometry.alignment import Alignment, aligned
-from scstudio.gui.canvas.focus import card_layout, group_focus, shifts_to
+from scstudio.core.geometry.alignment import Alignment
+from scstudio.gui.canvas import card_editing
 from scstudio.gui.canvas.in_place import InPlaceEditor
+from scstudio.gui.canvas.navigation import Navigation
 from scstudio.gui.canvas.palette import Palette
 from scstudio.gui.canvas.view import Canvas
 from scstudio.gui.shell import clipboard
@@ -26,15 +27,19 @@ _ALIGNMENTS: dict[Alignment, str] = {
     "spread-down": "Evenly &down",
 }
 _FOR_STAGES = (
-    "switch revert - rename duplicate cut copy delete - link align - focus zoom-to - group ungroup collapse open-group"
+    "open-card - switch revert - rename duplicate cut copy delete "
+    "- link align - focus zoom-to - group ungroup collapse open-group"
 )
-_FOR_NOTHING = "select-all lay-out fit show-all - color size export-picture"
+_FOR_NOTHING = "select-all lay-out fit go-back - color size export-picture"
 
 
 class NetworkMenu(QObject):
-    def __init__(self, commands: Commands, canvas: Canvas, in_place: InPlaceEditor, palette: Palette) -> None:
+    def __init__(
+        self, commands: Commands, canvas: Canvas, in_place: InPlaceEditor, palette: Palette, navigation: Navigation
+    ) -> None:
         super().__init__(menu := commands.add_menu("network", "&Network"))
         self._commands, self._document, self._canvas, self._in_place = commands, canvas.document, canvas, in_place
+        self._navigation = navigation
         add, document = partial(commands.add, menu), canvas.document
 
         def several() -> bool:
@@ -52,18 +57,18 @@ class NetworkMenu(QObject):
         add(
             "link",
             "Lin&k the selection, left to right",
-            partial(editing.link_selection, document),
+            partial(card_editing.link_selection, canvas),
             ["Ctrl+K"],
             when=several,
         )
         menu.addSeparator()
-        add("lay-out", "&Lay out by echelon", self._lay_out, ["Ctrl+L"], icon_name="layout")
+        add("lay-out", "&Lay out by echelon", partial(card_editing.lay_out, canvas), ["Ctrl+L"], icon_name="layout")
         align = submenu(menu, "&Align")
         commands.actions["align"] = align.menuAction()
         for how, text in _ALIGNMENTS.items():
-            commands.add(align, f"align-{how}", text, partial(self._align, how), when=several)
+            commands.add(align, f"align-{how}", text, partial(card_editing.align_cards, canvas, how), when=several)
         menu.addSeparator()
-        add("group", "&Group", self._group, ["Ctrl+G"], when=several)
+        add("group", "&Group", self._group, ["Ctrl+G"], when=lambda: several() and not canvas.drawing.fold_by)
         add(
             "ungroup",
             "&Ungroup",
@@ -81,41 +86,25 @@ class NetworkMenu(QObject):
         add(
             "open-group",
             "&Open the group by itself",
-            self._open_group,
+            lambda: navigation.show_group(document.touched_groups[0].id),
             ["Ctrl+Return"],
             when=lambda: len(document.touched_groups) == 1,
         )
         self._canvas.menu_requested.connect(self._pop_up)
         self._canvas.double_clicked.connect(self._open_item)
 
-    def _lay_out(self) -> None:
-        editing.shift(self._document, shifts_to(self._canvas.drawing, card_layout(self._canvas.drawing)), "lay out")
-        self._canvas.fit()
-
-    def _align(self, how: Alignment) -> None:
-        drawing = self._canvas.drawing
-        cards = {
-            drawing.stage_ids[drawing.index[key]] for key in self._document.selected_stages if key in drawing.index
-        }
-        if cards:
-            positions = {key: drawing.centre(key).toTuple() for key in sorted(cards)}
-            editing.shift(self._document, shifts_to(drawing, aligned(positions, how)), "align")
-
     def _group(self) -> None:
         group_id = editing.group_selection(self._document)
         if not self._canvas.drawing.focus:
             self._in_place.rename(group_id)
 
-    def _open_group(self) -> None:
-        self._canvas.set_focus(group_focus(self._document.study, self._document.touched_groups[0].id))
-
     def _open_item(self, item_id: str) -> None:
         study = self._document.study
-        if item_id in self._canvas.drawing.folded:
-            self._canvas.set_focus(group_focus(study, item_id))
-        elif item_id in study.notes:
+        if self._navigation.drill_into(item_id):
+            return
+        if item_id in study.notes:
             self._in_place.write(study.notes[item_id])
-        elif item_id:
+        elif item_id in study.stages or item_id in study.groups:
             self._in_place.rename(item_id)
 
     def _pop_up(self, point: QPoint) -> None:
@@ -127,7 +116,7 @@ class NetworkMenu(QObject):
             if document.selected_stages
             else "rename cut copy delete"
             if document.selected_notes
-            else "switch revert - delete"
+            else "open-card - switch revert - delete"
         )
         for action in document.model.stage_actions if document.model and document.selected_stages else ():
             menu.addAction(without_mnemonic(action.label), partial(take_action, document, action))
@@ -135,7 +124,7 @@ class NetworkMenu(QObject):
         if not (document.selected_stages or document.selected_links or document.selected_notes):
             position, kinds = canvas.position_at(point.toPointF()), submenu(menu, "Add here")
             for kind in KINDS:
-                kinds.addAction(kind.capitalize(), partial(editing.add_stage, document, kind, position))
+                kinds.addAction(kind.capitalize(), partial(card_editing.add_card, canvas, kind, position))
             kinds.addAction("Note", partial(self._in_place.new_note, position)).setEnabled(not canvas.drawing.focus)
             menu.addAction("Paste here", partial(clipboard.paste, document, position))
             names = "- " + _FOR_NOTHING

@@ -6,7 +6,8 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QBoxLayout, QCheckBox, QToolBar, QToolButton, QWidget
 
 from scstudio.gui.canvas.answer_layer import AnswerLayer
-from scstudio.gui.canvas.controls import FocusBanner, MeasureButtons, ZoomControls
+from scstudio.gui.canvas.controls import Breadcrumb, ListScrollBar, MeasureButtons, ViewButtons, ZoomControls
+from scstudio.gui.canvas.navigation import Navigation
 from scstudio.gui.canvas.view import Canvas
 from scstudio.gui.shell.commands.registry import Commands
 from scstudio.gui.widgets.basic import label, with_role
@@ -45,8 +46,12 @@ def fill_toolbar(bar: QToolBar, commands: Commands, model_picker: QWidget, scena
     with_role(commands.buttons["run"], "primary")
 
 
-def add_canvas_controls(strip: QBoxLayout, commands: Commands, canvas: Canvas, layer: AnswerLayer) -> None:
+def add_canvas_controls(
+    strip: QBoxLayout, commands: Commands, canvas: Canvas, layer: AnswerLayer, navigation: Navigation
+) -> None:
     actions = commands.actions
     ZoomControls(canvas, actions["zoom-out"], actions["zoom-in"], actions["fit"])
+    ListScrollBar(canvas)
+    strip.addWidget(ViewButtons(canvas, navigation, commands.menus["fold"]))
+    strip.addWidget(Breadcrumb(canvas), 1)
     strip.addWidget(MeasureButtons(canvas, layer, {"Colour": commands.menus["color"], "Size": commands.menus["size"]}))
-    strip.addWidget(FocusBanner(canvas, actions["show-all"]), 1)

@@ -8,9 +8,10 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QActionGroup
 from PySide6.QtWidgets import QMenu, QTabWidget, QWidget
 
+from scstudio.core.study.focus import LOCATION, folded_focus
 from scstudio.gui.canvas.answer_layer import AnswerLayer
-from scstudio.gui.canvas.focus import connected_focus
 from scstudio.gui.canvas.minimap import Minimap
+from scstudio.gui.canvas.navigation import Navigation
 from scstudio.gui.canvas.view import Canvas
 from scstudio.gui.shell.commands.registry import Commands, Key, submenu
 from scstudio.gui.state.appearance import Appearance
@@ -25,10 +26,11 @@ _THEMES = {"system": None, "light": LIGHT, "dark": DARK}
 
 
 class ViewMenu(QObject):
-    def __init__(self, commands: Commands, canvas: Canvas, preferences: Preferences) -> None:
+    def __init__(self, commands: Commands, canvas: Canvas, navigation: Navigation, preferences: Preferences) -> None:
         self._menu = menu = commands.add_menu("view", "&View")
         super().__init__(menu)
         self._commands, self._canvas, self._preferences = commands, canvas, preferences
+        self._navigation = navigation
         add, document = partial(commands.add, menu), canvas.document
         add("zoom-in", "Zoom &in", partial(canvas.zoom_by, _ZOOM_STEP), [Key.ZoomIn, "Ctrl+="], icon_name="zoom-in")
         add("zoom-out", "Zoom &out", partial(canvas.zoom_by, 1 / _ZOOM_STEP), [Key.ZoomOut], icon_name="zoom-out")
@@ -36,7 +38,7 @@ class ViewMenu(QObject):
         add(
             "zoom-to",
             "&Zoom to the selection",
-            canvas.zoom_to_selection,
+            navigation.zoom_to_selection,
             ["Ctrl+9"],
             when=lambda: document.selected_stages,
         )
@@ -44,17 +46,24 @@ class ViewMenu(QObject):
         add(
             "focus",
             "Only &upstream and downstream of this",
-            self._focus,
+            navigation.show_connected,
             ["Ctrl+U"],
             when=lambda: document.selected_stages,
         )
         add(
-            "show-all",
-            "Show the &whole network",
-            partial(canvas.set_focus, None),
-            ["Ctrl+Shift+U"],
-            when=lambda: canvas.drawing.focus,
+            "open-card",
+            "Ope&n the card",
+            navigation.open_selection,
+            ["Alt+Down"],
+            when=lambda: navigation.can_open_selection,
         )
+        add("go-back", "&Back", canvas.go_back, ["Alt+Up"], when=lambda: len(canvas.trail) > 1)
+        menu.addSeparator()
+        add("by-location", "By &location", partial(navigation.fold_by, LOCATION), ["Ctrl+Shift+L"])
+        labels = commands.menus["fold"] = submenu(menu, "Fol&d by")
+        labels.aboutToShow.connect(partial(self._list_labels, labels))
+        add("one-item", "On&e item", navigation.show_item, ["Ctrl+Shift+O"], when=lambda: navigation.has_items)
+        add("show-all", "&All stages", navigation.show_all_stages, ["Ctrl+Shift+U"], when=lambda: canvas.drawing.focus)
         menu.addSeparator()
 
     def add_measures(self, layer: AnswerLayer, runs: Runs) -> None:
@@ -102,9 +111,13 @@ class ViewMenu(QObject):
         for number, (name, widget) in enumerate(panels.items(), 1):
             self._commands.add(menu, f"go-{name.lower()}", name, partial(go_to, widget), [f"Alt+{number}"])
 
-    def _focus(self) -> None:
-        document = self._canvas.document
-        self._canvas.set_focus(connected_focus(document.study, document.selected_stages))
+    def _list_labels(self, menu: QMenu) -> None:
+        menu.clear()
+        root = self._canvas.trail[0]
+        for key in self._navigation.labels_to_fold_by():
+            action = menu.addAction(without_mnemonic(folded_focus(key).title), partial(self._navigation.fold_by, key))
+            action.setCheckable(True)
+            action.setChecked(bool(root and root.fold_by == key))
 
     def _list_measures(self, menu: QMenu, what: str, layer: AnswerLayer, runs: Runs) -> None:
         document = self._canvas.document
