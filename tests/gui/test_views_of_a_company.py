@@ -100,7 +100,7 @@ def test_cards_total_the_result_and_count_warnings_within_the_filter(window, com
 
 def test_a_company_is_drawn_by_location_and_keeps_its_layout(window, tmp_path):
     document, canvas = window.document, window.canvas
-    press(window, "Ctrl+Shift+B")
+    press(window, "Ctrl+Shift+K")
     drop_stage(window, "warehouse", 200, 150)
     drag(canvas, at(window, "Warehouse 1", True), QPoint(480, 150))
     type_in(window, "lead_time", 3)

@@ -59,7 +59,7 @@ class ViewMenu(QObject):
         )
         add("go-back", "&Back", canvas.go_back, ["Alt+Up"], when=lambda: len(canvas.trail) > 1)
         menu.addSeparator()
-        add("by-location", "By &location", partial(navigation.fold_by, LOCATION), ["Ctrl+Shift+B"])
+        add("by-location", "By &location", partial(navigation.fold_by, LOCATION), ["Ctrl+Shift+K"])
         labels = commands.menus["fold"] = submenu(menu, "Fol&d by")
         labels.aboutToShow.connect(partial(self._list_labels, labels))
         add("one-item", "On&e item", navigation.show_item, ["Ctrl+Shift+O"], when=lambda: navigation.has_items)
