@@ -14,7 +14,7 @@ from scstudio_demand_profile.arrays import Flags, known_count, known_mean, only,
 # A measured inflation weighs as much as the expected one once the history holds so many separate lead times.
 _EVEN_WEIGHT = 3
 # With fewer sales than this, a low measured inflation is luck.
-_FEWEST_SALES = 24
+FEWEST_SALES = 24
 
 
 def errors_of_totals(forecast_totals: Floats, sales: Floats, errors: Floats, horizon: Ints) -> Floats:
@@ -35,10 +35,10 @@ def inflation(errors: Floats, of_totals: Floats, horizon: Ints, expected: Floats
     measured = ratio(known_mean(of_totals**2), horizon * known_mean(errors**2), 1.0)
     separate = known_count(of_totals) / horizon
     blended = expected + (measured - expected) * separate / (separate + _EVEN_WEIGHT)
-    return np.where((sales > 0).sum(axis=0) < _FEWEST_SALES, np.maximum(blended, expected), blended)
+    return np.where((sales > 0).sum(axis=0) < FEWEST_SALES, np.maximum(blended, expected), blended)
 
 
 def recent_periods(sales: Floats, lengths: Ints, year: int) -> Flags:
     """The last year, and as much before it as it takes to hold enough sales."""
     later_sales = (sales > 0)[::-1].cumsum(axis=0)[::-1]
-    return np.asarray((periods_of(sales) >= lengths - year) | (later_sales <= _FEWEST_SALES))
+    return np.asarray((periods_of(sales) >= lengths - year) | (later_sales <= FEWEST_SALES))

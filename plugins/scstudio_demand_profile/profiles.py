@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scstudio.api import Floats, InputError, Settings
-from scstudio_demand_profile import classes, flags, lead_time, selection
+from scstudio_demand_profile import classes, few_sales, flags, lead_time, selection
 from scstudio_demand_profile.arrays import (
     Flags,
     at,
@@ -135,6 +135,8 @@ class Profile:
         self.compared_sales = known_mean(only(sales, ~np.isnan(current)))
         coming = self.forecasts(horizon.max())
         self.mean = known_mean(only(coming, periods_of(coming) < horizon))
+        sparse = self.intermittent & ~self.seasonal
+        self.mean = np.where(sparse, few_sales.credible_mean(self.mean, sales), self.mean)
         # A few errors, or a few sales, may have missed the large ones that the whole history shows.
         thin = (self.intermittent | (known_count(errors) < _FEWEST_ERRORS)) & ~self.seasonal
         thin &= forecaster.method != selection.TREND
@@ -143,6 +145,9 @@ class Profile:
         expected = lead_time.expected_inflation(forecaster.gain, self.periods, horizon)
         of_totals = lead_time.errors_of_totals(forecaster.totals(horizon), sales, errors, horizon)
         measured = one_step * lead_time.inflation(errors, of_totals, horizon, expected, sales)
+        measured = np.where(
+            sparse, np.maximum(measured, few_sales.predictive_variance(self.mean, sales, horizon)), measured
+        )
         too_few_errors = (self.periods > 1) & (self.periods < selection.FEWEST_FOR_SMOOTHING)
         self.variance = np.where(too_few_errors, known_variance(sales), measured)
 
