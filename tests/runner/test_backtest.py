@@ -122,6 +122,13 @@ def test_histories_that_start_late_end_early_or_differ_in_period():
     assert all(words in said for words in ("plan on at 'New'", "'Ended' has no held-out", "no record at 'Short'"))
 
 
+def test_forecasts_with_no_dates_begin_with_their_history():
+    study = scstudio.Study()
+    study.add_stage("A", sales_history=series(range(12), "weeks"), company_forecast=series(range(20), "weeks"))
+    (stage,) = holdout_of(study, 4).known.stages.values()
+    assert stage.values["company_forecast"] == stage.values["sales_history"] == series(range(8), "weeks")
+
+
 @pytest.mark.parametrize("counted", [True, False])
 def test_spreading_keeps_each_total_and_gives_the_days_their_variance(counted):
     rng = np.random.default_rng(2)

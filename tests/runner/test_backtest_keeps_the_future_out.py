@@ -8,6 +8,7 @@ import pytest
 
 import scstudio
 from scstudio.host.registry import installed
+from scstudio.runner.experiments.backtest import refitting
 from scstudio.runner.experiments.backtest.cutoff import Span, sales_histories
 from scstudio.runner.experiments.backtest.holdout import Holdout
 
@@ -51,15 +52,22 @@ def test_the_plan_is_the_same_whatever_was_held_out(exports):
     assert one["sold"] != other["sold"]
 
 
-def test_so_are_the_study_at_the_cutoff_and_the_warm_up(exports):
-    found = []
+@pytest.mark.parametrize("demand", ["forecast", "average"])
+def test_so_are_the_study_at_the_cutoff_and_the_warm_up(exports, demand):
+    found, classes = [], []
     for folder in exports:
-        study = scstudio.open_study(folder, format="erp")
+        study = scstudio.open_study(folder, format="erp", demand=demand)
         for name in study.stages:
             study.set_stage(name, demand_history=study.stage(name)["sales_history"].partition(": ")[2])
         cutoff = Span.of(sales_histories(study._data).values()).cutoff(HELD_OUT, "day")
         holdout = Holdout(study._data, cutoff, installed().catalog)
         warm_up = [row[:30].tolist() for row in holdout.demand(30, seed=0).values()]
-        found.append(([stage.values for stage in holdout.known.stages.values()], warm_up))
-    assert found[0] == found[1]
+        averaged = refitting.averaged(holdout)
+        known = refitting.with_fit(
+            averaged, refitting.fit(("demand-profile", averaged)), labels_only=demand == "average"
+        )
+        found.append(([stage.values for stage in known.stages.values()], warm_up))
+        classes.append(study.stage("Slow @ Shop")["label:ABC class"])
+        assert refitting.uses_forecast(study._data) == (demand == "forecast")
+    assert found[0] == found[1] and classes == ["C", "A"]
     assert len(found[0][0][0]["company_forecast"].partition(": ")[2].split()) == WEEKS - HELD_OUT

@@ -123,18 +123,22 @@ class Holdout:
 
     def _forgetting(self, stage: StageRecord, catalog: FieldCatalog) -> dict[str, Any]:
         """The changes that take from a stage all that was learnt after the cutoff, in any plugin's fields."""
-        has_history, fields = bool(stage.values.get("sales_history")), catalog.fields("stage")
-        changes: dict[str, Any] = dict.fromkeys(_KNOWN_ONLY_LATER if has_history else ("on_hand", "on_order"))
+        history = series_at(stage, "sales_history") if stage.values.get("sales_history") else None
+        fields = catalog.fields("stage")
+        changes: dict[str, Any] = dict.fromkeys(_KNOWN_ONLY_LATER if history else ("on_hand", "on_order"))
         for key in stage.values.keys() & fields.keys():
             if fields[key].type == "series":
-                changes[key] = self._before_cutoff(series_at(stage, key), ends_with_sales=key == "sales_history")
-            elif fields[key].scaling == "totals" and has_history:  # an undated copy of the history
+                changes[key] = self._before_cutoff(series_at(stage, key), history)
+            elif fields[key].scaling == "totals" and history:  # an undated copy of the history
                 changes[key] = None
         return {key: value for key, value in changes.items() if key in stage.values}
 
-    def _before_cutoff(self, series: TimeSeries, *, ends_with_sales: bool) -> str | None:
+    def _before_cutoff(self, series: TimeSeries, history: TimeSeries | None) -> str | None:
         """A forecast for a held-out period goes too, since it may have been made after the cutoff."""
-        if not (ends_with_sales or (series.start and self.cutoff.start)):
+        if series == history or (series.start and self.cutoff.start):
+            count = math.floor(self.cutoff.place_in(series))
+        elif history and not (series.start or history.start):  # with no dates, the two begin together
+            count = math.floor(self.cutoff.place_in(history) * length_ratio(series.period, history.period))
+        else:
             return None
-        count = math.floor(self.cutoff.place_in(series))
         return str(replace(series, text=" ".join(series.text.split(" ")[:count]))) if count > 0 else None

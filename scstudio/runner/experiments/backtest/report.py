@@ -105,7 +105,10 @@ def _add_rules(result: Result, found: Findings) -> None:
     result.tables["points"] = Table.of_rows(
         [{"name": row["name"], "x": row["stock_value"], "y": row["on_time_rate"]} for row in rows]
     )
-    result.outputs += (Output("name", "Rule", table="rules"), *(replace(each, table="rules") for each in _FIGURES))
+    result.outputs += (
+        Output("name", "Rule", table="rules"),
+        *(replace(each, table="rules", total="none") for each in _FIGURES),
+    )
 
 
 def _add_textbook(result: Result, found: Findings) -> None:
@@ -116,7 +119,7 @@ def _add_textbook(result: Result, found: Findings) -> None:
     result.outputs += (
         Output("service_level", "Cycle service level aimed at", unit="%", table="curve"),
         Output("factor", "Safety factor z", table="curve"),
-        Output("stock_value", "Stock value", unit=_MONEY, table="curve", help=_STOCK),
+        Output("stock_value", "Stock value", unit=_MONEY, table="curve", help=_STOCK, total="none"),
         Output("on_time_rate", "On-time fill rate", unit="%", table="curve", help=_ON_TIME),
     )
     rows = result.tables["rules"].rows()
@@ -175,6 +178,7 @@ def _add_stages(result: Result, found: Findings, lead: Promise | None) -> None:
         by_id |= {prefix + name: column_by_stage(replayed, name) for name in ("on_time_rate", "stock_value")}
 
     figures = [result.output(name) for name in by_id if name not in about_misses]
+    figures = [replace(each, weight="sold") if each.unit == "%" else each for each in figures]
     by_id |= found.levels
 
     def table(names: list[str], keys: list[str]) -> Table:
@@ -193,8 +197,8 @@ def _add_stages(result: Result, found: Findings, lead: Promise | None) -> None:
     columns = (
         Output("name", "Stage"),
         Output("measure", "Measure of service"),
-        Output("planned_service", f"Planned {measure}", unit="%"),
-        Output("delivered_service", f"Delivered {measure}", unit="%"),
+        Output("planned_service", f"Planned {measure}", **_totalled(found, "expected")),
+        Output("delivered_service", f"Delivered {measure}", **_totalled(found, "sold")),
         Output("expected", "Demand expected", unit="units", help="Over the held-out periods, by the earlier sales."),
         Output("sold", "Demand that came", unit="units"),
         Output("late", "Late or lost", unit="units"),
@@ -202,6 +206,13 @@ def _add_stages(result: Result, found: Findings, lead: Promise | None) -> None:
         *(Output(name, f"Plan: {SHARED_FIELDS['stage'][name].label.lower()}", unit="units") for name in found.levels),
     )
     result.outputs += tuple(replace(each, table=name, today="") for name in ("stages", "misses") for each in columns)
+
+
+def _totalled(found: Findings, units: str) -> dict[str, Any]:
+    """How a group of rows totals a column of service. Different measures have no total."""
+    if len(found.promises) != 1:
+        return {"unit": "%"}
+    return {"unit": "%", "weight": units} if found.promises[0].is_fill_rate else {"unit": "%", "total": "mean"}
 
 
 def _sentences(result: Result, found: Findings, lead: Promise | None) -> Iterator[str]:
