@@ -50,7 +50,10 @@ class WorkList(TableView):
 
 @dataclass(frozen=True, kw_only=True)
 class BarChart:
-    """A bar for each row, with the `values` columns stacked or side by side. `largest` keeps so many, by size."""
+    """A bar for each row, with the `values` columns stacked or side by side. `largest` keeps so many, by size.
+
+    If it is `totalled`, the rows that share a `category` are added up into one bar.
+    """
 
     title: str
     values: tuple[str, ...]
@@ -58,6 +61,7 @@ class BarChart:
     category: str = "name"
     largest: int = 0
     stacked: bool = True
+    totalled: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,8 +70,9 @@ class LineChart:
 
     `bands` gives, line by line, the names of a lower and an upper edge to shade between, and `band_label` says what
     they are. With `by_stage`, each series has a row for each row of the `stages` table, and the selected stage's is
-    shown. With `group`, a text column, the table is in long form and gives a line for each group. `points` names a
-    table of places to mark and label, with the columns `name`, `x` and `y`. `steps` holds each value until the next.
+    shown; `x` may be one row for all, and a row of one value is a level line. With `group`, a text column, the table is
+    in long form and gives a line for each group. `points` names a table of places to mark and label, with the columns
+    `name`, `x` and `y`. `steps` holds each value until the next.
     `known` names, line by line, flags that say where the line and its band have a value. They have gaps elsewhere.
     """
 

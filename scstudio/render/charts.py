@@ -57,6 +57,11 @@ class _Drawer:
     def bars(self, chart: BarChart) -> None:
         outputs = [self._result.output(name, chart.table) for name in chart.values]
         values = np.nan_to_num([self._numbers(output) for output in outputs])
+        table = self._result.tables[chart.table]
+        categories, members = table[chart.category], [[row] for row in range(0 if chart.totalled else len(table))]
+        if chart.totalled:
+            categories, members = _gathered(categories)
+            values = np.array([values[:, each].sum(axis=1) for each in members]).reshape(-1, len(outputs)).T
         totals = np.abs(values).sum(axis=0)
         rows, filled = np.arange(len(totals)), int(np.count_nonzero(totals))
         if chart.largest:
@@ -77,9 +82,8 @@ class _Drawer:
                 right, left = right + np.maximum(widths, 0), left + np.minimum(widths, 0)
             else:
                 right, left = np.maximum(right, widths), np.minimum(left, widths)
-        table = self._result.tables[chart.table]
-        names = [str(table[chart.category][row]) for row in rows]
-        self._let_bars_be_picked(table, rows.tolist())
+        names = [str(categories[row]) for row in rows]
+        self._let_bars_be_picked(table, [members[row] for row in rows])
         axis = self._plot.getAxis("left")
         axis.setTextPen(self._theme.text)
         axis.setStyle(textFillLimits=[(0, 2)])
@@ -116,8 +120,8 @@ class _Drawer:
         widget.on_resize, widget.describe = fit_to_height, describe
         fit_to_height()
 
-    def _let_bars_be_picked(self, table: Table, rows: list[int]) -> None:
-        """A click on a bar, or on its name, selects its stage or link. The selected stages' bars get a band."""
+    def _let_bars_be_picked(self, table: Table, rows: list[list[int]]) -> None:
+        """A click on a bar, or on its name, selects its rows' stages or links. The selected stages' bars get a band."""
         widget, ids = self.widget, table.stage_ids or table.link_ids
         if not ids:
             return
@@ -127,12 +131,12 @@ class _Drawer:
 
         def pick(y: float) -> None:
             if 0 <= (place := round(y)) < len(rows):
-                chosen = [ids[rows[place]]]
+                chosen = [ids[row] for row in rows[place]]
                 widget.picked.emit(*((chosen, []) if table.stage_ids else ([], chosen)))
 
         def mark_selection(selected: Collection[str]) -> None:
             low, high = widget.home["xRange"]
-            places = [place for place, row in enumerate(rows) if ids[row] in selected]
+            places = [place for place, own in enumerate(rows) if all(ids[row] in selected for row in own)]
             bands.setOpts(x0=low, width=high - low, y=places if len(places) < len(rows) else [])
 
         widget.on_click, widget.mark_selection = pick, mark_selection
@@ -147,7 +151,8 @@ class _Drawer:
             caption = f" · {_shortened(stages['name'][row], stages['name'])}" + (
                 " (select any stage)" if invite else ""
             )
-        x, lines = self._numbers(across), [self._numbers(output, row) for output in outputs]
+        x = self._numbers(across, row if chart.by_stage and self._result.series[chart.x].ndim > 1 else ...)
+        lines = [self._numbers(output, row) * np.ones(len(x)) for output in outputs]
         bands = [
             [self._numbers(self._result.output(name, chart.table), row, like=output) for name in edges]
             for edges, output in zip(chart.bands, outputs, strict=False)
@@ -334,3 +339,11 @@ class _Drawer:
 def _shortened(name: str, among: Sequence[str]) -> str:
     alike = [each for each in among if each[:8] == name[:8] and each[-8:] == name[-8:]]
     return printable(short_names(alike, lambda text: len(text) <= _LONGEST_NAME)[name])
+
+
+def _gathered(categories: Sequence[Any]) -> tuple[list[Any], list[list[int]]]:
+    """The distinct categories, and the rows of each."""
+    rows: dict[Any, list[int]] = {}
+    for row, category in enumerate(categories):
+        rows.setdefault("(blank)" if category is None else category, []).append(row)
+    return list(rows), list(rows.values())

@@ -41,6 +41,7 @@ def narrow_result(
     for view in result.views_with(declared):
         if isinstance(view, LineChart) and view.by_stage and stage_rows:
             names = {*view.y, *(edge for band in view.bands for edge in band)}
+            names |= {*view.known, *([view.x] if getattr(series.get(view.x), "ndim", 1) > 1 else [])}
             series |= {name: result.series[name][stage_rows] for name in names & series.keys()}
         elif isinstance(view, Playback):
             by_column = (view.stock, stage_rows), (view.flow, link_rows)
