@@ -110,6 +110,8 @@ def read_input(source: str, registry: Registry, how: Reading | None = None) -> O
     forecast = DemandForecast(study, context, registry)
     if how.base is None:
         forecast.put_into(study)
+        read_as = how.importer.id if how.importer else ""
+        study.model = study.model or next((each.id for each in registry.models.values() if read_as in each.opens), "")
     else:
         if not study.stages:  # or an empty file could pass for no change, or remove everything
             raise InputError(Problem("It holds no stages, so there is nothing to update from.", "Check the source."))

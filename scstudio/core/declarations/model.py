@@ -118,7 +118,8 @@ class Model:
 
     A shared field that is filled in, but is neither among the inputs nor in `unaffected_by`, earns a notice.
     Models are listed by `rank`, the lowest first, and a new study starts with the first. The start page groups them
-    under their `topic`, a short heading. Give the same words as another model to stand beside it.
+    under their `topic`, a short heading. Give the same words as another model to stand beside it. What is imported
+    in one of the formats that a model `opens`, by their ids, starts in that model.
     """
 
     id: str
@@ -146,6 +147,7 @@ class Model:
     demand_fit: str = ""
     sample_paths: str = ""
     tunes_on: str = ""
+    opens: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         require_id(self.id)
@@ -189,6 +191,7 @@ class Model:
 
 
 _PARTS: dict[str, Any] = {"stage_fields": Field, "link_fields": Field, "settings": Field, "unaffected_by": str}
+_PARTS |= {"opens": str}
 _PARTS |= {"outputs": Output, "views": View, "examples": Example, "stage_actions": StageAction}
 
 
