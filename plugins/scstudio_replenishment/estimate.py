@@ -1,0 +1,156 @@
+"""First levels for a part: the approximation of `delays`, fitted to a run in which no stage is ever short."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.special import ndtri
+
+from scstudio.api import Floats, Network
+from scstudio_replenishment import delays
+from scstudio_replenishment.demand import Flow, gross_usage, wait_on
+from scstudio_replenishment.profiles import Goals
+from scstudio_replenishment.runs import Runner
+
+LEAST_FACTOR, MOST_FACTOR = -6.0, 5.0
+_STARTS = (1.5, 0.0, -1.0)
+# Suppliers that serve the same demand still differ in the periods that their shortfalls span.
+_MOST_CORRELATION = 0.85
+
+
+class _Moments(NamedTuple):
+    """By stage, in units: of the shortfall, of the shortfall before what fell due, and of what fell due."""
+
+    mean: Floats
+    variance: Floats
+    variance_before: Floats
+    due_variance: Floats
+    correlation: Floats
+
+
+class Estimate:
+    """`spread` is each stage's standard deviation of shortfall, in units. A `bound` stage sits at its own target."""
+
+    def __init__(self, network: Network, flows: Sequence[Flow], goals: Goals, runner: Runner, blocks: int) -> None:
+        self._runner, steps = runner, runner.paths.steps
+        mean = np.array([flow.mean for flow in flows]) / steps
+        self._scale = np.where(mean > 0, mean, 1.0)
+        moments = _moments(network, flows, runner, blocks)
+        self._shortfall = moments.mean
+        self._stages, self._links = _records(network, moments, mean, self._scale, goals, runner)
+        self._found = np.zeros((len(mean), 6))
+        has_a_choice = np.array([bool(stage.outbound) for stage in network.stages]) | (goals.lateness > 0)
+        self._free = np.flatnonzero((has_a_choice | (goals.backorder > 0)) & runner.tunable & (mean > 0))
+        self.factors, self.spread, self.bound = np.zeros(len(mean)), np.zeros(len(mean)), np.zeros(len(mean), bool)
+
+    def optimise(self, starts: int, evaluations: int) -> None:
+        """Each start gets a short descent, and the best of them a full one."""
+        factors = [np.full(len(self._scale), start) for start in _STARTS[:starts]]
+        if starts > 1:
+            factors = [min((self._descend(start, evaluations // 4) for start in factors), key=self._cost)]
+        self._cost(self._descend(factors[0], evaluations))
+        std = np.sqrt(self._found[:, delays.VARIANCE])
+        self.factors, self.spread = self._found[:, delays.MARGIN] / std, std * self._scale
+        self.bound = self._found[:, delays.IS_BOUND] > 0
+
+    def levels(self, factors: Floats) -> Floats:
+        """Each stage's level allows for the wait that its suppliers' factors leave it."""
+        delays.evaluate(self._stages, self._links, factors, False, self._found, np.zeros(0))
+        margin, wait = self._found[:, delays.MARGIN], self._found[:, delays.WAIT]
+        return self._runner.allowed(self._shortfall + (margin + wait) * self._scale)
+
+    def _cost(self, factors: Floats, slope: Floats | None = None) -> float:
+        delays.evaluate(self._stages, self._links, factors, True, self._found, np.zeros(0) if slope is None else slope)
+        return float(self._found[:, delays.COST].sum())
+
+    def _descend(self, start: Floats, evaluations: int) -> Floats:
+        free, factors, slope = self._free, np.full(len(start), LEAST_FACTOR), np.zeros(len(start))
+        if not len(free):
+            return factors
+        # Stages' values differ by orders of magnitude. In these units, all have about the same curvature.
+        stake = self._stages["holding"] * np.sqrt(self._stages["variance"] + self._stages["last_variance"] + 1e-4)
+        total = float(stake.sum()) or 1.0
+        unit = np.sqrt(np.maximum(stake[free] / total, 1e-3 / len(stake)))
+
+        def cost_and_slope(point: Floats) -> tuple[float, Floats]:
+            factors[free] = point / unit
+            return self._cost(factors, slope) / total, slope[free] / unit / total
+
+        bounds = np.outer(unit, [LEAST_FACTOR, MOST_FACTOR])
+        options = {"maxfun": evaluations, "ftol": 1e-6, "gtol": 1e-6}
+        found = minimize(
+            cost_and_slope, start[free] * unit, jac=True, method="L-BFGS-B", bounds=bounds, options=options
+        )
+        factors[free] = found.x / unit
+        return factors
+
+
+def _moments(network: Network, flows: Sequence[Flow], runner: Runner, blocks: int) -> _Moments:
+    paths, count = runner.paths, len(flows)
+    usual = np.array([flow.mean + np.sqrt(flow.variance) for flow in flows]) * (paths.memory + 10) - runner.lowest
+    lots = np.array([-runner.lowest[link.target.index] * gross_usage(link) for link in network.links])
+    usual += np.bincount(network.link_ends()[0], lots, count)
+    levels = runner.allowed(runner.origins + 20 * usual)
+    run, sums, squares = (
+        paths.run(levels - runner.origins, np.arange(count)),
+        np.zeros((3, count)),
+        np.zeros((3, count)),
+    )
+    for number in range(blocks):
+        block = next(run)
+        if not number:  # squares are taken about the first values, which keeps them precise
+            centre, correlation = block.net_stock[0].copy(), _correlations(network, block.due)
+        net_stock = block.net_stock - centre
+        for row, values in enumerate((net_stock, net_stock + block.due, block.due)):
+            sums[row] += values.sum(axis=0)
+            squares[row] += np.einsum("ts,ts->s", values, values)
+    means = sums / block.sums.steps
+    variances = np.maximum(0.0, squares / block.sums.steps - means**2)
+    return _Moments(levels - centre - means[0], *variances, correlation)  # type: ignore[call-arg]
+
+
+def _correlations(network: Network, due: Floats) -> Floats:
+    """For each assembly, the mean correlation between the demands that its suppliers see."""
+    correlations = np.zeros(len(network.stages))
+    assemblies = [stage for stage in network.stages if len(stage.inbound) > 1]
+    if assemblies:
+        scores = (due - due.mean(axis=0)).T / np.maximum(due.std(axis=0), 1e-300)[:, None]
+        for stage in assemblies:
+            count, total = len(stage.inbound), scores[[link.source.index for link in stage.inbound]].sum(axis=0)
+            correlations[stage.index] = (np.mean(total**2) - count) / (count * (count - 1))
+    return np.clip(correlations, 0, 1) * _MOST_CORRELATION
+
+
+def _records(
+    network: Network, moments: _Moments, mean: Floats, scale: Floats, goals: Goals, runner: Runner
+) -> tuple[delays.Records, delays.Records]:
+    count, (sources, targets) = len(mean), network.link_ends()
+    stages, links = np.zeros(count, delays.STAGE), np.zeros(len(sources), delays.LINK)
+    inputs = np.bincount(targets, minlength=count)
+    stages["end_link"] = np.cumsum(inputs)
+    stages["first_link"] = stages["end_link"] - inputs
+    takes_any = np.array([stage["sourcing"] == "any" for stage in network.stages])
+    stages["takes_any"], stages["is_fixed"] = takes_any, ~runner.tunable
+    stages["variance"] = moments.variance / scale**2
+    stages["last_variance"] = np.maximum(0.0, moments.variance - moments.variance_before) / scale**2
+    stages["correlation"] = moments.correlation
+    dispersion = moments.due_variance / scale**2
+    of_suppliers = np.bincount(targets, dispersion[sources], count) / np.maximum(inputs, 1)
+    stages["splitting"] = np.maximum(0.0, dispersion - of_suppliers)
+    stages["least_margin"] = (np.where(runner.tunable, runner.lowest, runner.origins) - moments.mean) / scale
+    stages["cycle_factor"], stages["most_late"] = ndtri(1 - goals.most_short), goals.most_late
+
+    waits, latest = np.array([wait_on(link) for link in network.links]) * runner.paths.steps, np.zeros(count)
+    np.maximum.at(latest, targets, waits)
+    links["source"], links["slack"] = sources, latest[targets] - waits
+    links["fraction"] = [link.fraction for link in network.links]
+    # An input lies idle for the assembly's wait, less its own supplier's backlog.
+    usage = np.array([gross_usage(link) for link in network.links])
+    idle = np.where(takes_any[targets] | (inputs[targets] < 2), 0.0, goals.holding[sources] * usage * mean[targets])
+    stages["holding"], stages["waiting"] = goals.holding * mean, np.bincount(targets, idle, count)
+    stages["backorder"] = goals.backorder * mean - np.bincount(sources, idle, count)
+    stages["lateness"] = goals.lateness
+    return stages, links
