@@ -117,7 +117,7 @@ MODEL = api.Model(
         _stage("production_change_variance", "Variance of production changes",
                help="Of the change from one period's output to the next."),
         _stage("inventory_variance", "Stock variance"),
-        _stage("plan_instability", "Plan revision", unit="units",
+        _stage("plan_instability", "Plan revision", unit="units", total="none",
                help="Stability: the root of the summed variances of one period's changes to the plan."),
         _stage("amplification", "Production variance vs. requirements", unit="%",
                help="Below 100%, the stage passes on less variability than it receives."),

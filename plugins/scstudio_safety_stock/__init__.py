@@ -27,7 +27,7 @@ _DEMAND, _WHAT_IF = "Outside demand", "What if"
 
 
 def _column(name: str, label: str, unit: str, help: str) -> Output:
-    return Output(name, label, unit=unit, help=help, table="stages")
+    return Output(name, label, unit=unit, help=help, table="stages", weight="mean_demand" if unit == "%" else "")
 
 
 # fmt: off

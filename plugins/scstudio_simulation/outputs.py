@@ -69,10 +69,18 @@ _LINKS = (
 )
 # fmt: on
 
+# What a rate is weighted by, in the total of a group of stages or links.
+_WEIGHTS = {("stages", name): "average_demand" for name, _, unit, _ in _SERVICE + _AT_ONCE if unit == "%"}
+_WEIGHTS |= {("stages", "average_wait"): "average_shipped"}
+_WEIGHTS |= {("links", "on_time_rate"): "average_shipped", ("links", "truck_fill"): "trucks"}
+
 
 def _estimates(rows: tuple[tuple[str, str, str, str], ...], table: str) -> list[Output]:
     return [
-        Output(name, label, unit=unit, help=text, table=table, margin=name + MARGIN) for name, label, unit, text in rows
+        Output(
+            name, label, unit=unit, help=text, table=table, margin=name + MARGIN, weight=_WEIGHTS.get((table, name), "")
+        )
+        for name, label, unit, text in rows
     ]
 
 

@@ -90,9 +90,9 @@ MODEL = api.Model(
                  help="" if table else "For a customer who joins the largest backlog.")
           for word in ("shortest", "longest") for table in ("", "waits")),
         _stage("name", "Stage"),
-        _stage("hard_threshold", "Threshold, high demand or failure", unit="units",
+        _stage("hard_threshold", "Threshold, high demand or failure", unit="units", total="none",
                help="The source works while net stock is below this. Below 0 is a backlog, and blank is never."),
-        _stage("easy_threshold", "Threshold, low demand or no failure", unit="units",
+        _stage("easy_threshold", "Threshold, low demand or no failure", unit="units", total="none",
                help="The source works while net stock is below this. Below 0 is a backlog, and blank is never."),
         _stage("rule", "Rule"),
         _stage("share", "Share of sales", unit="%"),
@@ -100,8 +100,9 @@ MODEL = api.Model(
         _stage("time_used", "Time in use", unit="%"),
         _stage("call_frequency", "Calls", unit=_EACH),
         _stage("call_duration", "Length of a call", unit="{periods}"),
-        _stage("largest_fee", "Largest fee", unit="{currency}", help="Up front, for the length of a contract."),
-        *(Output("option_value", "Option value", unit=_MONEY, table=table,
+        _stage("largest_fee", "Largest fee", unit="{currency}", total="none",
+               help="Up front, for the length of a contract."),
+        *(Output("option_value", "Option value", unit=_MONEY, table=table, total="none",
                  help="The profit with this subcontractor, less the best profit without.")
           for table in ("stages", "options")),
         *(Output("flow", "Flow", unit=_RATE, table=table) for table in ("stages", "links")),

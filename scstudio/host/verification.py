@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from statistics import fmean
 from typing import Any, NamedTuple
 
@@ -123,11 +124,14 @@ def _add_table(
         margin = f"simulated_{theirs.margin}" if theirs.margin else ""
         if margin:
             columns[margin] = [pair.found.get(theirs.margin) for pair in pairs]
-        outputs.append(
-            Output(first, f"Planned {mine.label.lower()}", unit=mine.unit, help=mine.help, table=CHECK_TABLE)
-        )
+        weight = f"simulated_{theirs.weight}" if theirs.weight in result.tables["stages"].columns else ""
+        if weight:  # the same for both, so that a group's two figures can be compared
+            columns[weight] = [pair.found[theirs.weight] for pair in pairs]
+            by = result.output(theirs.weight, "stages")
+            outputs.append(Output(weight, f"Simulated {by.label.lower()}", unit=by.unit, table=CHECK_TABLE))
         label = f"Simulated {(each.label or theirs.label).lower()}"
-        outputs.append(Output(second, label, unit=theirs.unit, help=theirs.help, table=CHECK_TABLE, margin=margin))
+        outputs.append(_in_check(mine, first, f"Planned {mine.label.lower()}", weight))
+        outputs.append(replace(_in_check(theirs, second, label, weight), margin=margin))
         shown += [first, second]
     result.tables[CHECK_TABLE] = Table(columns, stage_ids=[pair.stage_id for pair in pairs])
     result.outputs += tuple(outputs)
@@ -143,6 +147,11 @@ def _add_table(
             table=CHECK_TABLE, alert="shortfall", caption="verdict", caption_prefix="promise", details=tuple(shown[2:])
         ),
     )
+
+
+def _in_check(output: Output, name: str, label: str, weight: str) -> Output:
+    total = "mean" if weight else "none" if output.weight else output.totalled_by
+    return Output(name, label, unit=output.unit, help=output.help, table=CHECK_TABLE, total=total, weight=weight)
 
 
 def _lead_with_promises(result: Result, promises: list[Comparison], pairs: list[_Pair]) -> None:

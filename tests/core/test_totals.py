@@ -70,6 +70,13 @@ def test_kilograms_and_pieces_are_not_added_up_but_their_money_is():
     assert totals(outline, Output("value", "", unit="{currency}")) == {"A": 3, "B": 4}
 
 
+def test_a_stage_is_not_counted_twice():
+    columns = {"scenario": Column(["A", "A", "B"]), "stock": Column([1, 2, 4])}
+    choices, owners = TableChoices(group_by="scenario"), Column(["s1", "s2", "s1"])
+    outline = Outline(columns.get, np.arange(3), choices, None, with_total=True, owners=owners)
+    assert totals(outline, STOCK) == {"A": 3, "B": 4} and outline.total(outline.group_at(0), STOCK) is None
+
+
 def test_groups_sort_by_their_totals_and_open_on_their_rows():
     columns = {"place": ["Store 10", "Store 2", "Store 10", None], "stock": [3, 4, 5, None]}
     assert list(totals(outline_of(columns, "place"), STOCK)) == ["Store 2", "Store 10", None]

@@ -35,6 +35,13 @@ class Groups:
         ranks = np.nan_to_num(column.ranks[self._rows], nan=np.inf)
         return np.asarray(self._each(np.minimum, ranks) == self._each(np.maximum, ranks))
 
+    def all_differ(self, column: Column) -> NDArray[np.bool_]:
+        """Whether no two of each group's rows hold the same."""
+        groups, ranks = np.repeat(np.arange(len(self)), self.sizes), column.ranks[self._rows]
+        ranks = ranks[np.lexsort((ranks, groups))]
+        repeats = (np.diff(ranks) == 0) & (np.diff(groups) == 0)
+        return np.asarray(np.bincount(groups[1:][repeats], minlength=len(self)) == 0)
+
     def totals(self, column: Column, total: Total, weights: Column | None = None) -> Figures:
         """Blank cells are passed over. A group with nothing to total gets no number."""
         values = column.numbers[self._rows]

@@ -35,7 +35,8 @@ class Outline:
     """`lines` holds a row's number, or else a negative code that `group_at` reads.
 
     `column` gives the table's columns by name, or None for one that it lacks. `rows` are those to show, in their
-    order when unsorted. Quantities are not added up where a group mixes the values of "unit_of_measure".
+    order when unsorted. Quantities are not added up where a group mixes the values of "unit_of_measure". Nothing is
+    totalled where a group holds one of the `owners` twice, such as a stage under two scenarios.
     """
 
     def __init__(
@@ -46,8 +47,9 @@ class Outline:
         sorted_by: Output | None,
         *,
         with_total: bool,
+        owners: Column | None = None,
     ) -> None:
-        self._column, self._choices = column, choices
+        self._column, self._choices, self._owners = column, choices, owners
         self._figures: dict[tuple[int, str], Figures] = {}
         self._agreed: dict[tuple[int, str], Any] = {}
         if sorted_by and (keys := column(sorted_by.name)):
@@ -133,6 +135,8 @@ class Outline:
                 figures = groups.totals(column, output.totalled_by, weights)
             if output.unit.startswith("units") and (measures := self._column("unit_of_measure")):
                 figures = np.where(self._agree(groups, "unit_of_measure", measures), figures, np.nan)
+            if self._owners:
+                figures = np.where(groups.all_differ(self._owners), figures, np.nan)
             self._figures[key] = figures
         return self._figures[key]
 

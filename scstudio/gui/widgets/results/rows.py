@@ -48,6 +48,8 @@ class ResultRows(OutlineModel):
         self._labels = missing_labels(result, view.table, document.filter.inputs)
         others = [output for output in result.shown_columns(view.table) if output.name not in self._usual]
         self.offered = [*own[: self.naming], *self._labels, *own[self.naming :], *others]
+        ids = self.table.stage_ids or self.table.link_ids
+        self._repeated_ids = Column(ids) if len(set(ids)) < len(ids) else None
         self._columns = {name: Column(values) for name, values in self.table.columns.items()}
         self._flags = self.table[view.flag] if view.flag else None
         self.arrange()
@@ -83,13 +85,16 @@ class ResultRows(OutlineModel):
         shown, rows = self.choices.shown, self.kept_rows()
         self.outputs = [each for each in self.offered if shown.get(each.name, each.name in self._usual)]
         narrowed = len(rows) < len(self.table) and self.document.filter.matching is not None
-        totals = bool(self.table.stage_ids) and any(each.totalled_by != "none" for each in self.outputs)
+        totals = any(each.totalled_by != "none" for each in self.outputs)
         with_total = totals and (narrowed or bool(self.choices.group_by))
-        self.outline = Outline(self.column, rows, self.choices, self.sorted_by, with_total=with_total)
+        self.outline = Outline(
+            self.column, rows, self.choices, self.sorted_by, with_total=with_total, owners=self._repeated_ids
+        )
         self.endResetModel()
 
     def groupings(self) -> list[Output]:
-        return [each for each in self.offered if each.name != "name" and (each in self._labels or self._is_text(each))]
+        labels = {each.name for each in self._labels}
+        return [each for each in self.offered if each.name != "name" and (each.name in labels or self._is_text(each))]
 
     def row_ids(self) -> tuple[list[str], list[str]]:
         return self.table.stage_ids, self.table.link_ids
@@ -142,7 +147,7 @@ class ResultRows(OutlineModel):
         return explained(output.label, self._help(output)) if role == _Role.ToolTipRole else None
 
     def _help(self, output: Output) -> str:
-        if not self.table.stage_ids or output.totalled_by == "none":
+        if not any(self.row_ids()) or output.totalled_by == "none":
             return output.help
         weight = self.result.output(output.weight, output.table).label.lower()
         weighted = f", weighted by {weight}" if output.weight else ""
