@@ -11,6 +11,7 @@ from scstudio.core.problems import InputError, Problem, printable, quote
 from scstudio.core.results import Result
 from scstudio.core.study.recommendations import with_reviews
 from scstudio.core.study.records import StudyData
+from scstudio.core.tabulation.labelling import with_labels
 from scstudio.files.opening import blamed_on, endings, explained, suffix_of
 from scstudio.host.help import assumptions
 from scstudio.host.loading import load_object
@@ -27,6 +28,7 @@ def write_output(
     format: str | None = None,
     pictures: Pictures | None = None,
     backtest: Result | None = None,
+    filter_note: str = "",
 ) -> list[str]:
     """Write a result, or else the study, and return notices. Raises `InputError`, with the old file left whole."""
     exporter = find_exporter(path, registry, with_result=result is not None, format=format)
@@ -34,10 +36,11 @@ def write_output(
     context = ExportContext(
         catalog=registry.catalog,
         study=with_value_versions(study, registry),
-        result=result and with_reviews(result, model, study, registry.catalog),
+        result=result and with_labels(with_reviews(result, model, study, registry.catalog), study),
         model=model,
         pictures=pictures,
         backtest=backtest,
+        filter_note=filter_note,
     )
     if model and result:
         context.assumptions = assumptions(model)

@@ -140,6 +140,8 @@ class ExportContext:
     result: Result | None = None
     model: Model | None = None
     pictures: Pictures | None = None
+    # How the stages were chosen, in a sentence, if the study and the result hold only some of them.
+    filter_note: str = ""
     assumptions: list[str] = field(default_factory=list)
     versions: dict[str, str] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)

@@ -34,6 +34,18 @@ def with_labels(result: Result, study: StudyData) -> Result:
     return replace(result, tables=tables, outputs=tuple(outputs))
 
 
+def is_same_network(one: StudyData, other: StudyData) -> bool:
+    """Whether most of the first's stage ids stand for the same stages in the second. Studies number theirs alike."""
+    same = sum(key in other.stages and other.stages[key].name == stage.name for key, stage in one.stages.items())
+    return 2 * same >= len(one.stages)
+
+
+def set_apart(result: Result, study: StudyData) -> Result:
+    """With its own study's labels, and no ties that would be taken for the stages of another."""
+    labelled = with_labels(result, study)
+    return replace(labelled, tables={name: Table(table.columns) for name, table in labelled.tables.items()})
+
+
 def _holds(result: Result, table_name: str, label: Output, inputs: StageInputs) -> bool:
     """Whether a column that is named after the label's title has the label's values."""
     table = result.tables[table_name]

@@ -5,10 +5,33 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import compress
+from typing import NamedTuple
 
+from scstudio.core.fields.labels import label_key
 from scstudio.core.results import Decisions, Result, Table
 from scstudio.core.study.records import StudyData
 from scstudio.core.views import BarChart, Chart, LineChart, Playback, View
+
+FILTER_KEY = label_key("Filter")
+
+
+class Excerpt(NamedTuple):
+    """The stages that an export keeps, and a sentence that says how they were chosen."""
+
+    stage_ids: Collection[str]
+    note: str
+
+    def of_result(self, result: Result, study: StudyData, declared: Sequence[View]) -> Result:
+        narrowed = narrow_result(result, self.stage_ids, links_touching(study, self.stage_ids), declared)
+        scope = "The main figures, and any table or chart that does not go by stage or link, are the whole network's."
+        return replace(narrowed, notices=[f"{self.note} {scope}", *result.notices])
+
+    def of_study(self, study: StudyData) -> StudyData:
+        """Each stage carries the note as a label, which every format can hold."""
+        narrowed = narrow_study(study, self.stage_ids)
+        narrowed.set_values({key: {FILTER_KEY: self.note} for key in narrowed.stages}, {})
+        narrowed.source = None  # Refresh would bring the others back
+        return narrowed
 
 
 def links_touching(study: StudyData, stage_ids: Collection[str]) -> frozenset[str]:
@@ -84,6 +107,15 @@ def narrow_study(study: StudyData, stage_ids: Collection[str]) -> StudyData:
     """A copy with only these stages, and the links among them."""
     narrowed = study.copy()
     narrowed.remove(key for key in study.stages if key not in stage_ids)
+    stages, links = narrowed.stages.keys(), narrowed.links.keys()
+    for name, scenario in study.scenarios.items():
+        narrowed.scenarios[name] = replace(
+            scenario,
+            stages={key: values for key, values in scenario.stages.items() if key in stages},
+            links={key: values for key, values in scenario.links.items() if key in links},
+            stages_off=scenario.stages_off.intersection(stages),
+            links_off=scenario.links_off.intersection(links),
+        )
     return narrowed
 
 

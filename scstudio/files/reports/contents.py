@@ -42,7 +42,10 @@ def contents_of(context: ExportContext) -> Contents:
     return Contents(
         title=study.title or (model.title if model else result.model),
         subtitle=" · ".join(
-            filter(None, [model.title if model and study.title else "", result.experiment, result.status])
+            filter(
+                None,
+                [model.title if model and study.title else "", result.experiment, result.status, context.filter_note],
+            )
         ),
         result=result,
         headline=[result.output(name) for name in named],

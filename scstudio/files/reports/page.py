@@ -13,6 +13,8 @@ import jinja2
 from scstudio.core.declarations.formats import ExportContext
 from scstudio.core.problems import InputError, Problem
 from scstudio.core.results import Result
+from scstudio.core.tabulation.inputs import StageInputs
+from scstudio.core.tabulation.narrowing import FILTER_KEY
 from scstudio.core.views import TableView
 from scstudio.files.atomic import write_atomically
 from scstudio.files.reports.contents import contents_of, pictures_of
@@ -70,6 +72,7 @@ def _page(context: ExportContext, kind: str) -> str:
     contents, model = contents_of(context), context.model
     result = contents.result
     network, charts = pictures_of(context)
+    labels = [each.name for each in StageInputs(context.study.stages).labels if each.name != FILTER_KEY]
     return _templates.get_template("page.html").render(
         contents=contents,
         result=result,
@@ -81,7 +84,7 @@ def _page(context: ExportContext, kind: str) -> str:
         other_metrics=[result.labelled_metric(each.name) for each in contents.other_metrics],
         network=_image("The network", network, 430) if network else None,
         charts=[_image(title, picture, 300) for title, picture in charts],
-        tables=[table for view in contents.tables for table in _tables(result, view, _MOST_ROWS[kind])],
+        tables=[table for view in contents.tables for table in _tables(result, view, labels, _MOST_ROWS[kind])],
         assumptions=context.assumptions,
         citation=model.citation if model else "",
     )
@@ -93,9 +96,12 @@ def _image(title: str, png: bytes, most_height: int) -> _Image:
     return _Image(title, round(width * scale), round(height * scale), base64.b64encode(png).decode())
 
 
-def _tables(result: Result, view: TableView, most_rows: int) -> Iterator[_Table]:
+def _tables(result: Result, view: TableView, labels: list[str], most_rows: int) -> Iterator[_Table]:
     """A wide table is cut into several, each with the columns that name its rows."""
     table, outputs = result.tables[view.table], result.shown_columns(view.table, view.columns)
+    outputs = [each for each in outputs if each.name != FILTER_KEY]  # the subtitle says it once
+    unnamed = [name for name in labels if name in table.columns and all(each.name != name for each in outputs)]
+    outputs += [result.output(name, view.table) for name in unnamed]
     order = table.largest_first(view.sort_by)
     is_text = {each.name: any(isinstance(value, str) for value in table[each.name]) for each in outputs}
     naming = 2 if [each.name for each in outputs[1:2]] in (["target"], ["name"]) else 1

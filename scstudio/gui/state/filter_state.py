@@ -12,7 +12,7 @@ from scstudio.core.results import Output, Result
 from scstudio.core.study.records import StudyData
 from scstudio.core.tabulation.filtering import FilterData, StageColumn, StageFilter
 from scstudio.core.tabulation.inputs import StageInputs
-from scstudio.core.tabulation.narrowing import links_touching
+from scstudio.core.tabulation.narrowing import Excerpt, links_touching
 from scstudio.core.views import View
 
 
@@ -66,6 +66,10 @@ class FilterState(QObject):
         if self.matching is None:
             return ""
         return f"Filtered to {self.count_text}: {self.wanted.describe(self._study().units())}."
+
+    @property
+    def excerpt(self) -> Excerpt | None:
+        return None if self.matching is None else Excerpt(self.matching, self.description)
 
     def column(self, output: Output) -> StageColumn:
         self._data.inputs.follow(self._study().stages)

@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QProgressBar, QStackedWidget, QWidget
 
 from scstudio.core.problems import InputError
+from scstudio.core.tabulation.labelling import is_same_network, set_apart
 from scstudio.gui.state.appearance import Appearance
 from scstudio.gui.state.document import Document
 from scstudio.gui.state.what_if_session import Session
@@ -37,6 +38,8 @@ class WhatIfPanel(QWidget):
     def _show_result(self) -> None:
         if result := self._session.result:
             model = self._document.registry.models.get(result.model)
+            if not self._session.can_repeat and not is_same_network(self._session.study, self._document.study):
+                result = set_apart(result, self._session.study)  # a past run of another study
             self.sheet.show_result(result, model.views if model else ())
 
     def _show_state(self) -> None:
