@@ -11,6 +11,8 @@ from PySide6.QtCore import QObject
 from scstudio.core.problems import InputError
 from scstudio.core.results import Result
 from scstudio.core.study.records import StudyData
+from scstudio.core.tabulation.labelling import is_same_network
+from scstudio.core.tabulation.narrowing import Excerpt
 from scstudio.files.atomic import write_atomically
 from scstudio.files.writing import write_output
 from scstudio.gui.canvas.view import Canvas
@@ -68,11 +70,14 @@ class Exports(QObject):
 
     def result(self, result: Result, study: StudyData, drawing: Picture | None = None) -> None:
         model = self._canvas.document.registry.models.get(result.model)
-        self._export("Export a report", study, result, pictures=ReportPictures(study, result, model, drawing))
+        if excerpt := self._excerpt_of(study):
+            study, result = excerpt.of_study(study), excerpt.of_result(result, study, model.views if model else ())
+        self._export("Export a report", study, result, excerpt, pictures=ReportPictures(study, result, model, drawing))
 
     def network(self) -> None:
         self._canvas.document.about_to_read.emit()
-        self._export("Export the network", self._canvas.document.as_saved())
+        excerpt = self._excerpt_of(study := self._canvas.document.as_saved())
+        self._export("Export the network", excerpt.of_study(study) if excerpt else study, None, excerpt)
 
     def template(self) -> None:
         if model := self._canvas.document.model:
@@ -81,7 +86,18 @@ class Exports(QObject):
     def company_template(self) -> None:
         self._export("Save a template", StudyData(), format="erp-template")
 
-    def _export(self, title: str, study: StudyData, result: Result | None = None, **how: Any) -> None:
+    def _excerpt_of(self, study: StudyData) -> Excerpt | None:
+        """What the filter keeps. It does not apply to a past run of another study."""
+        document = self._canvas.document
+        return document.filter.excerpt if document.filter.excerpt and is_same_network(study, document.study) else None
+
+    def _export(
+        self, title: str, study: StudyData, result: Result | None = None, excerpt: Excerpt | None = None, **how: Any
+    ) -> None:
+        if excerpt and not study.stages:
+            messages.tell(self._canvas, "No stage matches the filter.", "Change it or clear it, then export.")
+            return
+        note = excerpt.note if excerpt else ""
         exporters = [
             each
             for each in self._canvas.document.registry.exporters.values()
@@ -90,14 +106,14 @@ class Exports(QObject):
         formats: dict[str, str] = {}
         for exporter in (each for each in exporters if how.get("format") in (None, each.id) and each.id != "study"):
             formats |= {suffix: exporter.title for suffix in exporter.suffixes if suffix not in formats}
-        if not (path := self._files.ask_where(title, formats)):
+        if not (path := self._files.ask_where(f"{title}, as filtered" if note else title, formats)):
             return
         try:
-            notices = write_output(path, study, self._canvas.document.registry, result, **how)
+            notices = write_output(path, study, self._canvas.document.registry, result, filter_note=note, **how)
         except InputError as error:
             messages.tell_problems(self._canvas, "Nothing was written.", error)
         else:
-            self._canvas.document.announced.emit(" ".join([f"Saved {path.name}.", *notices]))
+            self._canvas.document.announced.emit(" ".join(filter(None, [f"Saved {path.name}.", note, *notices])))
 
     def _save(self, title: str, formats: Mapping[str, str], make: Callable[[str], bytes]) -> None:
         path: Path | None = self._files.ask_where(title, formats)
