@@ -86,8 +86,9 @@ def find_outliers(sales: Floats, lengths: Ints, season_length: int) -> tuple[Fla
     mirrored = at(filled, last - np.abs(last - np.abs(np.arange(-_NEIGHBOURS, len(sales) + _NEIGHBOURS)[:, None])))
     windows = np.lib.stride_tricks.sliding_window_view(mirrored, 2 * _NEIGHBOURS + 1, axis=0)
     around = np.sort(np.delete(windows, _NEIGHBOURS, axis=2), axis=2)[..., _NEIGHBOURS - 1 : _NEIGHBOURS + 1]
+    nearest = np.clip(filled, around[..., 0], around[..., 1])  # at a step, the middle two lie on either side of it
     count = known_count(roots)
-    usual = np.where(intermittent, at(np.sort(roots, axis=0), count // 2), around.mean(axis=2))
+    usual = np.where(intermittent, at(np.sort(roots, axis=0), count // 2), nearest)
     distances = roots - usual
     least = np.where(is_counted(sales), _LEAST_SPREAD_OF_COUNTS, 0.02 * known_mean(roots))
     far = _stands_out(distances, least) & _stands_out(roots**2 - usual**2, least) & (count >= _FEWEST_FOR_OUTLIERS)
