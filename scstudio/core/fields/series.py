@@ -63,6 +63,8 @@ class TimeSeries:
         """Oldest first, with NaN where a quantity is not known."""
         import numpy as np
 
+        if self.text.replace(" ", "").isdigit():  # whole numbers are read several times as fast
+            return np.fromstring(self.text, np.int64, sep=" ").astype(np.float64)
         return np.array(self.text.replace("?", "nan").split(), np.float64)
 
 

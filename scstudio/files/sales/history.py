@@ -54,10 +54,10 @@ class History:
         """As it is stored. Periods that were only counted are the study's."""
         first, values = int(self.first[row]), self.quantities[row, self.first[row] :]
         start = self.start and periods_later(self.start, first, self.interval)
-        whole = bool((values == np.floor(values)).all())
-        return str(
-            TimeSeries.of(self.interval or period, start, (values.astype(np.int64) if whole else values).tolist())
-        )
+        if not (values == np.floor(values)).all():
+            return str(TimeSeries.of(self.interval or period, start, values.tolist()))
+        text = str(values.astype(np.int64).tolist())[1:-1].replace(",", "")  # twice as fast as number by number
+        return str(TimeSeries(self.interval or period, start, text))
 
     def sample(self, period: str, notices: list[str]) -> Sample:
         """Added up into the study's periods where they hold whole ones of its own, and otherwise to be scaled."""
