@@ -176,10 +176,16 @@ class _Drawer:
         for index, (label, _, along, values) in enumerate(curves):
             color = self._theme.series_color(index)
             look: dict[str, Any] = {"stepMode": "right"} if chart.steps else {}
-            if (len(along) <= 15 or not np.isfinite(values).all()) and not chart.steps:
+            known = np.isfinite(values)
+            if chart.known and not known.any():
+                continue
+            if (known.sum() <= 15 or not (chart.known or known.all())) and not chart.steps:
                 look = {"symbol": "o", "symbolSize": 6, "symbolBrush": color, "symbolPen": None}
-            pen = pg.mkPen(color, width=2 if len(along) < 200 else 1)
+            pen = pg.mkPen(color, width=2 if len(along) < (100 if chart.known and index else 200) else 1)
             self._plot.plot(along, values, pen=pen, name=html.escape(label), connect="finite", **look)
+            alone = known & ~np.r_[False, known[:-1]] & ~np.r_[known[1:], False]
+            if not look and alone.any():  # a value between two gaps makes no line
+                self._plot.addItem(pg.ScatterPlotItem(along[alone], values[alone], size=6, brush=color, pen=None))
         self._mark_points(chart.points, across, outputs[0])
         self._title("bottom", [across], caption)
         self._title("left", outputs)
@@ -190,10 +196,11 @@ class _Drawer:
             place = int(np.nanargmin(np.abs(x - at)))
             found = [self._figure(across, x[place])]
             for label, output, along, values in curves:
-                if np.nanmin(along) <= x[place] <= np.nanmax(along):
+                if np.nanmin(along) <= x[place] <= np.nanmax(along) and not (chart.known and np.isnan(values[place])):
                     found.append(f"{label}: {self._text(output, values[np.nanargmin(np.abs(along - x[place]))])}")
             for output, (low, high) in zip(outputs, bands, strict=False):
-                found.append(f"from {self._text(output, low[place])} to {self._text(output, high[place])}")
+                if np.isfinite(low[place]):
+                    found.append(f"from {self._text(output, low[place])} to {self._text(output, high[place])}")
             return found
 
         self.widget.describe = describe
