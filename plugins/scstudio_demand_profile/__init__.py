@@ -26,12 +26,13 @@ MODEL = api.Model(
     check=f"{__name__}.checks:check",
     demand_fit=f"{__name__}.fitting:fit_demand",
     stage_fields=(
-        *map(stage_field, ("sales_history", "company_forecast", "lead_time", "cost_added")),
+        stage_field("sales_history"),
         Field("left_out", "Periods left out", "text", blank="none", section="Outside demand",
               help="Periods of the sales history that will not recur, such as a promotion: '2026-03-02, 2026-07, "
                    "2026-11-02 to 2026-11-23'. In a history without dates, count the periods from 1."),
         Field("without_outliers", "Leave out its outliers", "flag", default=False, section="Outside demand",
               help="Every outlier that is found, now or after a refresh, is left out. It is still listed."),
+        *map(stage_field, ("company_forecast", "lead_time", "cost_added")),
         stage_field("review_period", advanced=True),
     ),
     link_fields=tuple(map(api.link_field, ("units", "lead_time", "cost"))),
@@ -76,7 +77,7 @@ MODEL = api.Model(
         _stage("abc", "ABC class", help="By the value of the last year's sales."),
         _stage("xyz", "XYZ class", help="X is the easiest to forecast, and Z the hardest."),
         _stage("demand_class", "Demand pattern"),
-        _stage("flag", "To check"),
+        _stage("flag", "Finding"),
         _stage("method", "Method"),
         _stage("forecast", "Forecast", unit=_RATE, help="For the next period."),
         _stage("forecast_error", "Forecast error", unit=_RATE,
@@ -93,6 +94,7 @@ MODEL = api.Model(
         _stage("history_mean", "History's mean", unit=_RATE),
         _stage("history_std", "History's std. dev.", unit=_RATE),
         _stage("yearly_value", "Value of sales", unit=_YEARLY),
+        _stage("findings", "To check", total="sum"),
         _stage("outliers", "Outliers"),
         _stage("left_out", "Periods left out"),
         Output("name", "Stage", table="to_check"),
@@ -118,26 +120,28 @@ MODEL = api.Model(
         Output("left_out", "Left out", unit="units"),
     ),
     views=(
-        api.Headline(metrics=("stages", "yearly_value", "relative_error", "relative_bias", "to_check")),
+        api.Headline(metrics=("to_check", "stages", "yearly_value", "relative_error", "relative_bias")),
         api.LineChart(title="Pareto curve", table="pareto", x="stages", y=("value",), points="class_limits"),
         api.TableView(title="To check", table="to_check"),
         api.TableView(title="Outliers", table="outliers"),
         api.TableView(title="ABC-XYZ matrix", table="matrix"),
-        api.Overlay(color="yearly_value", caption="demand_class", alert="outliers",
-                    details=("abc", "xyz", "method", "forecast", "forecast_error")),
+        api.Overlay(color="yearly_value", caption="demand_class", alert="findings",
+                    details=("flag", "abc", "xyz", "method", "forecast", "forecast_error")),
         api.Explanation(
             sentences=(
                 ("[demand_mean > 0] Plan on {demand_mean}, with a standard deviation of {demand_std:figure}. That is "
                  "the forecast over the next {horizon}, and its error.",
                  "Plan on no demand, since nothing has sold for a long time."),
+                ("[planned_on = the company's forecast] Both come from the company's own forecasts.",
+                 "[planned_on = the company's error] The error is that of the company's own forecasts."),
                 "The history alone has a mean of {history_mean:figure} and a standard deviation of "
                 "{history_std:figure}.",
                 ("[method = mean] No method forecast unseen periods clearly better than the mean.",
                  "The method '{method}' forecast unseen periods clearly better than simpler ones."),
                 ("[company_bias > 0] The company's forecasts were too high by {company_bias}.",
                  "[company_bias < 0] The company's forecasts were too low by {company_bias:size}."),
-                "[outliers > 0] The table Outliers lists its unusual periods. Enter any that will not recur under "
-                "Periods left out.",
+                ("[flag = outliers] The table Outliers lists its unusual periods. Enter any that will not recur "
+                 "under Periods left out.", "It is flagged: {flag}."),
             ),
             figures=("abc", "xyz", "demand_class", "forecast", "forecast_error", "bias"),
         ),

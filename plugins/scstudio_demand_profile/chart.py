@@ -49,7 +49,7 @@ class HistoryChart:
         self._store("high", rows, forecast + margin)
         self._keep("sales", rows, placed(block.recorded))
         left_out = block.left_out | profile.outliers_left_out | profile.before_launch
-        for name, marked in (("outlier", profile.outliers & ~left_out), ("left_out", left_out)):
+        for name, marked in (("outlier", profile.outliers.found & ~left_out), ("left_out", left_out)):
             if marked.any():
                 self._flags(name)[rows] = (placed(1.0 * marked * (periods_of(marked) < block.lengths)) > 0).T
         if profile.company_forecasts is not None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from scstudio.api import BadValueError, Network, Problem, Settings
+from scstudio.api import BadValueError, Network, Problem, Settings, TimeSeries
 from scstudio_demand_profile.left_out import spans_in
 
 
@@ -14,7 +14,9 @@ def check(network: Network, settings: Settings) -> Iterator[Problem]:
         mend = "Import the company's sales, or enter a sales history (sales_history) like 'weeks: 3 0 12 7'."
         yield Problem("No stage has a sales history.", mend, field="sales_history")
     for stage in with_history:
-        if stage["left_out"]:
+        if _ends_after_the_calendar(stage["sales_history"]):
+            yield stage.problem("sales_history", "It runs past the year 9999.", "Correct its first date.")
+        elif stage["left_out"]:
             try:
                 spans_in(stage["left_out"], stage["sales_history"])
             except BadValueError as error:
@@ -25,3 +27,11 @@ def check(network: Network, settings: Settings) -> Iterator[Problem]:
     ):
         if settings[upper] < settings[lower]:
             yield Problem(message, "Raise this limit, or lower the other.", "Settings", field=f"demand-profile.{upper}")
+
+
+def _ends_after_the_calendar(history: TimeSeries) -> bool:
+    try:
+        history.start_of(len(history))
+    except (ValueError, OverflowError):
+        return True
+    return False

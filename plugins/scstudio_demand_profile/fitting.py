@@ -13,10 +13,8 @@ from scstudio.api import Decisions, Network, Result, Settings
 from scstudio_demand_profile import LABELS, classes
 from scstudio_demand_profile.histories import History, in_blocks, read_histories
 from scstudio_demand_profile.notices import notices_on
-from scstudio_demand_profile.profiles import Profile
+from scstudio_demand_profile.profiles import Columns, Profile
 
-# An item is new if it has been on sale for at most so many years, and at most this share of the longest history.
-_NEW_YEARS, _NEW_SHARE = 0.5, 1 / 3
 _LARGEST = 1e15
 
 
@@ -25,7 +23,7 @@ class Fit:
     """Each column has an entry for each history."""
 
     histories: list[History]
-    columns: dict[str, NDArray[Any]]
+    columns: Columns
 
     def names(self, wanted: NDArray[Any]) -> list[str]:
         """Of the stages where `wanted` is true, the most valuable first."""
@@ -52,16 +50,17 @@ def fit_demand(network: Network, settings: Settings) -> Result:
 
 
 def fit_histories(
-    histories: list[History], period: str, settings: Settings, on_profile: Callable[[Profile], None] | None = None
+    histories: list[History],
+    period: str,
+    settings: Settings,
+    more_columns: Callable[[Profile], Columns] = lambda profile: {},
 ) -> Fit:
-    """`period` is the study's. `on_profile` sees each block's arrays, which are too large to keep."""
+    """`period` is the study's. `more_columns` sees each block's arrays, which are too large to keep."""
     parts, stage_indexes = [], []
     for block in in_blocks(histories, period):
         profile = Profile(block, settings)
-        parts.append(profile.columns())
+        parts.append(profile.plan_columns() | more_columns(profile))
         stage_indexes += [each.stage.index for each in block.histories]
-        if on_profile:
-            on_profile(profile)
     order = np.argsort(stage_indexes)
     columns = {name: np.concatenate([part[name] for part in parts])[order] for name in parts[0]}
     columns["unit_value"] = np.array([each.stage.unit_value for each in histories])
@@ -71,9 +70,6 @@ def fit_histories(
     columns["xyz"] = classes.xyz_classes(
         columns["own_period_error"], columns["own_period_mean"], settings["x_limit"], settings["y_limit"]
     )
-    young = columns["years_on_sale"] <= min(_NEW_YEARS, _NEW_SHARE * columns["years_recorded"].max())
-    columns["new"] = young & ~columns["dead"]
-    columns["dying"] &= ~columns["new"]
     return Fit(histories, columns)
 
 

@@ -16,7 +16,15 @@ _OUTLIER_DISTANCE, _TRIMMED_SHARE, _FEWEST_FOR_OUTLIERS, _NEIGHBOURS = 5.5, 0.05
 _LEAST_SPREAD_OF_COUNTS = 0.3
 # The chances below which a run of periods with no sale is taken as real.
 _LAUNCH_CHANCE, _DEAD_CHANCE, _DYING_CHANCE = 1e-4, 1e-3, 1e-2
+_NEW_YEARS, _NEW_SHARE = 0.5, 1 / 3
 _DYING_SHARE, _DYING_STANDARD_ERRORS = 1 / 3, 3
+
+
+class Outliers(NamedTuple):
+    """By period and series: whether its sales are an outlier, and what would have been usual."""
+
+    found: Flags
+    usual: Floats
 
 
 class Gaps(NamedTuple):
@@ -53,6 +61,12 @@ def before_launch(sales: Floats, year: int) -> Flags:
     return np.asarray(launched & ((sales > 0).cumsum(axis=0) == 0) & ~np.isnan(sales))
 
 
+def is_new(sales: Floats, lengths: Ints, year: int, longest_years: float) -> Flags:
+    """Its first sale is recent, and that is not just because every history is short."""
+    years_on_sale = (lengths - (sales > 0).argmax(axis=0)) / year
+    return np.asarray((sales > 0).any(axis=0) & (years_on_sale <= min(_NEW_YEARS, _NEW_SHARE * longest_years)))
+
+
 def is_dead(sales: Floats, year: int) -> Flags:
     """It never sold, or has sold nothing for a year or more, which is far longer than its pace explains."""
     gaps = Gaps.of(sales)
@@ -74,8 +88,8 @@ def is_dying(sales: Floats, lengths: Ints, year: int, seasonal: Flags) -> Flags:
     return np.asarray(stopped | fallen)
 
 
-def find_outliers(sales: Floats, lengths: Ints, season_length: int) -> tuple[Flags, Floats]:
-    """Sales that are far from what is usual around them and do not recur a season away; and what is usual.
+def find_outliers(sales: Floats, lengths: Ints, season_length: int) -> Outliers:
+    """Sales that are far from what is usual around them and do not recur a season away.
 
     It must be far both in units and in their square roots, which even out the skew of demand. An intermittent item's
     sale is set against its other sales.
@@ -96,7 +110,7 @@ def find_outliers(sales: Floats, lengths: Ints, season_length: int) -> tuple[Fla
         one, other = distances[season_length:], distances[:-season_length]
         far[season_length:] &= ~(one * other > one**2 / 2)
         far[:-season_length] &= ~(one * other > other**2 / 2)
-    return far, usual**2
+    return Outliers(far, usual**2)
 
 
 def _stands_out(distances: Floats, least_spread: Floats) -> Flags:

@@ -31,6 +31,10 @@ class History:
     edges: Ints | None
     horizon: int
 
+    @property
+    def years(self) -> float:
+        return len(self.sales) / _ratio(self.period, "year")
+
     def stored_index(self, index: int) -> int:
         return index if self.edges is None else int(self.edges[index])
 
@@ -76,7 +80,8 @@ def read_histories(network: Network, settings: Settings) -> list[History]:
         sales, period = stored.array(), settings["forecast_by"] or network.units.period
         left_out = _left_out(stage, len(sales)) if stage["left_out"] else None
         edges = _edges(stored.period, stored.start, len(sales), period)
-        if edges is not None and not np.isnan(totals := np.add.reduceat(sales[: edges[-1]], edges[:-1])).all():
+        # An item that has sold only outside the whole periods would otherwise pass for dead.
+        if edges is not None and ((totals := np.add.reduceat(sales[: edges[-1]], edges[:-1])) > 0).any():
             sales = totals
             left_out = None if left_out is None else np.logical_or.reduceat(left_out[: edges[-1]], edges[:-1])
         else:

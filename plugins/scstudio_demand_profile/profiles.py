@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from scstudio_demand_profile.arrays import (
 )
 from scstudio_demand_profile.histories import Block
 
+Columns = dict[str, NDArray[Any]]
 # The company's forecasts must meet so many periods of sales for their error to be known.
 FEWEST_COMPANY_ERRORS = 6
 # An item that still sells is planned at no less than these shares of its last year's mean, and of its whole mean.
@@ -40,9 +42,10 @@ class Profile:
         self._require_some_sales()
         self.before_launch = flags.before_launch(self.sales, block.year) & settings["launches"]
         self.sales[self.before_launch] = np.nan
-        self.outliers, self.usual = flags.find_outliers(self.sales, block.lengths, block.season_length)
-        self.outliers_left_out = self.outliers & [each.stage["without_outliers"] for each in block.histories]
-        self.sales[self.outliers_left_out] = np.nan
+        self._with_outliers = self.sales
+        unwanted = np.array([each.stage["without_outliers"] for each in block.histories])
+        self.outliers_left_out = self.outliers.found & unwanted if unwanted.any() else np.zeros_like(block.left_out)
+        self.sales = only(self.sales, ~self.outliers_left_out)
         self.periods = known_count(self.sales)
         self.intermittent = classes.is_intermittent(self.sales)
         self.dead = flags.is_dead(self.sales, block.year)
@@ -63,48 +66,57 @@ class Profile:
         self.mean: Floats = np.where(self.dead & ~self.on_company_mean, 0, np.maximum(self.mean, self._least))
         self.variance: Floats = np.where(self.mean > 0, self.variance, 0)
 
+    @functools.cached_property
+    def outliers(self) -> flags.Outliers:
+        return flags.find_outliers(self._with_outliers, self.block.lengths, self.block.season_length)
+
     def forecasts(self, count: int) -> Floats:
         """For so many periods after each history."""
         return np.asarray(self.forecaster.ahead(self.ends, np.arange(count)[:, None]) * ~self.dead)
 
-    def columns(self) -> dict[str, NDArray[Any]]:
-        """Its figures, with rates in the study's period."""
+    def plan_columns(self) -> Columns:
+        """What the decisions and the notices need, with rates in the study's period."""
         block, scale, root = self.block, self.block.scale, self.block.scale**0.5
         mean, std, distribution = _with_distribution(
             self.mean * scale, np.sqrt(self.variance) * root, flags.is_counted(self.sales)
         )
-        selling_for = block.lengths - (self.sales > 0).argmax(axis=0)
         return {
+            "demand_mean": mean,
+            "demand_std": std,
+            "demand_distribution": distribution,
             "demand_class": classes.demand_patterns(self.sales),
+            "yearly_units": self.last_year * block.year,
+            "own_period_error": self.error,
+            "own_period_mean": self.compared_sales * ~self.dead,
+            "company_error": self.company_error * root,
+            "on_company_error": self.on_company_error,
+            "on_company_mean": self.on_company_mean,
+            "left_out": (block.left_out | self.outliers_left_out).sum(axis=0),
+            "before_launch": self.before_launch.sum(axis=0),
+            "too_short_for": self._too_short_for(),
+        }
+
+    def report_columns(self, longest_years: float) -> Columns:
+        """The rest of a run's result. `longest_years` is the length of the study's longest history."""
+        block, scale, root = self.block, self.block.scale, self.block.scale**0.5
+        new = flags.is_new(self.sales, block.lengths, block.year, longest_years)
+        return {
             "method": self.forecaster.method,
             "forecast": self.forecasts(1)[0] * scale,
             "forecast_error": self.error * root,
             "bias": self.bias * scale,
-            "demand_mean": mean,
-            "demand_std": std,
-            "demand_distribution": distribution,
+            "compared_sales": self.compared_sales * scale,
             "horizon": block.horizon / scale,
             "history_mean": known_mean(self.sales) * scale,
             "history_std": np.sqrt(known_variance(self.sales)) * root,
-            "yearly_units": self.last_year * block.year,
-            "company_error": self.company_error * root,
             "company_bias": self.company_bias * scale,
             "company_sales": self.company_sales * scale,
-            "compared_sales": self.compared_sales * scale,
             "beats_company": self.beats_company,
-            "on_company_error": self.on_company_error,
-            "on_company_mean": self.on_company_mean,
-            "own_period_error": self.error,
-            "own_period_mean": self.compared_sales * ~self.dead,
-            "outliers": self.outliers.sum(axis=0),
-            "kept_outliers": (self.outliers & ~self.outliers_left_out).sum(axis=0),
-            "left_out": (block.left_out | self.outliers_left_out).sum(axis=0),
-            "before_launch": self.before_launch.sum(axis=0),
+            "outliers": self.outliers.found.sum(axis=0),
+            "kept_outliers": (self.outliers.found & ~self.outliers_left_out).sum(axis=0),
+            "new": new,
+            "dying": flags.is_dying(self.sales, block.lengths, block.year, self.seasonal) & ~self.dead & ~new,
             "dead": self.dead,
-            "dying": flags.is_dying(self.sales, block.lengths, block.year, self.seasonal) & ~self.dead,
-            "years_on_sale": selling_for / block.year,
-            "years_recorded": block.lengths / block.year,
-            "too_short_for": self._too_short_for(),
         }
 
     def _require_some_sales(self) -> None:

@@ -19,19 +19,23 @@ _ADVICE = {
     "outliers": "Leave out the periods in Outliers that will not recur.",
 }
 _PARETO_POINTS = 200
-_ONLY_EXPLAINED = ("horizon", "history_mean", "history_std", "outliers", "left_out")
+_ONLY_EXPLAINED = ("horizon", "history_mean", "history_std", "outliers", "left_out", "findings")
 
 
-class Outliers:
+class OutlierRows:
     """Gathers the rows of the table of outliers, block by block."""
 
     def __init__(self) -> None:
         self._rows: list[tuple[str, dict[str, Any]]] = []
 
     def add(self, profile: Profile) -> None:
-        for period, column in np.argwhere(profile.outliers).tolist():
+        for period, column in np.argwhere(profile.outliers.found).tolist():
             history = profile.block.histories[column]
-            stage, sales, usual = history.stage, float(history.sales[period]), float(profile.usual[period, column])
+            stage, sales, usual = (
+                history.stage,
+                float(history.sales[period]),
+                float(profile.outliers.usual[period, column]),
+            )
             row = {
                 "name": stage.name,
                 "period": period_name(stage["sales_history"], history.stored_index(period)),
@@ -47,7 +51,7 @@ class Outliers:
         return Table.of_rows([row for _, row in ordered], stage_ids=[key for key, _ in ordered])
 
 
-def tables(fit: Fit, outliers: Outliers) -> dict[str, Table]:
+def tables(fit: Fit, outliers: OutlierRows) -> dict[str, Table]:
     findings = _findings(fit)
     found = {"stages": _stages(fit, findings), "to_check": _to_check(fit, findings), "outliers": outliers.table()}
     found |= {"matrix": _matrix(fit), **_pareto(fit)}
@@ -83,6 +87,7 @@ def _stages(fit: Fit, findings: dict[int, list[str]]) -> Table:
         )
     shown |= {name: columns[name] for name in ("demand_mean", "demand_std", "demand_distribution", "horizon")}
     shown["flag"] = [", ".join(findings.get(row, ())) or None for row in range(len(fit.histories))]
+    shown["findings"] = [len(findings.get(row, ())) for row in range(len(fit.histories))]
     shown |= {name: columns[name] for name in ("yearly_value", "history_mean", "history_std", "outliers", "left_out")}
     return Table(shown, stage_ids=[each.stage.id for each in fit.histories])
 

@@ -45,6 +45,8 @@ _SHARE, _TIED_SHARE, _SHARE_OVER_HORIZON = 0.92, 1.02, 0.7
 _PLAIN_SHARE = 0.4
 # The errors of the first fifth of a history, up to so many periods, say more of a method's start than of the method.
 _LONGEST_WARM_UP = 12
+# A long history is searched for a pattern only if an autocorrelation lies so many standard errors above zero.
+_FEWEST_TO_SCREEN, _LEAST_SIGN, _NEAR_LAGS = 50, 1.0, 8
 _BY_SERIES = ("method", "gain", "level", "trend", "season", "errors")
 
 
@@ -108,7 +110,7 @@ def choose(sales: Floats, intermittent: Flags, season_length: int, horizon: Ints
     mean = _Candidate(MEAN, everyone, methods.exponential_smoothing(sales, [0]), [0])
     variants, mean_errors = _best_variants(mean.track, unseen)
     chosen = _forecaster(mean, variants, mean_errors.copy(), everyone, season_length)
-    for candidate in _candidates(sales, intermittent, season_length):
+    for candidate in _candidates(sales, intermittent, season_length, _may_have_pattern(sales, season_length)):
         variants, errors = _best_variants(candidate.track, unseen[:, candidate.columns])
         proved = np.flatnonzero(_clearly_beats(errors, mean_errors[:, candidate.columns]))
         if proved.size:
@@ -119,9 +121,24 @@ def choose(sales: Floats, intermittent: Flags, season_length: int, horizon: Ints
     return chosen
 
 
-def _candidates(sales: Floats, intermittent: Flags, season_length: int) -> Iterator[_Candidate]:
-    """From the simplest to the richest, each for the series that suit it and are long enough."""
-    periods, sold = known_count(sales), sales > 0
+def _may_have_pattern(sales: Floats, season_length: int) -> Flags:
+    """Whether a period is at all like the last one, the last few, or the one a season before.
+
+    Where none of those holds, no method can beat the mean, and trying them would take most of the time.
+    """
+    centred, periods = np.nan_to_num(sales - known_mean(sales)), known_count(sales)
+
+    def covariance(lag: int) -> Floats:
+        return np.asarray(np.einsum("ts,ts->s", centred[lag:], centred[: max(len(centred) - lag, 0)]))
+
+    near = sum(covariance(lag) for lag in range(1, _NEAR_LAGS + 1)) / math.sqrt(_NEAR_LAGS)
+    largest = np.maximum(np.maximum(covariance(1), near), covariance(season_length))
+    return np.asarray((periods < _FEWEST_TO_SCREEN) | (largest * np.sqrt(periods) > _LEAST_SIGN * covariance(0)))
+
+
+def _candidates(sales: Floats, intermittent: Flags, season_length: int, wanted: Flags) -> Iterator[_Candidate]:
+    """From the simplest to the richest, each for the `wanted` series that suit it and are long enough."""
+    periods, sold = known_count(sales) * wanted, sales > 0
     if (columns := np.flatnonzero(intermittent & (periods >= FEWEST_FOR_SMOOTHING))).size:
         yield _Candidate(SBA, columns, methods.croston_sba(sales[:, columns], [0.1, 0.3]), [0.03, 0.1])
         yield _Candidate(TSB, columns, methods.tsb(sales[:, columns], 0.1, [0.05, 0.15]), [0.05, 0.1])

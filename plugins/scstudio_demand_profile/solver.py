@@ -8,22 +8,23 @@ from scstudio_demand_profile.chart import HistoryChart
 from scstudio_demand_profile.fitting import fit_histories
 from scstudio_demand_profile.histories import read_histories
 from scstudio_demand_profile.notices import notices_on
-from scstudio_demand_profile.profiles import Profile
+from scstudio_demand_profile.profiles import Columns, Profile
 
 
 def solve(network: Network, settings: Settings, context: Context) -> Result:
     histories = read_histories(network, settings)
-    chart, outliers = HistoryChart(histories), report.Outliers()
-    done = 0
+    chart, outliers = HistoryChart(histories), report.OutlierRows()
+    longest_years, done = max(each.years for each in histories), 0
 
-    def keep(profile: Profile) -> None:
+    def reported(profile: Profile) -> Columns:
         nonlocal done
         chart.add(profile)
         outliers.add(profile)
         done += len(profile.block.histories)
         context.progress(done / len(histories), "Forecasting")
+        return profile.report_columns(longest_years)
 
-    fit = fit_histories(histories, network.units.period, settings, keep)
+    fit = fit_histories(histories, network.units.period, settings, reported)
     tables = report.tables(fit, outliers)
     metrics = summary.metrics(fit)
     notices = notices_on(fit)

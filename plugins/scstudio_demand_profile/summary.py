@@ -32,7 +32,7 @@ def metrics(fit: Fit) -> dict[str, float]:
 
 
 def sentences(fit: Fit, figures: dict[str, float], units: Units) -> str:
-    return " ".join([_adoption(fit), *_predictable(fit), *_company(fit, figures, units), *_checks(fit, units)])
+    return " ".join([_adoption(fit), *_checks(fit, units), *_company(fit, figures, units), *_predictable(fit)])
 
 
 def _adoption(fit: Fit) -> str:
@@ -72,7 +72,7 @@ def _checks(fit: Fit, units: Units) -> Iterator[str]:
         yield f"Stop ordering for {_named(fit, dead)}, where nothing sells{stock}."
     counts = {"with outliers": columns["kept_outliers"] > 0, "dying": columns["dying"], "new": columns["new"]}
     if parts := [f"{int(where.sum()):,} {words}" for words, where in counts.items() if where.any()]:
-        yield f"Go through the stages under To check: {', '.join(parts)}."
+        yield f"Look at the stages under To check ({', '.join(parts)})."
 
 
 def _named(fit: Fit, where: Flags) -> str:

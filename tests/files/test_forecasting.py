@@ -39,7 +39,10 @@ def test_the_average_can_be_kept_and_the_plan_adopted_later(export):
     study = scstudio.open_study(export, demand="average")
     study.refresh()
     assert study.stage("A")["demand_mean"] == statistics.mean(GROWING)
-    assert (study.stage("A")["demand_std"], study.stage("B")["label:ABC class"]) == (approx(statistics.stdev(GROWING)), "C")
+    assert (study.stage("A")["demand_std"], study.stage("B")["label:ABC class"]) == (
+        approx(statistics.stdev(GROWING)),
+        "C",
+    )
     study.set_stage("B", **{"label:ABC class": None})
     study.apply(study.run("demand-profile", in_process=True))
     assert (study.stage("A")["demand_mean"], study.stage("B")["label:ABC class"]) == (182, "C")
@@ -56,7 +59,11 @@ def test_refresh_updates_the_classes_and_still_leaves_a_period_out(export, tmp_p
     study = scstudio.open_study(export)
     study.set_stage("B", left_out=SPIKE)
     study.save(saved := tmp_path_factory.mktemp("saved") / "a.scstudy")
-    write_tables(export, items="Item,Unit cost,Lead time (weeks)|A,0.001,3|B,1,3", sales=sales(2, A=GROWING, B=[*SPIKED[2:], 10, 12]))
+    write_tables(
+        export,
+        items="Item,Unit cost,Lead time (weeks)|A,0.001,3|B,1,3",
+        sales=sales(2, A=GROWING, B=[*SPIKED[2:], 10, 12]),
+    )
     study = scstudio.open_study(saved)
     study.refresh()
     assert study.stage("B").items() >= {"demand_mean": 11, "label:ABC class": "A"}.items()

@@ -167,6 +167,7 @@ def test_a_monthly_history_is_converted_to_days():
 def test_daily_sales_are_added_up_into_whole_periods():
     row = row_of([99] * 17 + [1] * (29 + 31 + 30) + [99] * 5, "month", "days from 2024-01-15")
     assert row["demand_mean"] == approx(30)
+    assert row_of([0] * 70 + [4], "month", "days from 2024-01-01")["demand_mean"] > 0  # it sold only in the cut month
     weekly = row_of(np.repeat(100 + SWING, 7) / 7, "day", settings={"forecast_by": "week"}, lead_time=56)
     assert (weekly["method"], weekly["demand_mean"]) == ("season", approx((100 + SWING[:8].mean()) / 7))
 
@@ -175,7 +176,9 @@ def test_histories_of_other_lengths_do_not_change_a_stages_profile():
     alone = {"A": (100 + SWING + noise(5))[:110], "B": 20 + noise(3, 70), "C": [0, 5, 0, 0, 2, 0, 0, 1]}
     together = profile(study_of({**alone, "D": 9 + noise(1, 127)})).tables["stages"]
     for name, sales in alone.items():
-        expected = {key: value for key, value in row_of(sales).items() if key not in ("name", "abc", "flag")}
+        expected = {
+            key: value for key, value in row_of(sales).items() if key not in ("name", "abc", "flag", "findings")
+        }
         assert {key: together.row(name)[key] for key in expected} == approx(expected)
 
 
@@ -255,6 +258,14 @@ def test_periods_are_left_out_by_month_or_by_number():
 def test_wrong_periods_to_leave_out_are_refused(text, head, words):
     said = refusal(lambda: profile(study_of({"A": [3, 4, 5]}, head=head, left_out=text)))
     assert "Stage 'A'" in said and words in said
+
+
+@pytest.mark.parametrize(
+    ("history", "words"),
+    [(None, "No stage has a sales history"), ("weeks: ? ?", "is known"), ("years from 9999-01-01: 1 2", "year 9999")],
+)
+def test_a_history_that_cannot_be_used_is_refused(history, words):
+    assert words in refusal(profile, study_of({"A": [1]}, sales_history=history))
 
 
 @pytest.mark.parametrize(("periods", "lacks"), [(4, "compare methods"), (8, "a trend"), (60, "a season")])
