@@ -1,4 +1,4 @@
-"""The Export menu: reports, the network, and pictures."""
+"""The Export menu: reports, parameters for the ERP, the network, and pictures."""
 
 from __future__ import annotations
 
@@ -10,15 +10,18 @@ from PySide6.QtCore import QObject
 
 from scstudio.core.problems import InputError
 from scstudio.core.results import Result
+from scstudio.core.study.recommendations import Recommendations, work_list_of
 from scstudio.core.study.records import StudyData
 from scstudio.core.tabulation.labelling import is_same_network
 from scstudio.core.tabulation.narrowing import Excerpt
 from scstudio.files.atomic import write_atomically
+from scstudio.files.erp.export import USUAL_NAME, parameter_formats, rows_to_export, write_parameters
 from scstudio.files.writing import write_output
 from scstudio.gui.canvas.view import Canvas
 from scstudio.gui.panels.results.panel import ResultsPanel
 from scstudio.gui.shell.file_commands import FileCommands
 from scstudio.gui.state.runs import Runs
+from scstudio.gui.state.what_if_session import Session
 from scstudio.gui.widgets import messages
 from scstudio.gui.widgets.results.view_tabs import ViewTabs
 from scstudio.host.decisions import apply_decisions
@@ -30,10 +33,13 @@ _PICTURES = {".png": "PNG picture", ".svg": "SVG drawing", ".pdf": "PDF document
 
 
 class Exports(QObject):
-    def __init__(self, canvas: Canvas, results: ResultsPanel, files: FileCommands, runs: Runs) -> None:
+    def __init__(
+        self, canvas: Canvas, results: ResultsPanel, files: FileCommands, runs: Runs, session: Session
+    ) -> None:
         super().__init__(files)
         self._canvas, self._results, self._files = canvas, results, files
-        self._runs = runs
+        self._runs, self._session = runs, session
+        results.tables.export_requested.connect(self.parameters)
         self.offer_charts_of(results.charts)
 
     def offer_charts_of(self, tabs: ViewTabs) -> None:
@@ -72,7 +78,34 @@ class Exports(QObject):
         model = self._canvas.document.registry.models.get(result.model)
         if excerpt := self._excerpt_of(study):
             study, result = excerpt.of_study(study), excerpt.of_result(result, study, model.views if model else ())
-        self._export("Export a report", study, result, excerpt, pictures=ReportPictures(study, result, model, drawing))
+        pictures, backtest = ReportPictures(study, result, model, drawing), self._backtest_of(result)
+        self._export("Export a report", study, result, excerpt, pictures=pictures, backtest=backtest)
+
+    def has_work_list(self) -> bool:
+        answer = self._runs.answer
+        plan = answer and (answer.plan or answer)
+        return bool(plan and work_list_of(plan.result, plan.model))
+
+    def parameters(self) -> None:
+        """The accepted recommendations that pass the filter, for the ERP."""
+        document = self._canvas.document
+        document.about_to_read.emit()
+        if not (plan := self._runs.plan):
+            messages.tell(self._canvas, "The answer is out of date, or unfinished.", "Run the model, then export it.")
+            return
+        study, only = document.shown, document.filter.matching
+        try:
+            work = Recommendations(plan.result, plan.model, document.registry.catalog)
+            rows_to_export(work, study, only)  # if there are none, say so before asking for a name
+            if not (path := self._files.ask_where("Export for the ERP", parameter_formats(study), USUAL_NAME)):
+                return
+            exported = write_parameters(path, work, study, only)
+        except InputError as error:
+            messages.tell_problems(self._canvas, "Nothing was written.", error)
+            return
+        document.announced.emit(exported.summary)
+        if exported.notices:
+            messages.tell(self._canvas, exported.summary, "\n\n".join(exported.notices))
 
     def network(self) -> None:
         self._canvas.document.about_to_read.emit()
@@ -85,6 +118,11 @@ class Exports(QObject):
 
     def company_template(self) -> None:
         self._export("Save a template", StudyData(), format="erp-template")
+
+    def _backtest_of(self, result: Result) -> Result | None:
+        """A back-test is evidence only for the model and the inputs that it tested."""
+        backtest = self._session.latest_backtest
+        return backtest if backtest and backtest.model == result.model and not self._session.backtest_is_stale else None
 
     def _excerpt_of(self, study: StudyData) -> Excerpt | None:
         """What the filter keeps. It does not apply to a past run of another study."""

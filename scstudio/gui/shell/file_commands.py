@@ -90,10 +90,10 @@ class FileCommands(QObject):
         path = self.ask_where("Save as", {STUDY_SUFFIX: "Study"})
         return path is not None and self.save_to(path)
 
-    def ask_where(self, title: str, formats: Mapping[str, str]) -> Path | None:
+    def ask_where(self, title: str, formats: Mapping[str, str], stem: str = "") -> Path | None:
         """`formats` are titles by suffix. The path that comes back has one of those suffixes."""
         filters = {f"{name} (*{suffix})": suffix for suffix, name in formats.items()}
-        stem = re.sub(r'[\\/:*?"<>|]', "-", self._document.name)
+        stem = re.sub(r'[\\/:*?"<>|]', "-", stem or self._document.name)
         suggested = str(Path(self._folder()) / (stem + (next(iter(formats)) if len(formats) == 1 else "")))
         name, chosen = QFileDialog.getSaveFileName(self._window, title, suggested, ";;".join(filters))
         if not name or Path(name).suffix.lower() in formats.keys() - {""}:

@@ -87,7 +87,7 @@ class MainWindow(QMainWindow):
             ScenarioPicker(document),
         )
         self.start_page = StartPage(document, self.preferences, appearance)
-        self.exports = Exports(canvas, self.results, self.files, self.runs)
+        self.exports = Exports(canvas, self.results, self.files, self.runs, self.session)
         self.imports = Imports(document, self.files, self.preferences, appearance, self)
         self._arrange()
         self.commands = Commands(self.menuBar())

@@ -36,6 +36,7 @@ class ResultsPanel(QStackedWidget):
             sheet.tables,
             sheet.splitter,
         )
+        self.tables.reviews_allowed = True
         self.setFocusProxy(sheet)
         make_panel(self).addWidget(self.empty)
         self.addWidget(sheet)

@@ -60,6 +60,7 @@ def add_saving(commands: Commands, document: Document, files: FileCommands, expo
     add("company-template", "Save a template for &company data…", exports.company_template)
     add = partial(commands.add, submenu(menu, "&Export"))
     add("export-report", "A &report of the result…", exports.report, ["Ctrl+Shift+E"], when=lambda: runs.answer)
+    add("export-parameters", "The accepted &parameters, for the ERP…", exports.parameters, when=exports.has_work_list)
     add("export-network", "The &network…", exports.network, when=has_stages)
     add("export-picture", "The &drawing…", exports.drawing, ["Ctrl+E"], when=has_stages)
     add("export-chart", "The &chart…", exports.chart, when=lambda: runs.answer)

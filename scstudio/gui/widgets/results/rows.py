@@ -70,6 +70,9 @@ class ResultRows(OutlineModel):
             self.outline.forget_totals()
             self.dataChanged.emit(self.index(0, 0), self.index(self.rowCount() - 1, self.columnCount() - 1))
 
+    def take_over_from(self, old: ResultRows) -> None:
+        """For a subclass, to keep choices of its own from one answer to the next."""
+
     def kept_rows(self) -> Rows:
         """Those that pass the filter, in the view's own order."""
         rows, chosen = np.arange(len(self.table)), self.document.filter

@@ -22,6 +22,7 @@ class ResultTable(OutlineGrid):
 
     def take_over_from(self, old: ResultTable) -> None:
         """Keep the user's place from one answer to the next."""
+        self.rows.take_over_from(old.rows)
         if old.rows.outputs == self.rows.outputs:
             for mine, theirs in (
                 (self.horizontalScrollBar(), old.horizontalScrollBar()),

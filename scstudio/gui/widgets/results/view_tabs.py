@@ -4,19 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from scstudio.core.results import Result
+from scstudio.core.study.recommendations import Recommendations
 from scstudio.core.tabulation.narrowing import narrow_for_chart, narrow_result
 from scstudio.core.tabulation.outline import TableChoices
-from scstudio.core.views import BarChart, Chart, CustomView, LineChart, TableView
+from scstudio.core.views import BarChart, Chart, CustomView, LineChart, TableView, WorkList
 from scstudio.gui.state.appearance import Appearance
 from scstudio.gui.state.document import Document
 from scstudio.gui.widgets.basic import EmptyState, clear, column, panel, without_mnemonic
 from scstudio.gui.widgets.results.rows import ResultRows
 from scstudio.gui.widgets.results.table import ResultTable
+from scstudio.gui.widgets.results.work_list.rows import ReviewRows
+from scstudio.gui.widgets.results.work_list.view import WorkListView
 from scstudio.gui.widgets.table_tools import TableTools
 from scstudio.render.custom_views import custom_widget
 
@@ -24,11 +27,15 @@ TabView = TableView | Chart | CustomView
 
 
 class ViewTabs(QTabWidget):
+    """Where `reviews_allowed`, the result is the open study's, and its work list can be acted on."""
+
     save_requested = Signal()
+    export_requested = Signal()
 
     def __init__(self, document: Document, appearance: Appearance) -> None:
         super().__init__()
         self._document, self._appearance = document, appearance
+        self.reviews_allowed = False
         self._views: Sequence[TabView] = ()
         self._result: Result | None = None
         self._built: dict[int, QWidget] = {}
@@ -121,6 +128,11 @@ class ViewTabs(QTabWidget):
         if isinstance(view, TableView):
             first = TableChoices(view.sort_by, descending=True)
             choices = self._choices.setdefault((result.model, view.title), first)
+            if isinstance(view, WorkList) and self.reviews_allowed:
+                work = Recommendations(result, document.registry.models.get(result.model), document.registry.catalog)
+                work_list = WorkListView(ReviewRows(work, document, theme, choices))
+                work_list.export_requested.connect(self.export_requested, Qt.ConnectionType.QueuedConnection)
+                return work_list
             return ResultTable(view.title, ResultRows(view, result, document, theme, choices))
         stages = document.filter.matching
         if isinstance(view, CustomView):
