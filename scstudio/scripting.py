@@ -260,11 +260,20 @@ class Study:
         """Write the format that the name's ending chooses, and return notices of what it cannot hold."""
         return write_output(Path(path), self._data, installed())
 
-    def export(self, result: Result, path: str | os.PathLike[str], *, scenario: str | None = None) -> list[str]:
-        """Write a result of this study, or of one of its scenarios, as `--out` does."""
+    def export(
+        self,
+        result: Result,
+        path: str | os.PathLike[str],
+        *,
+        scenario: str | None = None,
+        backtest: Result | None = None,
+    ) -> list[str]:
+        """Write a result of this study, or of one of its scenarios, as `--out` does. A report quotes the `backtest`."""
+        if backtest and (backtest.experiment, backtest.model) != ("backtest", result.model):
+            raise InputError(Problem(f"That is not a back-test of {result.model}.", "Make one with .backtest()."))
         study = self._data.under(scenario)
         pictures = ReportPictures(study, result, installed().model(result.model))
-        return write_output(Path(path), study, installed(), result, pictures=pictures)
+        return write_output(Path(path), study, installed(), result, pictures=pictures, backtest=backtest)
 
     def recommendations(self, result: Result) -> Table:
         """A result's work list, largest change first. The column `review` says where each row stands."""

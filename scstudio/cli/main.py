@@ -143,6 +143,9 @@ def _add_running_commands(commands: Any) -> None:
         "--parameters", type=Path, metavar="FILE", help="write the accepted recommendations for the ERP to load"
     )
     command.add_argument(
+        "--backtest", type=int, metavar="N", help="quote a back-test on the last N periods in the report of --out"
+    )
+    command.add_argument(
         "--accept-all", action="store_true", help="for this run, accept all that await review and are worth making"
     )
 

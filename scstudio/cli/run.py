@@ -27,6 +27,7 @@ from scstudio.host.registry import installed
 from scstudio.render.report_pictures import ReportPictures
 from scstudio.runner.cache.store import ResultCache
 from scstudio.runner.jobs import Job, follow_up, make_job
+from scstudio.runner.workers.pool import LocalPool
 from scstudio.runner.workers.process import Worker
 
 
@@ -40,6 +41,7 @@ def run_model(arguments: argparse.Namespace) -> None:
 
         worker.warm_up(models[0].id)  # it loads while the input is read
         job = _first_job(arguments, models)
+        backtest = None if arguments.backtest is None else _backtest(job.study, arguments)
         try:
             result = answer(job)
         except InputError:
@@ -52,7 +54,7 @@ def run_model(arguments: argparse.Namespace) -> None:
         if arguments.parameters or arguments.accept_all:
             _act_on_recommendations(result, study, arguments)
     finally:
-        deliver(result, study, arguments)
+        deliver(result, study, arguments, backtest)
 
 
 def models_of(arguments: argparse.Namespace) -> list[Model]:
@@ -64,15 +66,28 @@ def settings_of(arguments: argparse.Namespace) -> dict[str, Any]:
     return {key: value for each in arguments.set for key, value in _parse_setting(each, models).items()}
 
 
-def deliver(result: Result, study: StudyData, arguments: argparse.Namespace) -> None:
+def deliver(result: Result, study: StudyData, arguments: argparse.Namespace, backtest: Result | None = None) -> None:
     """As --out and --json ask."""
     model = installed().models.get(result.model)
     try:
         if arguments.out:  # first, since a closed pipe ends the program
             pictures = ReportPictures(study, result, model)
-            print_notices(write_output(arguments.out, study, installed(), result, pictures=pictures))
+            print_notices(write_output(arguments.out, study, installed(), result, pictures=pictures, backtest=backtest))
     finally:
         print(json.dumps(result.to_json()) if arguments.json else result_text(result, model))
+
+
+def _backtest(study: StudyData, arguments: argparse.Namespace) -> Result:
+    from scstudio.runner.experiments.backtest.experiment import Backtest  # it loads numpy
+
+    if not arguments.out or arguments.out.suffix.lower() not in (".pdf", ".html"):
+        mend = "Add --out with a .pdf or .html file, or use 'scstudio backtest'."
+        raise InputError(Problem("There is no report to quote it in.", mend, "--backtest"))
+    experiment = Backtest(
+        study, arguments.backtest, arguments.model, arguments.then or "", arguments.cluster, not arguments.no_history
+    )
+    with contextlib.closing(LocalPool()) as pool:
+        return experiment.execute(pool, ProgressPrinter())
 
 
 def _act_on_recommendations(result: Result, study: StudyData, arguments: argparse.Namespace) -> None:

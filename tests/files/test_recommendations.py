@@ -4,6 +4,7 @@ import csv
 import json
 
 import openpyxl
+import pypdf
 import pytest
 
 import scstudio
@@ -232,3 +233,30 @@ def test_the_command_line_and_its_files_beside_the_data(folder):
     ]
     assert scstudio.open_study(folder).stage(A)["safety_stock"] == 20
     assert "imported from this file" in cli("run", MODEL, folder, "--parameters", folder / "stock.csv").err
+
+
+def first_page(path):
+    return " ".join(pypdf.PdfReader(path).pages[0].extract_text().split())
+
+
+def test_the_pdf_opens_on_a_page_for_a_manager(folder, tmp_path, qapp):
+    study, result = solved(folder)
+    study.accept(result, [C])
+    study.export(result, tmp_path / "a.pdf")
+    page = first_page(tmp_path / "a.pdf")
+    assert "Safety stock value $488 $320 −$168 (−34.4%)" in page
+    assert "at 3 of 4 stages. Change in value: −$280 at 1 stage and +$110 at 2 stages, or −$170 in all." in page
+    assert "1 accepted (−$280), 2 still to review" in page and page.index(C) < page.index(D) < page.index(A)
+    assert "40 → 12" in page and B not in page and "In detail" not in page
+
+
+def test_the_managers_page_quotes_a_back_test(tmp_path, qapp):
+    sales = "|".join(f"A,{site},2025-03-{day:02},{3 + day % 4}" for day in range(1, 32) for site in "NS")
+    folder = write_tables(tmp_path / "erp", items="SKU,Cost,Lead time|A,2,2", sales=f"SKU,Site,Date,Qty|{sales}")
+    assert "no report" in cli("run", "safety-stock", folder, "--backtest", 7).err
+    done = cli("run", "safety-stock", folder, "--backtest", 7, "--out", tmp_path / "a.pdf")
+    assert done.code == 0, done.err
+    study = scstudio.open_study(folder)
+    backtest, result = study.backtest("safety-stock", 7), study.run("safety-stock")
+    assert backtest.summary in first_page(tmp_path / "a.pdf")
+    assert "not a back-test" in refusal(study.export, result, tmp_path / "a.pdf", backtest=result)

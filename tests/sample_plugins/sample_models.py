@@ -73,6 +73,7 @@ def scstudio_models():
         settings=(Field("periods_covered", "Periods covered", default=4),),
         outputs=(
             Output("value", "Safety stock value", unit="{currency}", today="value_now"),
+            Output("value_now", "Safety stock value today", unit="{currency}"),
             Output("worth", "Change in value", unit="{currency}", table="advice"),
         ),
         views=(WorkList(table="advice", parameters=("policy", *LEVELS), change="worth", threshold=0.1),),

@@ -53,8 +53,8 @@ class Session(QObject):
 
     @property
     def backtest_is_stale(self) -> bool:
-        """Whether the study has changed since `latest_backtest` began."""
-        return self._has_changed_since(self._backtested)
+        """Whether the study, under the chosen scenario, is other than the one that `latest_backtest` tested."""
+        return not same_inputs(self._document.shown, self._backtested)
 
     def differences(self) -> Result | None:
         """The chosen scenario's part of a comparison that is up to date."""
@@ -117,7 +117,7 @@ class Session(QObject):
             self.result = event.result if isinstance(event, Interim) else event.value
             self._experiment = self._experiment if isinstance(event, Interim) else None
             if isinstance(event, Finished) and event.value.experiment == "backtest" and event.value.metrics:
-                self.latest_backtest, self._backtested = event.value, self._began_with
+                self.latest_backtest, self._backtested = event.value, self.study
             self.result_changed.emit()
         self.state_changed.emit()
 
