@@ -84,7 +84,6 @@ def test_from_a_workbook_to_exported_parameters_in_ten_clicks(qtbot, window, tmp
     type_in_the_file_dialog(write_distributor(tmp_path / "company.xlsx"))
     click(button(dialog, "File…"))
     click(dialog.import_button)
-    window.document.choose_model("rule-of-thumb")
     click(window.commands.buttons["run"])
     wait_for_run(qtbot, window)
     work_list = window.results.tables.current_view
