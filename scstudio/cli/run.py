@@ -12,6 +12,7 @@ from typing import Any
 
 from scstudio.cli.text import ProgressPrinter, print_notices, result_text
 from scstudio.cli.transfer import reading_from
+from scstudio.core.bulk import collecting_rarely
 from scstudio.core.declarations.model import Model
 from scstudio.core.fields.catalog import storage_key
 from scstudio.core.fields.shared import SHARED_FIELDS
@@ -31,6 +32,7 @@ from scstudio.runner.workers.pool import LocalPool
 from scstudio.runner.workers.process import Worker
 
 
+@collecting_rarely()
 def run_model(arguments: argparse.Namespace) -> None:
     models = models_of(arguments)
     with Worker() as worker, ResultCache(enabled=not (arguments.no_history or arguments.cluster)) as cache:

@@ -8,17 +8,18 @@ import io
 import pickle
 from collections.abc import Iterator
 
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+
 
 @contextlib.contextmanager
-def collection_paused() -> Iterator[None]:
-    """While objects are made that will all be kept, the garbage collector would only go over them again and again."""
-    was_enabled = gc.isenabled()
-    gc.disable()
+def collecting_rarely() -> Iterator[None]:
+    """At its usual pace, the garbage collector goes over a large network dozens of times while it is being built."""
+    usual = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         yield
     finally:
-        if was_enabled:
-            gc.enable()
+        gc.set_threshold(*usual)
 
 
 def pickled_by_value(value: object) -> bytes:

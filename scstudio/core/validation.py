@@ -9,7 +9,7 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from scstudio.core.bulk import collection_paused, pickled_by_value
+from scstudio.core.bulk import collecting_rarely, pickled_by_value
 from scstudio.core.declarations.model import Model, Settings
 from scstudio.core.declarations.policy import Policy
 from scstudio.core.fields.catalog import former_keys, storage_key
@@ -51,7 +51,7 @@ class Memo:
         return self._order
 
 
-@collection_paused()
+@collecting_rarely()
 def make_inputs(
     study: StudyData,
     model: Model,

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from scstudio.core.bulk import collection_paused
+from scstudio.core.bulk import collecting_rarely
 from scstudio.core.declarations.formats import Exporter, ImportContext, Importer
 from scstudio.core.fields.calendar import PERIODS
 from scstudio.core.fields.catalog import fold_name
@@ -75,7 +75,7 @@ def is_address(source: str) -> bool:
     return bool(re.match(r"[A-Za-z][\w+.-]+://", source))
 
 
-@collection_paused()
+@collecting_rarely()
 def read_input(source: str, registry: Registry, how: Reading | None = None) -> Opened:
     """Read a file, a folder, an address or `example:NAME`. Raises `InputError`."""
     how = how or Reading()

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from scstudio.core.bulk import collecting_rarely
 from scstudio.core.declarations.model import Model, Settings
 from scstudio.core.fields.units import count_of
 from scstudio.core.network import Network
@@ -42,6 +43,7 @@ _helpers = LocalPool()
 _loading = threading.Lock()  # a cluster's worker may have several threads
 
 
+@collecting_rarely()
 def execute(job: Job, listener: Listener = lambda event: None, memo: Memo | None = None) -> Result:
     """Raises `InputError` if the study does not fit the model, and `SolverError` if the model fails."""
     model = installed().model(job.model_id)

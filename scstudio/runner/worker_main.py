@@ -12,6 +12,7 @@ import sys
 import threading
 from typing import Any, BinaryIO
 
+from scstudio.core.bulk import collecting_rarely
 from scstudio.core.problems import SolverError
 from scstudio.host.registry import installed
 from scstudio.runner.cache.store import ResultCache
@@ -19,13 +20,10 @@ from scstudio.runner.execution import execute, load_solver
 from scstudio.runner.jobs import Event, Failed, Finished, Job, Listener, failure_of
 from scstudio.runner.workers.pool import work_alone
 
-# Python's usual 700 would have the collector go over a large network dozens of times in a run.
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 _LARGE_REQUEST_BYTES = 2**20
 
 
 def main() -> None:
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     requests_pipe, events_pipe = _take_pipes()
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_receive, args=(requests_pipe, requests), daemon=True).start()
@@ -47,6 +45,7 @@ def main() -> None:
             gc.collect()  # stages and links refer to each other, so only the collector frees a network
 
 
+@collecting_rarely()
 def _answer(request: bytes, emit: Listener) -> None:
     try:
         installed()  # a request may name a plugin's function, which must be on the import path
