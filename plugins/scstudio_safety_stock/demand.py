@@ -7,18 +7,19 @@ as independent of itself wherever paths rejoin.
 
 from __future__ import annotations
 
+import functools
 from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 from numba import njit
+from numpy.typing import NDArray
 
 from scstudio.api import Floats, Ints
 from scstudio_safety_stock.bounds import Streams
 
 # Demand stages are taken so many at a time, which bounds the memory for φ.
 _BLOCK = 64
-_NORMAL = NormalDist()
 
 
 class Demand(NamedTuple):
@@ -33,7 +34,7 @@ class Demand(NamedTuple):
     @property
     def factor(self) -> float:
         """z. A target below one half needs no safety stock."""
-        return max(0.0, _NORMAL.inv_cdf(self.target))
+        return _safety_factor(self.target)
 
     @property
     def is_square_root(self) -> bool:
@@ -49,6 +50,11 @@ class Demand(NamedTuple):
     def bound(self, times: Floats) -> Floats:
         """D(τ) for a share of periods. It is whole for Poisson demand, and may then lie below the mean."""
         return np.asarray(self.mean * times + streams_of([self]).over_periods(np.array([self.factor]), times[None])[0])
+
+
+@functools.lru_cache(maxsize=1024)
+def _safety_factor(target: float) -> float:
+    return max(0.0, NormalDist().inv_cdf(target))
 
 
 def streams_of(demands: list[Demand]) -> Streams:
@@ -67,17 +73,24 @@ class Pool(NamedTuple):
 
     def pooled(self, own: Floats, power: float) -> Floats:
         """`own` has a row for each of `facing`, and the result one for each stage."""
-        if power == 1 and own.ndim == 1:
-            return self._reach(self.facing, own[:, None])[:, 0]
-        total = np.zeros((self.size, *own.shape[1:]))
+        first_link = np.searchsorted(self.targets, np.arange(self.size + 1))
+        total = np.zeros((self.size, own.size // max(1, len(own))))
         with np.errstate(over="ignore", invalid="ignore"):  # the caller refuses what is too large
-            for first in range(0, len(self.facing), _BLOCK):
-                block = self.facing[first : first + _BLOCK]
-                reach = self._reach(block, np.eye(len(block)))
-                reach **= power
-                # einsum, since BLAS could sum in another order on another machine.
-                total += np.einsum("ik,k...->i...", reach, own[first : first + _BLOCK] ** power)
-            return np.asarray(total ** (1 / power))
+            powers = np.ascontiguousarray(own**power, np.float64).reshape(len(own), total.shape[1])
+            if power == 1:
+                total[self.facing] = powers
+                _carry_upstream(total, self.sources, self.targets, self.usage)
+            else:
+                _add_powers(total, powers, float(power), self.facing, first_link, self.sources, self.usage)
+            return np.asarray(total ** (1 / power)).reshape(self.size, *own.shape[1:])
+
+    def supplied_by(self, stages: Ints) -> NDArray[np.bool_]:
+        """For each of `facing`, whether it is one of these stages or downstream of one."""
+        seen = np.zeros((self.size, 1))
+        seen[stages] = 1
+        # With every link turned round, upstream is downstream.
+        _carry_upstream(seen, self.targets[::-1].copy(), self.sources[::-1].copy(), np.ones(len(self.usage)))
+        return np.asarray(seen[self.facing, 0] > 0)
 
     def summed(self, own: Streams, power: float) -> Streams:
         """Each stage's whole demand. Third moments add at p = 2, and their cube roots add at p = 1."""
@@ -87,15 +100,57 @@ class Pool(NamedTuple):
         counted = self.pooled(np.where(own.counted, 0.0, own.mean + own.std), 1) == 0
         return Streams(self.pooled(own.mean, 1), std, lump, counted)
 
-    def _reach(self, stages: Ints, values: Floats) -> Floats:
-        seen = np.zeros((self.size, values.shape[1]))
-        seen[stages] = values
-        _carry_upstream(seen, self.sources, self.targets, self.usage)
-        return seen
-
 
 @njit(cache=True, nogil=True)
 def _carry_upstream(seen: Floats, sources: Ints, targets: Ints, usage: Floats) -> None:
     for link in range(len(sources) - 1, -1, -1):
         for column in range(seen.shape[1]):
             seen[sources[link], column] += usage[link] * seen[targets[link], column]
+
+
+@njit(cache=True, nogil=True)
+def _add_powers(
+    total: Floats, powers: Floats, power: float, facing: Ints, first_link: Ints, sources: Ints, usage: Floats
+) -> None:
+    """total[i] += Σ_k φ_ik^p powers[k]. Each block of demand stages visits only the stages that supply it."""
+    size = len(total)
+    reach = np.empty((size, _BLOCK))
+    row, waiting = np.full(size, -1), np.zeros(size, np.int64)  # a stage's row of `reach`, and its customers to come
+    found, ready = np.empty(size, np.int64), np.empty(size, np.int64)
+    for first in range(0, len(facing), _BLOCK):
+        width = count = min(_BLOCK, len(facing) - first)
+        for k in range(width):
+            found[k], row[facing[first + k]] = facing[first + k], k
+        at = 0
+        while at < count:
+            for link in range(first_link[found[at]], first_link[found[at] + 1]):
+                waiting[sources[link]] += 1
+                if row[sources[link]] < 0:
+                    found[count], row[sources[link]] = sources[link], count
+                    count += 1
+            at += 1
+        top = 0
+        for at in range(count):
+            for k in range(width):
+                reach[at, k] = 1.0 if k == at else 0.0
+            if not waiting[found[at]]:
+                ready[top] = found[at]
+                top += 1
+        while top:
+            top -= 1
+            stage = ready[top]
+            own = reach[row[stage]]
+            for k in range(width):
+                if own[k]:
+                    weight = own[k] * own[k] if power == 2 else own[k] ** power
+                    for column in range(total.shape[1]):
+                        total[stage, column] += weight * powers[first + k, column]
+            for link in range(first_link[stage], first_link[stage + 1]):
+                theirs = reach[row[sources[link]]]
+                for k in range(width):
+                    theirs[k] += usage[link] * own[k]
+                waiting[sources[link]] -= 1
+                if not waiting[sources[link]]:
+                    ready[top] = sources[link]
+                    top += 1
+            row[stage] = -1
