@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import time
+
 from scstudio.api import InputError, Result, Settings
-from scstudio_safety_stock.formulation import Formulation
+from scstudio_safety_stock.formulation import SHARE_OF_TIME_FOR_CURVES, Formulation
 from scstudio_safety_stock.placement import PROOF_GAP, Plan
 
 # A long step is chosen to save time, so the comparison may not take much.
@@ -27,10 +29,11 @@ def add_cost_of_step(result: Result, model: Formulation, plan: Plan, settings: S
 
 def _in_single_periods(model: Formulation, settings: Settings, seconds: float) -> Plan | None:
     """None if that does not fit in memory, or leaves no plan."""
+    deadline = time.perf_counter() + seconds
     try:
-        finer = Formulation(model.network, {**settings, "time_step": 1})
+        finer = Formulation(model.network, {**settings, "time_step": 1}, SHARE_OF_TIME_FOR_CURVES * seconds)
         if (finer.problem.quickest() > finer.problem.latest).any():
             return None
-        return finer.optimise(finer.problem, seconds, lambda cost, bound: None)
+        return finer.optimise(finer.problem, deadline - time.perf_counter(), lambda cost, bound: None)
     except InputError:
         return None

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple, TypeVar
 
 import numpy as np
+from numba import njit
 from numpy.typing import NDArray
 
 from scstudio.api import Floats, Ints
@@ -14,6 +15,7 @@ _Scalar = TypeVar("_Scalar", bound=np.generic)
 
 # In `Graph.stage`, for an edge that is a link.
 LINK = -1
+_PAIRS_FOR_A_CELL = 10
 
 
 class Curves(NamedTuple):
@@ -25,16 +27,29 @@ class Curves(NamedTuple):
     concave: Flags
 
 
+class Edges(NamedTuple):
+    """Sorted by tail. `Graph` describes them."""
+
+    tail: Ints
+    head: Ints
+    delay: Ints
+    stage: Ints
+
+
 class Graph(NamedTuple):
     """Variables, the times (labels) that each may take, and edges from a lower-numbered tail to a higher head.
 
     A link's edge requires tail + delay ≤ head. A stage's edge costs its curve at τ = max(0, tail + delay − head).
     Each `*_start` array gives where a variable's or an edge's slice begins, and ends with the total.
+
+    A label may stand for all the times from `label` to `top`. It then counts as the first where it is a tail and as
+    the last where it is a head, so that the graph's optimum is a lower bound.
     """
 
     origin: Ints  # the variable's number in the whole problem
     label_start: Ints
     label: Ints  # ascending within a variable
+    top: Ints
     unary: Floats  # what each label costs through edges to variables that are settled
     tail: Ints
     head: Ints
@@ -63,32 +78,47 @@ def at_rest(graph: Graph) -> Momentum:
     return Momentum(np.zeros_like(graph.message), np.array([-np.inf]), np.zeros(1, np.int64))
 
 
-def build_graph(low: Ints, high: Ints, tail: Ints, head: Ints, delay: Ints, stage: Ints) -> Graph:
+def cells_of_a_sweep(sizes: Floats, edges: Edges, curves: Curves) -> float:
+    """A measure of time and memory, if the variables have so many labels. Without concavity, every pair is tried."""
+    pairs = (sizes[0::2] * sizes[1::2])[~curves.concave].sum()
+    return float(2 * sizes.sum() + np.maximum(sizes[edges.tail], sizes[edges.head]).sum() + pairs / _PAIRS_FOR_A_CELL)
+
+
+def full_graph(low: Ints, high: Ints, edges: Edges) -> Graph:
     """A graph whose variables take every whole value from `low` to `high`."""
-    sizes = high - low + 1
-    label = concatenated_ranges(low, sizes)
-    order = np.argsort(tail, kind="stable")
-    edges = (tail[order], head[order], delay[order], stage[order])
-    return _assemble(np.arange(len(low)), sizes, label, np.zeros(len(label)), *edges)
+    return graph_of(high - low + 1, concatenated_ranges(low, high - low + 1), edges)
+
+
+def graph_of(sizes: Ints, label: Ints, edges: Edges) -> Graph:
+    """`sizes` says how many of the labels each variable has."""
+    return _assemble(np.arange(len(sizes)), sizes, label, np.zeros(len(label)), *edges)
 
 
 def subgraph(graph: Graph, variables: Ints, keep_label: Flags, keep_edge: Flags, unary: Floats) -> Graph:
     """These variables (ascending) with the kept labels and edges. Messages carry over, so work is not repeated."""
-    sizes = np.diff(graph.label_start)
-    labels = concatenated_ranges(graph.label_start[variables], sizes[variables])
-    new_sizes = np.add.reduceat(keep_label[labels], _starts(sizes[variables])[:-1], dtype=np.int64)
-    labels = labels[keep_label[labels]]
-    edges = concatenated_ranges(graph.out_start[variables], np.diff(graph.out_start)[variables])
+    sizes = graph.label_start[variables + 1] - graph.label_start[variables]
+    labels = concatenated_ranges(graph.label_start[variables], sizes)
+    kept = keep_label[labels]
+    labels, new_sizes = labels[kept], np.add.reduceat(kept, _starts(sizes)[:-1], dtype=np.int64)
+    edges = concatenated_ranges(graph.out_start[variables], graph.out_start[variables + 1] - graph.out_start[variables])
     edges = edges[keep_edge[edges]]
     tail, head = np.searchsorted(variables, graph.tail[edges]), np.searchsorted(variables, graph.head[edges])
     part = _assemble(
         graph.origin[variables], new_sizes, graph.label[labels], unary[labels], tail, head, graph.delay[edges],
         graph.stage[edges],
     )  # fmt: skip
-    tail_labels = labels[concatenated_ranges(part.label_start[tail], new_sizes[tail])]
-    shift = np.repeat(graph.message_start[edges] - graph.label_start[graph.tail[edges]], new_sizes[tail])
-    part.message[concatenated_ranges(part.message_start[:-1], new_sizes[tail])] = graph.message[tail_labels + shift]
+    copy_messages(graph, part, labels, edges)
     return part
+
+
+@njit(cache=True, nogil=True)
+def copy_messages(old: Graph, new: Graph, labels: Ints, edges: Ints) -> None:
+    """`labels` and `edges` give the old label and edge behind each new one."""
+    for edge in range(len(edges)):
+        first, end = new.label_start[new.tail[edge]], new.label_start[new.tail[edge] + 1]
+        shift = old.message_start[edges[edge]] - old.label_start[old.tail[edges[edge]]]
+        for k in range(end - first):
+            new.message[new.message_start[edge] + k] = old.message[labels[first + k] + shift]
 
 
 def per_label(graph: Graph, values: NDArray[_Scalar]) -> NDArray[_Scalar]:
@@ -122,6 +152,7 @@ def _assemble(
         origin=origin,
         label_start=_starts(sizes),
         label=label,
+        top=label,
         unary=unary,
         tail=tail,
         head=head,

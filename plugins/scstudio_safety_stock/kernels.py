@@ -8,6 +8,9 @@ Functions that call each other stay in this one file, because numba's cache noti
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
 import numpy as np
 from numba import njit
 
@@ -15,8 +18,15 @@ from scstudio.api import Floats, Ints
 from scstudio_safety_stock.graph import LINK, Curves, Flags, Graph, Momentum
 
 _compiled = njit(cache=True, nogil=True)
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_INNER_OPTIONS: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 # Below this many labels, trying every pair is quicker than the envelope.
 _FEW_LABELS = 6
+
+
+def _inner(function: _Function) -> _Function:
+    """For a step that only compiled code calls, and that makes no array. Its slices then need no reference counts."""
+    return cast(_Function, njit(**_INNER_OPTIONS)(function))
 
 
 @_compiled
@@ -69,7 +79,7 @@ def sweep(
     return best, _decode(graph, curves, choice, reals[0])
 
 
-@_compiled
+@_inner
 def _extrapolate(graph: Graph, momentum: Momentum) -> None:
     """Carry the messages on the way they were moving (Nesterov's weights, restarted whenever the bound falls).
 
@@ -88,11 +98,11 @@ def _extrapolate(graph: Graph, momentum: Momentum) -> None:
             previous[k] = current
 
 
-@_compiled
+@_inner
 def _pass(
     graph: Graph, curves: Curves, down: bool, earlier_bound: float, label_bound: Floats, reals: Floats, wholes: Ints
 ) -> float:
-    label_start, label, unary = graph.label_start, graph.label, graph.unary
+    label_start, label, top, unary = graph.label_start, graph.label, graph.top, graph.unary
     in_start, in_edge, out_start = graph.in_start, graph.in_edge, graph.out_start
     message_start, message = graph.message_start, graph.message
     belief, offer = reals[0], reals[1]
@@ -103,8 +113,10 @@ def _pass(
         first = label_start[variable]
         size = label_start[variable + 1] - first
         ins, outs = in_start[variable + 1] - in_start[variable], out_start[variable + 1] - out_start[variable]
+        # Loops over slices need no test for a negative index, and so are vectorised.
+        settled, own = unary[first : first + size], (label if down else top)[first : first + size]
         for k in range(size):
-            belief[k] = unary[first + k]
+            belief[k] = settled[k]
         for index in range(ins + outs):
             edge = in_edge[in_start[variable] + index] if index < ins else out_start[variable] + index - ins
             incoming = message[message_start[edge] : message_start[edge] + size]
@@ -124,34 +136,42 @@ def _pass(
         for index in range(outs if down else ins):
             edge = out_start[variable] + index if down else in_edge[in_start[variable] + index]
             other = graph.head[edge] if down else graph.tail[edge]
-            other_first = label_start[other]
-            other_size = label_start[other + 1] - other_first
-            slot, delay = message_start[edge], graph.delay[edge]
+            theirs = (top if down else label)[label_start[other] : label_start[other + 1]]
+            sent, delay = message[message_start[edge] : message_start[edge + 1]], graph.delay[edge]
             for k in range(size):
-                offer[k] = belief[k] - message[slot + k]
-            best = np.inf
+                offer[k] = belief[k] - sent[k]
             if graph.stage[edge] != LINK:
-                own, theirs = label[first : first + size], label[other_first : other_first + other_size]
-                sent = message[slot : slot + other_size]
                 _stage_message(curves, graph.stage[edge], delay, down, own, theirs, sent, reals, wholes)
-            elif down:  # the best supplier's time that arrives by each inbound time: a running minimum
-                k = 0
-                for j in range(other_size):
-                    while k < size and label[first + k] + delay <= label[other_first + j]:
-                        best = min(best, offer[k])
-                        k += 1
-                    message[slot + j] = best
+            elif down:
+                _link_message_down(delay, own, theirs, offer, sent)
             else:
-                k = size - 1
-                for j in range(other_size - 1, -1, -1):
-                    while k >= 0 and label[other_first + j] + delay <= label[first + k]:
-                        best = min(best, offer[k])
-                        k -= 1
-                    message[slot + j] = best
+                _link_message_up(delay, own, theirs, offer, sent)
     return bound
 
 
-@_compiled
+@_inner
+def _link_message_down(delay: int, own: Ints, theirs: Ints, offer: Floats, sent: Floats) -> None:
+    """The best of the supplier's times that arrives by each inbound time: a running minimum."""
+    best, k, one = np.inf, np.uint64(0), np.uint64(1)  # unsigned, again to spare the test for a negative index
+    for j in range(len(theirs)):
+        while k < np.uint64(len(own)) and own[k] + delay <= theirs[j]:
+            best = min(best, offer[k])
+            k += one
+        sent[j] = best
+
+
+@_inner
+def _link_message_up(delay: int, own: Ints, theirs: Ints, offer: Floats, sent: Floats) -> None:
+    """The best of the inbound times that each of the supplier's times arrives by."""
+    best, left, one = np.inf, np.uint64(len(own)), np.uint64(1)
+    for j in range(len(theirs) - 1, -1, -1):
+        while left and theirs[np.uint64(j)] + delay <= own[left - one]:
+            left -= one
+            best = min(best, offer[left])
+        sent[np.uint64(j)] = best
+
+
+@_inner
 def _stage_message(
     curves: Curves,
     stage: int,
@@ -223,15 +243,15 @@ def _stage_message(
         sent[queries - 1 - j if down else j] = best
 
 
-@_compiled
+@_inner
 def _stage_cost(curves: Curves, stage: int, net_time: int) -> float:
     return float(curves.weight[stage] * curves.table[curves.start[stage] + max(0, net_time)])
 
 
-@_compiled
+@_inner
 def _decode(graph: Graph, curves: Curves, choice: Ints, score: Floats) -> float:
     """From source to customer, take each variable's best label given those before it and the messages from after."""
-    label, message = graph.label, graph.message
+    label, top, message = graph.label, graph.top, graph.message
     total = 0.0
     for variable in range(len(graph.origin)):
         first = graph.label_start[variable]
@@ -247,10 +267,10 @@ def _decode(graph: Graph, curves: Curves, choice: Ints, score: Floats) -> float:
             else:
                 table, weight = curves.table[curves.start[stage] :], curves.weight[stage]
                 for k in range(size):
-                    score[k] += weight * table[max(0, ready - label[first + k])]
+                    score[k] += weight * table[max(0, ready - top[first + k])]
         best, chosen = np.inf, size - 1
         for k in range(size):
-            if label[first + k] >= earliest:
+            if top[first + k] >= earliest:
                 outlook = score[k]
                 for edge in range(graph.out_start[variable], graph.out_start[variable + 1]):
                     outlook += message[graph.message_start[edge] + k]
@@ -312,6 +332,17 @@ def reduce_labels(graph: Graph, curves: Curves, keep_label: Flags, keep_edge: Fl
 
 
 @_compiled
+def connected_parts(count: int, sources: Ints, targets: Ints) -> Ints:
+    """For each stage, one stage of its connected part, which is the same for them all."""
+    part = np.arange(count)
+    for link in range(len(sources)):
+        part[_root(part, targets[link])] = _root(part, sources[link])
+    for stage in range(count):
+        part[stage] = _root(part, stage)
+    return part
+
+
+@_inner
 def _root(parent: Ints, variable: int) -> int:
     while parent[variable] != variable:
         parent[variable] = parent[parent[variable]]

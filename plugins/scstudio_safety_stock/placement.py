@@ -1,30 +1,31 @@
-"""The paper's problem P on any acyclic network, in whole time steps, with no host in sight.
-
-    minimise    Σ_j weight_j · curve_j[max(0, SI_j + T_j − S_j)]
-    subject to  SI_j ≥ S_i + transit_ij   on every link,   earliest_j ≤ S_j ≤ latest_j
-
-S is the service time that a stage quotes, SI its inbound service time, and T its `lead_time`. Where SI + T < S the
-stage delays its orders, so its net replenishment time τ is 0 (section 3).
-"""
+"""Solves a placement problem: unconnected parts apart, each by the method that its size allows."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
+import time
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from scstudio.api import Floats, Ints
-from scstudio_safety_stock.graph import LINK, Curves, Flags, Graph, build_graph
-from scstudio_safety_stock.kernels import inbound_times, longest_service_times
-from scstudio_safety_stock.quickest import quickest_service_times
-from scstudio_safety_stock.search import minimise
+from scstudio_safety_stock.graph import Curves, cells_of_a_sweep, full_graph
+from scstudio_safety_stock.kernels import connected_parts
+from scstudio_safety_stock.problem import NO_LIMIT, Placement
+from scstudio_safety_stock.refinement import refine
+from scstudio_safety_stock.search import Outcome, Report, minimise
 
-NO_LIMIT = 2**60
 PROOF_GAP = 1e-6
 _ROUNDING = 1e-13
-# About 1.5 GB at the peak of a search.
-MOST_CELLS = 30_000_000
+# Small parts are searched together, so many cells at a time, since a search has a fixed cost.
+_CELLS_IN_A_GROUP = 150_000
+# With more than this in a sweep, times are first taken in intervals.
+MOST_CELLS_FOR_EVERY_TIME = 6_000_000
+_MOST_STEPS = 30_000_000
+# Past the time limit, each part still gets one quick pass, but only for so long. The rest hold stock everywhere.
+_SECONDS_OF_GRACE = 1.0
 
 
 class TooLargeError(Exception):
@@ -34,50 +35,6 @@ class TooLargeError(Exception):
         super().__init__(excess, stage)
         self.excess = excess
         self.stage = stage
-
-
-@dataclass(frozen=True)
-class Placement:
-    """Stages are in topological order, and links are sorted by target.
-
-    A stage's curve is √τ, unless its row of `tables` gives its values for τ = 0, 1, 2 …: any that never fall, and at
-    least as many as its longest path needs. A `stockless` stage must have τ = 0.
-    """
-
-    lead_time: Ints
-    weight: Floats
-    earliest: Ints
-    latest: Ints
-    sources: Ints
-    targets: Ints
-    transit: Ints
-    tables: Floats | None = None
-    stockless: Flags | None = None
-
-    def inbound(self, service: Ints) -> Ints:
-        """SI: when each stage has all its inputs."""
-        return inbound_times(service, self.sources, self.targets, self.transit)
-
-    def net_time(self, service: Ints) -> Ints:
-        """τ."""
-        return np.maximum(0, self.inbound(service) + self.lead_time - service)
-
-    def cost(self, service: Ints) -> float:
-        net = self.net_time(service)
-        curve = np.sqrt(net) if self.tables is None else self.tables[np.arange(len(net)), net]
-        return float(np.sum(self.weight * curve))
-
-    def quickest(self) -> Ints:
-        """S, if every stage delivers as soon as it may. There is a plan only if these keep within `latest`."""
-        if self.stockless is None:
-            return self.earliest
-        links = zip(self.sources.tolist(), self.targets.tolist(), self.transit.tolist(), strict=True)
-        times = quickest_service_times(self.lead_time.tolist(), self.earliest.tolist(), self.stockless.tolist(), links)
-        return np.array(times, np.int64)
-
-    def longest_useful(self, ceiling: Ints) -> Ints:
-        """S, if every stage quotes its whole replenishment time as far as `ceiling` allows."""
-        return longest_service_times(self.lead_time, self.earliest, ceiling, self.sources, self.targets, self.transit)
 
 
 @dataclass(frozen=True)
@@ -96,20 +53,93 @@ class Plan:
         return self.gap <= PROOF_GAP
 
 
-def optimise(
-    problem: Placement, time_limit: float = np.inf, report: Callable[[float, float], None] = lambda cost, bound: None
-) -> Plan:
+def optimise(problem: Placement, time_limit: float = np.inf, report: Report = lambda cost, bound: None) -> Plan:
     """The best plan, and a bound that no plan beats. `report` is told the cost and the bound as they close in."""
+    deadline, penalised = time.perf_counter() + time_limit, _with_penalties(problem)
+    service, bound, branches = penalised.earliest.copy(), 0.0, 0
+    cost = penalised.cost(service)
+    for stages, links in _groups(problem):
+        if time.perf_counter() > deadline + _SECONDS_OF_GRACE:
+            break
+        part = penalised.part(stages, links)
+        others = cost - part.cost(part.earliest)
+        try:
+            outcome = _solve(part, deadline, partial(_report_sum, report, others, bound))
+        except TooLargeError as error:
+            raise TooLargeError(error.excess, int(stages[error.stage])) from None
+        service[stages] = outcome.values[1::2]
+        cost, bound, branches = others + outcome.cost, bound + max(0.0, outcome.bound), branches + outcome.branches
+    service = problem.tidied(service)
+    if problem.stockless is not None and problem.net_time(service)[problem.stockless].any():  # out of time
+        service = problem.tidied(problem.quickest())
+    cost = problem.cost(service)
+    return Plan(service, cost, cost if bound > cost * (1 - _ROUNDING) else bound, branches)
+
+
+def _report_sum(report: Report, other_cost: float, other_bound: float, cost: float, bound: float) -> None:
+    report(other_cost + cost, other_bound + bound)
+
+
+def _groups(problem: Placement) -> Iterator[tuple[Ints, Ints]]:
+    """The stages and links of whole connected parts. Small ones come first, lest a large one use up the time."""
+    part = connected_parts(len(problem.lead_time), problem.sources, problem.targets)
+    times = problem.longest_useful(problem.latest) + problem.lead_time + 1.0
+    cells = np.bincount(part, 3 * times) + np.bincount(part[problem.sources], times[problem.sources], part.max() + 1)
+    by_size = np.argsort(cells, kind="stable")
+    group = np.empty(len(cells))
+    group[by_size] = np.cumsum(cells[by_size]) // _CELLS_IN_A_GROUP
+    numbers = np.unique(group[part])
+    yield from zip(_members(group[part], numbers), _members(group[part[problem.targets]], numbers), strict=True)
+
+
+def _members(group: Floats, numbers: Floats) -> list[Ints]:
+    order = np.argsort(group, kind="stable")
+    return np.split(order, np.searchsorted(group[order], numbers[1:]))
+
+
+def _solve(problem: Placement, deadline: float, report: Report) -> Outcome:
     # A concave cost is least at a corner, where every time is a sum of the data: only such multiples need trying.
     unit = _common_unit(problem) if problem.tables is None else 1
-    graph, curves, scale = _as_graph(_with_penalties(problem), unit)
-    outcome = minimise(graph, curves, time_limit, lambda cost, bound: report(cost * scale, bound * scale))
-    service = _tidied(problem, outcome.values[1::2] * unit)
-    if problem.stockless is not None and problem.net_time(service)[problem.stockless].any():  # out of time
-        service = _tidied(problem, problem.quickest())
-    cost = problem.cost(service)
-    bound = max(0.0, outcome.bound * scale)
-    return Plan(service, cost, cost if bound > cost * (1 - _ROUNDING) else bound, outcome.branches)
+    scale = float(problem.weight.max()) or 1.0
+    problem = _in_units(problem, unit, scale)
+    low, high = problem.times(problem.earliest), problem.times(problem.longest_useful(problem.latest))
+    curves, edges = _curves(problem, high[0::2] + problem.lead_time), problem.edges()
+
+    def report_unscaled(cost: float, bound: float) -> None:
+        report(cost * scale, bound * scale)
+
+    if cells_of_a_sweep(high - low + 1.0, edges, curves) <= MOST_CELLS_FOR_EVERY_TIME:
+        found = minimise(full_graph(low, high, edges), curves, deadline, report_unscaled)
+    else:
+        found = refine(problem, curves, deadline, report_unscaled)
+    return Outcome(found.values * unit, found.cost * scale, found.bound * scale, found.branches)
+
+
+def _in_units(problem: Placement, unit: int, scale: float) -> Placement:
+    """With times in that unit, and costs divided by the scale."""
+    return replace(
+        problem,
+        lead_time=problem.lead_time // unit,
+        weight=problem.weight / scale * math.sqrt(unit),
+        earliest=problem.earliest // unit,
+        latest=np.where(problem.latest < NO_LIMIT, problem.latest // unit, NO_LIMIT),
+        transit=problem.transit // unit,
+    )
+
+
+def _curves(problem: Placement, longest_net: Ints) -> Curves:
+    count, longest, tables = len(longest_net), int(longest_net.max()), problem.tables
+    if tables is None:
+        if longest > _MOST_STEPS:
+            raise TooLargeError(longest / _MOST_STEPS, int(longest_net.argmax()))
+        return Curves(
+            np.sqrt(np.arange(longest + 1.0)), np.zeros(count, np.int64), problem.weight, np.ones(count, bool)
+        )
+    if tables.shape[1] <= longest:
+        raise ValueError("A stage's table is shorter than its longest net replenishment time.")
+    pieces = np.array_split(problem.rows, count * longest // _CELLS_IN_A_GROUP + 1)
+    concave = np.concatenate([np.all(np.diff(tables[rows, : longest + 1], 2) <= 0, axis=1) for rows in pieces])
+    return Curves(tables.ravel(), problem.rows * tables.shape[1], problem.weight, concave)
 
 
 def _with_penalties(problem: Placement) -> Placement:
@@ -127,40 +157,3 @@ def _with_penalties(problem: Placement) -> Placement:
 def _common_unit(problem: Placement) -> int:
     limits = problem.latest[problem.latest < NO_LIMIT]
     return int(np.gcd.reduce(np.concatenate([problem.lead_time, problem.transit, problem.earliest, limits]))) or 1
-
-
-def _as_graph(problem: Placement, unit: int) -> tuple[Graph, Curves, float]:
-    """Stage j becomes the variables 2j (SI) and 2j + 1 (S). Costs are divided by the scale that is returned."""
-    count = len(problem.lead_time)
-    longest = problem.longest_useful(problem.latest)
-    low = np.stack([problem.inbound(problem.earliest), problem.earliest], axis=1).ravel() // unit
-    high = np.stack([problem.inbound(longest), longest], axis=1).ravel() // unit
-    longest_net = high[0::2] + problem.lead_time // unit
-    stages = np.arange(count)
-    tails = np.concatenate([2 * stages, 2 * problem.sources + 1])
-    heads = np.concatenate([2 * stages + 1, 2 * problem.targets])
-    sizes = (high - low + 1).astype(np.float64)
-    cells = 2 * sizes.sum() + np.maximum(sizes[tails], sizes[heads]).sum() + longest_net.max()
-    if cells > MOST_CELLS:
-        raise TooLargeError(cells / MOST_CELLS, int(longest_net.argmax()))
-
-    scale = float(problem.weight.max()) or 1.0
-    if (tables := problem.tables) is not None:
-        if tables.shape[1] <= longest_net.max():
-            raise ValueError("A stage's table is shorter than its longest net replenishment time.")
-        concave = np.all(np.diff(tables, 2) <= 0, axis=1)
-        curves = Curves(tables.ravel(), stages * tables.shape[1], problem.weight / scale, concave)
-    else:
-        roots = np.sqrt(np.arange(longest_net.max() + 1.0) * unit)
-        curves = Curves(roots, np.zeros(count, np.int64), problem.weight / scale, np.ones(count, np.bool_))
-    delays = np.concatenate([problem.lead_time, problem.transit]) // unit
-    edge_stages = np.concatenate([stages, np.full(len(problem.sources), LINK)])
-    return build_graph(low, high, tails, heads, delays, edge_stages), curves, scale
-
-
-def _tidied(problem: Placement, service: Ints) -> Ints:
-    """Among plans of equal cost, take the one that quotes no needless wait and holds no needless stock."""
-    service = problem.longest_useful(service)
-    ceiling = problem.latest.copy()
-    np.minimum.at(ceiling, problem.sources, problem.inbound(service)[problem.targets] - problem.transit)
-    return problem.longest_useful(ceiling)

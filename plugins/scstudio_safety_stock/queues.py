@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from scstudio.api import Floats
-from scstudio_safety_stock.bounds import Streams
+from scstudio_safety_stock.bounds import Streams, risks_of
 
 # Siegmund's correction for a random walk's overshoot, in standard deviations.
 _OVERSHOOT = 0.583
@@ -19,14 +17,15 @@ def random_queue(demand: Streams, factor: Floats, capacity: Floats, shortfalls: 
     Its tail is taken as exponential (Glasserman and Tayur 1996). Skewed demand lengthens it.
     """
     mean, above = np.zeros(len(capacity)), np.zeros((len(capacity), 1) if shortfalls is None else shortfalls.shape)
-    for at in np.flatnonzero((capacity > demand.mean) & (demand.std > 1e-100)).tolist():
-        heavy_traffic = demand.std[at] ** 2 / (2 * (capacity[at] - demand.mean[at]))
-        mean[at] = heavy_traffic * math.exp(-min(700.0, _OVERSHOOT * demand.std[at] / heavy_traffic))
-        scale = heavy_traffic + demand.lump[at] / 2
-        risk = np.full(len(above[at]), math.erfc(factor[at] / math.sqrt(2)) / 2)
-        if shortfalls is not None and shortfalls[at, 0] < np.inf:  # while it is behind, its whole output is late
-            risk = np.minimum(risk, shortfalls[at] * demand.mean[at] / capacity[at])
-        above[at] = (scale * np.log(np.maximum(1.0, mean[at] / scale / risk.clip(1e-300))) - mean[at]).clip(0)
+    rows = (capacity > demand.mean) & (demand.std > 1e-100)
+    flow, std, lump, most = (each[rows, None] for each in (demand.mean, demand.std, demand.lump, capacity))
+    heavy_traffic = std**2 / (2 * (most - flow))
+    queue = heavy_traffic * np.exp(-np.minimum(700.0, _OVERSHOOT * std / heavy_traffic))
+    scale, risk = heavy_traffic + lump / 2, risks_of(factor[rows])[:, None]
+    if shortfalls is not None:  # while it is behind, its whole output is late
+        risk = np.where(shortfalls[rows] < np.inf, np.minimum(risk, shortfalls[rows].clip(max=1) * flow / most), risk)
+    mean[rows] = queue[:, 0]
+    above[rows] = (scale * np.log(np.maximum(1.0, queue / scale / risk.clip(1e-300))) - queue).clip(0)
     return mean, above
 
 

@@ -53,7 +53,7 @@ def plan_result(model: Formulation, plan: Plan) -> Result:
     }
     if any(fill_rates := [stage["fill_rate_target"] if stage.has_demand else None for stage in network.stages]):
         columns["fill_rate_target"] = fill_rates
-    everywhere, cycle_cost = problem.cost(problem.quickest()), float(np.sum(cycle * holding))
+    everywhere, cycle_cost = model.cost(problem, problem.quickest()), float(np.sum(cycle * holding))
     gap = network.units.text(plan.gap, "%")
     result = Result(
         metrics={

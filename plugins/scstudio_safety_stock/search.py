@@ -31,7 +31,8 @@ _CELLS_PER_BATCH = 4_000_000
 _STALL = 0.05
 _LEAST_ROUNDS = 16
 _WORTH_REDUCING = 0.4
-# Past this many cells in open nodes, the search goes depth first and stops growing.
+# Past this many cells in open nodes, the search goes depth first and stops growing. Past twice as many, it
+# stops branching.
 _MOST_OPEN_CELLS = 20_000_000
 
 Report = Callable[[float, float], None]
@@ -70,9 +71,9 @@ class _Node:
     settled_bound: float = 0.0
 
 
-def minimise(graph: Graph, curves: Curves, time_limit: float, report: Report) -> Outcome:
-    """Costs must not be negative. However short the time limit, there is a feasible plan and a valid bound."""
-    return _Search(graph, _Shared(curves, time.perf_counter() + time_limit), report).run()
+def minimise(graph: Graph, curves: Curves, deadline: float, report: Report, *, may_branch: bool = True) -> Outcome:
+    """Costs must not be negative. However near the deadline, there is a feasible plan and a valid bound."""
+    return _Search(graph, _Shared(curves, deadline, may_branch=may_branch), report).run()
 
 
 class _Search:
@@ -84,6 +85,7 @@ class _Search:
         self._discarded_bound = np.inf
         self._order = itertools.count(0, -1)
         self._open_cells = 0
+        self._swept = False
         self._by_bound: list[tuple[float, int, _Node]] = []
         self._depth_first: list[_Node] = []
         root = graph._replace(origin=np.arange(len(graph.origin)))
@@ -144,18 +146,20 @@ class _Search:
         values[graph.origin[lone]] = graph.label[cheapest]
         cost = bound = float(unary[cheapest].sum())
 
-        others = np.flatnonzero(~lone & (part != largest))
+        # Most parts are easy, and one search settles them together. Those that are left after it go apart.
+        together = ~lone if not self._swept or self._shared.out_of_time else part == largest
+        others = np.flatnonzero(~lone & ~together)
         others = others[np.argsort(part[others], kind="stable")]
         for variables in np.split(others, np.flatnonzero(np.diff(part[others])) + 1) if len(others) else ():
             outcome = _Search(subgraph(graph, variables, keep, keep_edge, unary), self._shared).run()
             values[graph.origin[variables]] = outcome.values
             cost, bound = cost + outcome.cost, bound + outcome.bound
 
-        rest = subgraph(graph, np.flatnonzero(part == largest), keep, keep_edge, unary)
+        rest = subgraph(graph, np.flatnonzero(together), keep, keep_edge, unary)
         return _Node(node.bound, rest, keep[:0], values, node.settled_cost + cost, node.settled_bound + bound)
 
     def _tighten(self, node: _Node) -> None:
-        graph = node.graph
+        graph, self._swept = node.graph, True
         choice, label_bound = np.empty(len(graph.origin), np.int64), np.empty(len(graph.label))
         rounds = max(1, min(_ROUNDS_PER_BATCH, _CELLS_PER_BATCH // graph.cells))
         momentum, bounds = at_rest(graph), [-np.inf]
@@ -179,10 +183,13 @@ class _Search:
         self._discarded_bound = min(self._discarded_bound, float(label_bound[~node.keep].min(initial=np.inf)))
         if shrunk or self._shared.out_of_time:
             self._push(node, at_once=True)
-        elif self._shared.may_branch:
+            return
+        if self._shared.may_branch:
             self._fuse(node, choice, label_bound)
-            if not self._discard_if_beaten(node):
-                self._branch(node, label_bound)
+            if self._discard_if_beaten(node):
+                return
+        if self._shared.may_branch and self._open_cells <= 2 * _MOST_OPEN_CELLS:
+            self._branch(node, label_bound)
         else:
             self._discarded_bound = min(self._discarded_bound, node.bound)
 

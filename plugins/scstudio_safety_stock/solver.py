@@ -10,18 +10,20 @@ from scstudio.api import Context, Network, Result, Settings
 from scstudio_safety_stock import what_if
 from scstudio_safety_stock.coarse_steps import add_cost_of_step
 from scstudio_safety_stock.demand import Pool
-from scstudio_safety_stock.formulation import Formulation
+from scstudio_safety_stock.formulation import SHARE_OF_TIME_FOR_CURVES, Formulation
 from scstudio_safety_stock.known_misses import known_misses
 from scstudio_safety_stock.notices import notices
-from scstudio_safety_stock.placement import Placement, Plan, optimise
+from scstudio_safety_stock.placement import Plan, optimise
+from scstudio_safety_stock.problem import Placement
 from scstudio_safety_stock.report import plan_result
 from scstudio_safety_stock.summary import summary
 from scstudio_safety_stock.unguaranteed import add_unguaranteed
 
 
 def solve(network: Network, settings: Settings, context: Context) -> Result:
-    model, limit = Formulation(network, settings), settings["time_limit"]
-    start, proved = time.perf_counter(), []
+    start, limit, proved = time.perf_counter(), settings["time_limit"], []
+    context.progress(None, "Working out the stock that each stage would need")
+    model = Formulation(network, settings, SHARE_OF_TIME_FOR_CURVES * limit)
 
     def search(problem: Placement, what: str) -> Plan:
         """All the searches share the one time limit."""
@@ -59,5 +61,6 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
 def warm_up() -> None:
     """Compile or load every kernel, on two stages."""
     pair, first, second = np.array([2, 1]), np.array([0]), np.array([1])
-    spread = Pool(2, second, first, second, np.ones(1)).pooled(np.ones(1), 2.0)
+    pool = Pool(2, second, first, second, np.ones(1))
+    spread = pool.pooled(np.ones(1), 2.0) + pool.pooled(np.ones(1), 1.0)
     optimise(Placement(pair, spread, np.zeros(2, np.int64), pair, first, second, first))

@@ -10,7 +10,8 @@ import numpy as np
 
 from scstudio.api import Link, Result, Stage, Table, name_some, steps_down, steps_up
 from scstudio_safety_stock.formulation import Formulation
-from scstudio_safety_stock.placement import NO_LIMIT, Placement, Plan
+from scstudio_safety_stock.placement import Plan
+from scstudio_safety_stock.problem import NO_LIMIT, Placement
 from scstudio_safety_stock.report import pipeline_rates
 
 Search = Callable[[Placement, str], Plan]
@@ -80,10 +81,11 @@ def add_lead_time_values(result: Result, model: Formulation, plan: Plan, search:
         steps[index] -= steps_up(time, model.step) - steps_up(max(0, time - cut), model.step)
         return replace(model.problem, **{part: steps.clip(0)})
 
+    tabled_cost = model.problem.cost(plan.service)
     rows: list[tuple[dict[str, Any], tuple[Stage | Link, str, int]]] = []
     for element, part, index, rate in (place for place in places if place[0]["lead_time"]):
         problem = shortened(element, part, index)
-        kept = plan.cost - problem.cost(problem.longest_useful(plan.service))
+        kept = tabled_cost - problem.cost(problem.longest_useful(plan.service))
         row = {"name": element.name, "lead_time": element["lead_time"], "safety_saving": max(0.0, kept)}
         rows.append((row | {"pipeline_saving": float(rate) * min(cut, element["lead_time"])}, (element, part, index)))
     rows.sort(key=lambda pair: -pair[0]["safety_saving"] - pair[0]["pipeline_saving"])

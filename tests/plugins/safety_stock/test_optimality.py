@@ -6,7 +6,9 @@ import math
 import numpy as np
 import pytest
 
-from scstudio_safety_stock.placement import NO_LIMIT, Placement, optimise
+from scstudio_safety_stock import placement, refinement
+from scstudio_safety_stock.placement import optimise
+from scstudio_safety_stock.problem import NO_LIMIT, Placement
 from tests.support import make_study
 
 
@@ -108,6 +110,36 @@ def test_any_rising_table_can_stand_for_the_square_root(concave):
         rises = rng.random((5, 80)) ** 3
         tables = np.c_[np.zeros(5), np.cumsum(-np.sort(-rises) if concave else rises, axis=1)]
         assert_optimal(dataclasses.replace(problem, tables=tables))
+
+
+@pytest.mark.parametrize("cells_to_finish", [0, 300])
+@pytest.mark.parametrize("with_tables", [False, True])
+def test_intervals_of_times_lead_to_the_optimum(monkeypatch, cells_to_finish, with_tables):
+    monkeypatch.setattr(placement, "MOST_CELLS_FOR_EVERY_TIME", 0)
+    monkeypatch.setattr(refinement, "MOST_CELLS_TO_FINISH", cells_to_finish)
+    rng = np.random.default_rng(6)
+    for _ in range(30):
+        tables = np.cumsum(rng.random((4, 130)) ** 3, axis=1) if with_tables else None
+        assert_optimal(dataclasses.replace(random_problem(rng, 4, 0.7, longest=25), tables=tables))
+
+
+def test_intervals_that_must_be_merged_for_room_still_bound_the_optimum(monkeypatch):
+    best = optimise(problem := layered_problem(np.random.default_rng(7), 4, 5, 2, 300)).cost
+    monkeypatch.setattr(placement, "MOST_CELLS_FOR_EVERY_TIME", 0)
+    monkeypatch.setattr(refinement, "MOST_CELLS_TO_FINISH", 0)
+    monkeypatch.setattr(refinement, "MOST_CELLS", 1500)
+    plan = optimise(problem, 0.3)
+    assert 0 < plan.lower_bound <= best * (1 + 1e-12) and best * (1 - 1e-9) <= plan.cost == problem.cost(plan.service)
+
+
+@pytest.mark.parametrize("cells_in_a_group", [50, 10**6])
+def test_unconnected_parts_are_each_optimal_however_they_are_grouped(monkeypatch, cells_in_a_group):
+    monkeypatch.setattr(placement, "_CELLS_IN_A_GROUP", cells_in_a_group)
+    rng = np.random.default_rng(8)
+    for _ in range(40):
+        problem = random_problem(rng, 8, 0.12)
+        assert_optimal(problem)
+        assert_optimal(dataclasses.replace(problem, tables=np.cumsum(rng.random((8, 50)), axis=1)))
 
 
 def test_independent_hard_parts_add_up():
