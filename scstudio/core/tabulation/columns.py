@@ -33,6 +33,10 @@ class Column:
         return str in self._types
 
     @cached_property
+    def longest_text(self) -> str:
+        return max([value for value in self.values if type(value) is str], key=len, default="")
+
+    @cached_property
     def numbers(self) -> NDArray[np.float64]:
         """Not a number where the value is none."""
         if self.is_numeric:

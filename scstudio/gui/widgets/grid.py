@@ -132,14 +132,15 @@ class Grid(QTableView):
         model = self.model()
         return [str(model.index(row, column).data()) for row in range(min(_ROWS_MEASURED, model.rowCount()))]
 
-    def fit_columns(self, least: int = 0) -> None:
-        """A heading always fits, with its sort arrow, and so does a first line in bold."""
-        bold = self.font()
+    def width_to_fit(self, column: int) -> int:
+        """The heading always fits, with its sort arrow, and so does the first text in bold."""
+        bold, width_of = self.font(), self.fontMetrics().horizontalAdvance
         bold.setBold(True)
-        width_of, bold_width_of = self.fontMetrics().horizontalAdvance, QFontMetrics(bold).horizontalAdvance
+        texts = [text[:200] for text in self.texts_to_fit(column)]
+        widths = [*map(width_of, texts), *map(QFontMetrics(bold).horizontalAdvance, texts[:1])]
+        cells = min(_WIDEST_NAME if column < self.header.naming else _WIDEST_TEXT, max(widths, default=0))
+        return max(cells, *map(width_of, f"{self.heading(column)} ▼".split("\n"))) + 2 * PADDING + 4
+
+    def fit_columns(self, least: int = 0) -> None:
         for column in range(self.model().columnCount()):
-            texts = [text[:200] for text in self.texts_to_fit(column)]
-            widths = [*map(width_of, texts), *map(bold_width_of, texts[:1])]
-            cells = min(_WIDEST_NAME if column < self.header.naming else _WIDEST_TEXT, max(widths, default=0))
-            heading = max(map(width_of, f"{self.heading(column)} ▼".split("\n")))
-            self.setColumnWidth(column, max(least * (1 if column else 2), max(cells, heading) + 2 * PADDING + 4))
+            self.setColumnWidth(column, max(least * (1 if column else 2), self.width_to_fit(column)))

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
 from PySide6.QtGui import QFont, QKeyEvent, QMouseEvent
 
 from scstudio.core.fields.units import Units
 from scstudio.core.results import Output
+from scstudio.core.tabulation.columns import Column
 from scstudio.core.tabulation.filtering import BLANK
 from scstudio.core.tabulation.outline import GroupLine, Outline, TableChoices
 from scstudio.gui.widgets.grid import Grid
@@ -18,6 +17,7 @@ ROOT = QModelIndex()
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _ARROW_WIDTH = 24
+_ROWS_MEASURED = 30
 
 
 class OutlineModel(QAbstractTableModel):
@@ -87,9 +87,25 @@ class OutlineModel(QAbstractTableModel):
     def sorted_by(self) -> Output | None:
         return next((each for each in self.offered if each.name == self.choices.sort_by), None)
 
-    def longest_texts(self, column: int) -> list[Any]:
-        """Some of the column's longest texts, for its width."""
-        return []
+    def column(self, name: str) -> Column | None:
+        raise NotImplementedError
+
+    def row_text(self, row: int, column: int) -> str:
+        raise NotImplementedError
+
+    def texts_to_fit(self, column: int) -> list[str]:
+        """Some rows, the longest name, and a guess at the total. Working out every group's would take too long."""
+        output, rows = self.outputs[column], self.outline.rows[:_ROWS_MEASURED].tolist()
+        texts = [self.row_text(row, column) for row in rows]
+        if column < self.naming and (names := self.column(output.name)):
+            texts.append(names.longest_text)
+        if output.totalled_by == "sum" and any(self.row_ids()):
+            digits = max((len(text.partition(" ")[0].partition(".")[0]) for text in texts), default=0)
+            texts.insert(0, "0" * (digits + len(str(len(self.outline.rows)))))
+        if column == 0 and self.outline.groups:
+            lines = range(min(_ROWS_MEASURED, self.rowCount()))
+            texts.insert(0, max((str(self.index(line, 0).data()) for line in lines), key=len))
+        return texts
 
 
 class OutlineGrid(Grid):
@@ -109,14 +125,16 @@ class OutlineGrid(Grid):
         return self._lines.outline.rows_at(self.selected_block()[0])
 
     def texts_to_fit(self, column: int) -> list[str]:
-        return [*super().texts_to_fit(column), *self._lines.longest_texts(column)]
+        return self._lines.texts_to_fit(column)
 
     def fit_if_needed(self) -> None:
         """Widths that the user has set are kept until the columns change."""
         rows = self._lines
-        if (wanted := (rows.outputs, rows.choices.group_by, rows.outline.lines[:1] == [-1])) != self._fitted:
-            self._fitted = wanted
+        if rows.outputs != self._fitted:
+            self._fitted = rows.outputs if rows.outline.lines else None  # with no rows, there is nothing to go by
             self.fit_columns()
+        elif rows.outline.groups:
+            self.setColumnWidth(0, max(self.columnWidth(0), self.width_to_fit(0)))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if not (event.position().x() < _ARROW_WIDTH and self._toggle(self.indexAt(event.position().toPoint()))):

@@ -14,7 +14,13 @@ from scstudio.gui.state.document import Document
 _AMOUNTS = ("demand_mean", "on_hand", "on_order", "safety_stock", "base_stock")
 
 
-def sheet_fields(document: Document, scope: Scope) -> dict[str, Field]:
+def used_keys(document: Document, scope: Scope) -> frozenset[str]:
+    if scope == "stage":
+        return document.filter.inputs.keys
+    return frozenset().union(*[link.values for link in document.shown.links.values()])
+
+
+def sheet_fields(document: Document, scope: Scope, used: frozenset[str]) -> dict[str, Field]:
     """The chosen model's fields, its policies' in use, and any other shared or filled-in ones."""
     model, catalog, inputs = document.model, document.registry.catalog, document.filter.inputs
     declared = {storage_key(model.id, field): field for field in model.fields(scope)} if model else {}
@@ -25,8 +31,6 @@ def sheet_fields(document: Document, scope: Scope) -> dict[str, Field]:
         one_of_each = dict(zip(chosen, inputs.ids, strict=True)).values()
         for policy in document.policies_of(one_of_each):
             fields |= {policy.key(each.name): each for each in policy.stage_fields}
-    links = document.shown.links.values()
-    used = inputs.keys if scope == "stage" else frozenset().union(*[link.values for link in links])
     fields |= label_fields(used)
     shared = {key: catalog.fields(scope)[key] for key in SHARED_FIELDS[scope]}
     others = declared | shared | catalog.fields_among(scope, used)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from scstudio.core.problems import BadValueError, InputError, Problem
 from scstudio.core.results import Output
 from scstudio.core.tabulation.columns import Column, Rows
 from scstudio.core.tabulation.outline import GroupLine, Outline, TableChoices
-from scstudio.gui.panels.sheets.columns import as_output, sheet_fields
+from scstudio.gui.panels.sheets.columns import as_output, sheet_fields, used_keys
 from scstudio.gui.panels.sheets.writing import KEY_FIELDS, Row, write_rows
 from scstudio.gui.state.appearance import Appearance
 from scstudio.gui.state.bulk_editing import adjust
@@ -50,9 +51,11 @@ class SheetModel(OutlineModel):
         self.keys: list[str] = []
         self.fields: dict[str, Field] = {}
         self._ids: list[str] = []
+        self._used: frozenset[str] = frozenset()
+        self._read: object = None
         self._columns: dict[str, Column] = {}
         self._problems: dict[tuple[str | None, str | None], str] = {}
-        self.outline = Outline(self._column, np.arange(0), self.choices, None, with_total=False)
+        self.outline = Outline(self.column, np.arange(0), self.choices, None, with_total=False)
 
     @property
     def records(self) -> Mapping[str, Any]:
@@ -60,8 +63,11 @@ class SheetModel(OutlineModel):
 
     def refresh(self, *, rearrange: bool = False) -> None:
         self._problems = {(p.stage_id or p.link_id, p.field): f"{p.message} {p.mend}" for p in self._checker.problems}
-        fields, ids = sheet_fields(self.document, self.scope), list(self.records)
-        self._columns = {}
+        ids = self._ids
+        if self.document.shown is not self._read:
+            self._read, self._columns = self.document.shown, {}
+            self._used, ids = used_keys(self.document, self.scope), list(self.records)
+        fields = sheet_fields(self.document, self.scope, self._used)
         if rearrange or fields != self.fields or ids != self._ids:
             rows = None if rearrange else self._rows_in_place(ids)
             self.fields, self._ids = fields, ids
@@ -108,9 +114,15 @@ class SheetModel(OutlineModel):
             return self._group_text(line, group, column).lstrip("▾▸ ")
         return self.fields[key].to_label(self.value(self._ids[self.outline.lines[line]], key))
 
-    def longest_texts(self, column: int) -> list[Any]:
-        names = self._column(self.keys[column]) if column < self.naming else None
-        return [max(filter(None, names.values), key=len, default="")] if names else []
+    def row_text(self, row: int, column: int) -> str:
+        field, value = self.fields[self.keys[column]], self.value(self._ids[row], self.keys[column])
+        return _short_label(field, field.default if value is None else value)
+
+    def column(self, name: str) -> Column | None:
+        if name not in self._columns and (values := self._gather(name)) is not None:
+            default = self.fields[name].default if name in self.fields else None
+            self._columns[name] = Column(values if default is None else [default if v is None else v for v in values])
+        return self._columns.get(name)
 
     def write(self, rows: list[Row], label: str) -> bool:
         try:
@@ -164,8 +176,7 @@ class SheetModel(OutlineModel):
         if role == _Role.EditRole:
             return field.to_label(self.value(item_id, key))
         if role == _Role.DisplayRole:
-            value = self.value(item_id, key)
-            return _short_label(field, field.default if value is None else value)
+            return self.row_text(self.outline.lines[line], index.column())
         if role == _Role.ForegroundRole:
             return QColor(theme.link) if self.value(item_id, key) is None else None
         if role == _Role.BackgroundRole:
@@ -195,7 +206,7 @@ class SheetModel(OutlineModel):
         self.outputs = [each for each in self.offered if self.choices.shown.get(each.name, True)]
         self.keys = [each.name for each in self.outputs]
         rows, sorted_by = (self._matching_rows(), self.sorted_by) if in_place is None else (in_place, None)
-        self.outline = Outline(self._column, rows, self.choices, sorted_by, with_total=bool(self.choices.group_by))
+        self.outline = Outline(self.column, rows, self.choices, sorted_by, with_total=bool(self.choices.group_by))
         self.endResetModel()
 
     def _matching_rows(self) -> Rows:
@@ -211,30 +222,29 @@ class SheetModel(OutlineModel):
         kept = [places[key] for row in self.outline.rows.tolist() if (key := self._ids[row]) in places]
         return np.array(kept + [row for row, key in enumerate(ids) if key not in known], np.intp)
 
-    def _column(self, key: str) -> Column | None:
-        if key not in self._columns and (values := self._gather(key)) is not None:
-            default = self.fields[key].default if key in self.fields else None
-            self._columns[key] = Column(values if default is None else [default if v is None else v for v in values])
-        return self._columns.get(key)
-
     def _gather(self, key: str) -> list[Any] | None:
-        inputs, (end, _, label) = self.document.filter.inputs, key.partition(" ")
-        if self.scope == "link" and end in KEY_FIELDS["link"] and label:
-            ends = [getattr(self.records.get(each), end, "") for each in self._ids]
-            return inputs.column_for(label, ends)
+        inputs, shown, (end, _, label) = self.document.filter.inputs, self.document.shown, key.partition(" ")
+        if self.scope == "link" and end in KEY_FIELDS["link"]:
+            ends = list(map(attrgetter(end), self.records.values()))
+            if len(ends) == len(self._ids):
+                return inputs.column_for(label or "name", ends)
         if key not in self.fields:
             return None
-        if self.scope == "stage" and inputs.ids == self._ids:  # unless the scenario switches stages off
+        if self.scope == "stage" and inputs.ids == self._ids:  # unless the scenario switches some off
             return inputs.column(key)
+        if self.scope == "link" and list(shown.links) == self._ids:
+            return [link.values.get(key) for link in shown.links.values()]
         return [self.value(each, key) for each in self._ids]
 
     def _group_text(self, line: int, group: GroupLine, column: int) -> str:
         output = self.outputs[column]
         if column == 0:
             return self.group_title(line, group)
+        field = self.fields[output.name]
+        if column >= self.naming and output.name not in self._used:  # spares a large study a pass over its rows
+            return _short_label(field, field.default)
         if output.totalled_by == "sum":
             return self.document.shown.units().cell(self.outline.total(group, output))
-        field = self.fields[output.name]
         return "" if field.type == "series" else _short_label(field, self.outline.common_value(group, output.name))
 
     def _is_overridden(self, item_id: str, key: str) -> bool:

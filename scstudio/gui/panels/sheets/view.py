@@ -63,8 +63,8 @@ class SheetView(OutlineGrid):
     previewed = Signal(str)  # what the text that is being typed will do
 
     def __init__(self, rows: SheetModel) -> None:
-        super().__init__(rows)
         self.rows = rows
+        super().__init__(rows)
         self._editors = _CellEditors(self)
         self.setItemDelegate(self._editors)
         self.setEditTriggers(
@@ -79,7 +79,7 @@ class SheetView(OutlineGrid):
         return self.selected_block()[0] if is_shared else [index.row()]
 
     def fit_if_needed(self) -> None:
-        if self.model().rowCount() < _FEW_ROWS:  # so that the columns grow with what is typed
+        if len(self.rows.records) < _FEW_ROWS:  # so that the columns grow with what is typed
             self.fit_columns()
         else:
             super().fit_if_needed()

@@ -109,9 +109,14 @@ class ResultRows(OutlineModel):
         return self._values(output.name)[self.outline.lines[line]]
 
     def text(self, line: int, column: int) -> str:
-        output, row, units = self.outputs[column], self.outline.lines[line], self.result.units
-        margin = self.table[output.margin][row] if row >= 0 and output.margin in self.table.columns else None
-        return units.cell(self.value(line, column), output.unit) + units.plus_minus(margin, output.unit)
+        if (row := self.outline.lines[line]) >= 0:
+            return self.row_text(row, column)
+        return self.result.units.cell(self.value(line, column), self.outputs[column].unit)
+
+    def row_text(self, row: int, column: int) -> str:
+        output, units = self.outputs[column], self.result.units
+        margin = self.table[output.margin][row] if output.margin in self.table.columns else None
+        return units.cell(self._values(output.name)[row], output.unit) + units.plus_minus(margin, output.unit)
 
     def exact_text(self, line: int, column: int) -> str:
         """For the clipboard."""
@@ -119,11 +124,6 @@ class ResultRows(OutlineModel):
         if column == 0 and self.outline.group_at(line):
             return str(value).lstrip("▾▸ ")
         return "" if value is None else exact_text(value) if isinstance(value, float) else str(value)
-
-    def longest_texts(self, column: int) -> list[Any]:
-        output = self.outputs[column]
-        texts = self._values(output.name) if self._is_text(output) else ()
-        return [max((each for each in texts if type(each) is str), key=len)] if texts else []
 
     def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
         line, column = index.row(), index.column()
@@ -157,8 +157,6 @@ class ResultRows(OutlineModel):
         return f"{output.help}\nA group shows {_TOTALS[output.totalled_by]}{weighted}.".strip()
 
     def _group_value(self, group: GroupLine, output: Output) -> Any:
-        if output.name == self.choices.group_by and output in self.outputs[: self.naming]:
-            return None  # the title says it
         if self._is_text(output):
             return self.outline.common_value(group, output.name)
         return self.outline.total(group, output)
