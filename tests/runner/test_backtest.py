@@ -94,6 +94,16 @@ def test_planned_stands_beside_delivered(result):
     assert set(result.tables["misses"]["name"]) == {n for n, rate in zip("ABC", covered, strict=True) if rate < 0.95}
 
 
+def test_a_promised_fill_rate_is_judged_on_all_units_even_where_none_were_expected():
+    sales = SALES.copy()
+    sales[2, :28] = 0
+    study = shops(sales, fill_rate_target=0.9)
+    result = study.backtest("safety-stock", 12, history=False)
+    assert result.metrics["planned_service"] == pytest.approx(0.9)
+    assert result.metrics["delivered_service"] == pytest.approx(result.metrics["on_time_rate"])
+    assert result.tables["misses"].row("C")["late"] == sales[2, 28:].sum()
+
+
 def test_the_curve_is_extended_until_it_spans_the_wanted_service():
     curve = [frontier.Point(0, 10, 0.5), frontier.Point(3, 20, 0.8)]
     assert frontier.further_factors(curve, [0.9]) == [3.7, 4.5] and frontier.stock_for(curve, 0.9) is None

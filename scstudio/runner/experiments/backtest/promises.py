@@ -11,12 +11,13 @@ from scstudio.core.results import Result
 
 
 class Promise(NamedTuple):
-    """One measure of service, planned and delivered, by stage id."""
+    """One measure of service, planned and delivered, by stage id. `overall` is the replay's own total of it."""
 
     label: str
     is_fill_rate: bool
     planned: dict[str, float]
     delivered: dict[str, float]
+    overall: float | None
 
 
 def column_by_stage(result: Result, name: str) -> dict[str, float]:
@@ -36,15 +37,17 @@ def promises_of(plan: Result, replayed: Result, check: CheckedBy, replay: Replay
         if each.promise and planned:
             label = each.label or replayed.output(each.simulated, "stages").label
             delivered = column_by_stage(replayed, each.simulated)
-            promises.append(Promise(label, each.simulated in replay.fill_rates, planned, delivered))
+            overall = replayed.metrics.get(each.simulated)
+            promises.append(Promise(label, each.simulated in replay.fill_rates, planned, delivered, overall))
             taken |= planned.keys()
-    return promises
+    return promises if len(promises) == 1 else [each._replace(overall=None) for each in promises]
 
 
 def in_total(promise: Promise, expected: Mapping[str, float], sold: Mapping[str, float]) -> tuple[float, float] | None:
     """Planned and delivered, over the stages with outside demand, whose units are `expected` and `sold`.
 
-    A fill rate is weighted by units: the planned one by those expected, and the delivered one by those sold.
+    A fill rate is weighted by units: the planned one by those expected, and the delivered one by those sold. Where it
+    is the only promise, all units count, also at the stages where the plan expected none.
     """
     stages = [key for key in promise.planned if key in expected]
     measured = [key for key in stages if key in promise.delivered]
@@ -55,4 +58,6 @@ def in_total(promise: Promise, expected: Mapping[str, float], sold: Mapping[str,
     if not any(expected[key] for key in stages) or not any(sold[key] for key in measured):
         return None
     planned = fmean([promise.planned[key] for key in stages], [expected[key] for key in stages])
+    if promise.overall is not None:
+        return planned, promise.overall
     return planned, fmean([promise.delivered[key] for key in measured], [sold[key] for key in measured])

@@ -27,7 +27,10 @@ _STAGES_SAMPLED = 200
 def averaged(holdout: Holdout) -> StudyData:
     """The study at the cutoff, with each history's plain mean and sample standard deviation as its demand."""
     study, study_period = holdout.known.copy(), holdout.known.units().period
-    study.set_values({key: _average(sales, period, study_period) for key, period, sales in holdout.past()}, {})
+    for key, period, sales in holdout.past():
+        # Left blank where nothing has sold yet, it would let the plan put off the due dates of later sales.
+        wait = study.stages[key].values.get("max_service_time", 0)
+        study.set_values({key: {**_average(sales, period, study_period), "max_service_time": wait}}, {})
     return study
 
 

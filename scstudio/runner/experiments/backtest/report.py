@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from statistics import NormalDist, fmean
@@ -221,15 +222,22 @@ def _sentences(result: Result, found: Findings, lead: Promise | None) -> Iterato
         f"Over {found.cutoff}, the plan would have shipped {text('on_time_rate')} of units on time from "
         f"{text('stock_value')} of stock."
     )
-    if lead:
+    if lead and math.isclose(metrics["delivered_service"], metrics["on_time_rate"]) and lead.is_fill_rate:
+        yield f"It planned to ship {text('planned_service')} on time."
+    elif lead:
         measure = lead.label[:1].lower() + lead.label[1:]
         yield f"Its {measure} was planned at {text('planned_service')} and came to {text('delivered_service')}."
     if found.current:
         yield f"Today's policy ships {text('current_on_time_rate')} from {text('current_stock_value')}."
-    if "textbook_stock_for_same_service" in metrics:
-        yield f"The textbook rule needs {text('textbook_stock_for_same_service')} to match the plan's service."
-        return
-    is_short = max(point.on_time_rate for point in found.curve) < metrics["on_time_rate"]
+    yield _about_textbook(result, found)
+
+
+def _about_textbook(result: Result, found: Findings) -> str:
+    if not any(point.stock_value for point in found.curve) and not result.metrics["stock_value"]:
+        return "No stock that is held has a value. Enter the items' costs to compare the rules' stock."
+    if (name := "textbook_stock_for_same_service") in result.metrics:
+        return f"The textbook rule needs {result.metric_text(name)} to match the plan's service."
+    is_short = max(point.on_time_rate for point in found.curve) < result.metrics["on_time_rate"]
     nearest = found.curve[-1 if is_short else 0]
     rate, stock = found.units.text(nearest.on_time_rate, "%"), found.units.text(nearest.stock_value, _MONEY)
-    yield f"The textbook rule {'reaches only' if is_short else 'already ships'} {rate} from {stock}."
+    return f"The textbook rule {'reaches only' if is_short else 'already ships'} {rate} from {stock}."
