@@ -7,7 +7,9 @@ import pytest
 from pytest import approx
 
 import scstudio
-from tests.support import refusal, write_tables
+from scstudio.files.opening import read_input
+from scstudio.host.registry import Registry
+from tests.support import plugin_of, refusal, write_tables
 
 GROWING = [100 + 2 * week for week in range(40)]
 SPIKED = [10, 12] * 10 + [500] + [10, 12] * 9 + [11]
@@ -82,3 +84,30 @@ def test_the_option_not_to_find_launches_holds_for_the_forecast(tmp_path):
     export = write_tables(tmp_path, items=ITEMS, sales=sales(A=[0] * 30 + [9] * 10, B=SPIKED))
     assert scstudio.open_study(export).stage("A")["label:Demand pattern"] == "smooth"
     assert scstudio.open_study(export, launches=False).stage("A")["label:Demand pattern"] == "intermittent"
+
+
+LAST_SALE = """
+from scstudio.api import Decisions, Model, Result, hookimpl
+
+SCSTUDIO_API = 1
+
+@hookimpl
+def scstudio_models():
+    return [Model(id="last", title="Last sale", question="?", solver="-", rank=1, demand_fit=f"{__name__}:fit")]
+
+def fit(network, settings):
+    last = {stage.id: {"demand_mean": stage["sales_history"].array()[%d]} for stage in network.stages}
+    return Result(decisions=Decisions(last))
+"""
+
+
+@pytest.mark.parametrize(
+    ("module", "index", "mean", "words"),
+    [("last_sale", -1, 178, "model Last sale"), ("faulty_fit", 99, 139, "The last model failed (IndexError")],
+)
+def test_any_plugin_can_fit_demand(export, tmp_path_factory, monkeypatch, module, index, mean, words):
+    (folder := tmp_path_factory.mktemp("plugin")).joinpath(f"{module}.py").write_text(LAST_SALE % index)
+    monkeypatch.syspath_prepend(folder)
+    registry = Registry(map(plugin_of, ["scstudio.files.formats", "scstudio_demand_profile", module]))
+    opened = read_input(str(export), registry)
+    assert opened.study.stages["s1"].values["demand_mean"] == mean and words in " ".join(opened.notices)
