@@ -27,6 +27,7 @@ STAGE = np.dtype([
     ("splitting", float),  # the variance that a step of waiting adds, since its share of a backlog is random
     ("correlation", float),  # between its suppliers' overruns
     ("least_margin", float),  # at its lowest level, with no wait
+    ("tail", float),  # how much a wait's skewness widens the shortfall
     ("cycle_factor", float),  # that meets its cycle service level, or minus infinity
     ("most_late", float),
     # Costs: of its stock, its backlog, its late share, and a step's wait of its inputs for each other.
@@ -39,6 +40,8 @@ LINK = np.dtype([
 ])
 # fmt: on
 COST, OVERRUN, VARIANCE, MARGIN, WAIT, IS_BOUND = range(6)
+# Below this factor a stage holds next to nothing. Its level then falls evenly, to its lowest at the least factor.
+STOCKLESS, LEAST_FACTOR, MOST_FACTOR = -3.0, -6.0, 5.0
 _TINY = 1e-8
 _NUDGE = 1e-6
 # A stage that cannot move its level pays so many times what the stock that it lacks would cost.
@@ -92,14 +95,21 @@ def _margin_for_fill_rate(most_late: float, std: float, std_before: float) -> fl
 @njit(cache=True, error_model="numpy")
 def _settle(stage: Any, wait: float, spread: float, factor: float, with_targets: bool) -> Any:
     """A stage's COST, OVERRUN, VARIANCE, MARGIN, WAIT and IS_BOUND, given the wait for its inputs and its factor."""
+    third_moment = 0.0
     if stage.end_link > stage.first_link and not stage.takes_any:
-        _, wait, spread = _above(wait, math.sqrt(spread))
+        latest, latest_spread = wait, spread
+        _, wait, spread = _above(latest, math.sqrt(latest_spread))
+        third_moment = max(0.0, (latest - 3 * wait) * spread + (latest - wait) * wait**2 + 2 * latest_spread * wait)
     variance = stage.variance + spread + stage.splitting * wait + _TINY
+    skewness = third_moment / variance**1.5
+    variance *= (1 + stage.tail * skewness / (1 + skewness**2 / 9)) ** 2
     std, std_before = math.sqrt(variance), math.sqrt(max(variance - stage.last_variance, _TINY))
     needed = stage.cycle_factor * std if with_targets else -np.inf
     if with_targets and stage.most_late < 1:
         needed = _margin_for_fill_rate(stage.most_late, std, std_before)
-    free = stage.least_margin - wait if stage.is_fixed else max(stage.least_margin - wait, factor * std)
+    least = stage.least_margin - wait
+    beyond = max(0.0, (STOCKLESS - factor) / (STOCKLESS - LEAST_FACTOR))
+    free = least if stage.is_fixed else max(least, max(factor, STOCKLESS) * std * (1 - beyond) + least * beyond)
     margin = free if stage.is_fixed else max(free, needed)
     backlog = _above(-margin, std)[1]
     cost = stage.holding * (margin + backlog + PENALTY * max(0.0, needed - margin))

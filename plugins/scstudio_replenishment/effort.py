@@ -35,7 +35,7 @@ class Effort(NamedTuple):
     @property
     def error(self) -> float:
         """The standard error of service that is aimed at."""
-        return max(0.002, 0.006 * (_FEWEST_STEPS / self.steps) ** (1 / 3))
+        return max(0.0012, 0.006 * (_FEWEST_STEPS / self.steps) ** 0.4)
 
 
 class Lengths(NamedTuple):
@@ -62,6 +62,6 @@ class Lengths(NamedTuple):
         if effort.rough:
             trial = min(trial, max(4000, 16 * memory), longest)
             return cls(trial, trial, trial, trial, 0.0)
-        fit = max(min(steps / 8, 100_000), 30 * memory)
+        fit = max(min(steps / 16, 40_000), 30 * memory)
         least, most = max(min(steps / 4, 100_000), 60 * memory), max(min(2 * steps, 1e6), 400 * memory)
         return cls(min(fit, longest / 4), min(trial, longest / 8), min(least, longest), min(most, longest), steps / 2)

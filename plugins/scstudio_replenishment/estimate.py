@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -11,14 +13,17 @@ from scipy.special import ndtri
 
 from scstudio.api import Floats, Network
 from scstudio_replenishment import delays
+from scstudio_replenishment.delays import LEAST_FACTOR, MOST_FACTOR, STOCKLESS
 from scstudio_replenishment.demand import Flow, gross_usage, wait_on
 from scstudio_replenishment.profiles import Goals
 from scstudio_replenishment.runs import Runner
 
-LEAST_FACTOR, MOST_FACTOR = -6.0, 5.0
-_STARTS = (1.5, 0.0, -1.0)
+_STARTS = (0.5, 2.0, -2.0)
 # Suppliers that serve the same demand still differ in the periods that their shortfalls span.
-_MOST_CORRELATION = 0.85
+_MOST_CORRELATION = 0.93
+# A wait is skewed, so a normal understates its tail: by about (z² − 1) / 6z of its skewness at a target, as Cornish and
+# Fisher's expansion has it, and by less at a supplier, whose whole backlog matters.
+_TAIL_AT_A_TARGET, _TAIL_UPSTREAM = 0.25, 0.05
 
 
 class _Moments(NamedTuple):
@@ -31,9 +36,16 @@ class _Moments(NamedTuple):
     correlation: Floats
 
 
-class Estimate:
+class Candidate(NamedTuple):
     """`spread` is each stage's standard deviation of shortfall, in units. A `bound` stage sits at its own target."""
 
+    cost: float
+    factors: Floats
+    spread: Floats
+    bound: np.ndarray
+
+
+class Estimate:
     def __init__(self, network: Network, flows: Sequence[Flow], goals: Goals, runner: Runner, blocks: int) -> None:
         self._runner, steps = runner, runner.paths.steps
         mean = np.array([flow.mean for flow in flows]) / steps
@@ -44,17 +56,19 @@ class Estimate:
         self._found = np.zeros((len(mean), 6))
         has_a_choice = np.array([bool(stage.outbound) for stage in network.stages]) | (goals.lateness > 0)
         self._free = np.flatnonzero((has_a_choice | (goals.backorder > 0)) & runner.tunable & (mean > 0))
-        self.factors, self.spread, self.bound = np.zeros(len(mean)), np.zeros(len(mean)), np.zeros(len(mean), bool)
 
-    def optimise(self, starts: int, evaluations: int) -> None:
-        """Each start gets a short descent, and the best of them a full one."""
-        factors = [np.full(len(self._scale), start) for start in _STARTS[:starts]]
-        if starts > 1:
-            factors = [min((self._descend(start, evaluations // 4) for start in factors), key=self._cost)]
-        self._cost(self._descend(factors[0], evaluations))
-        std = np.sqrt(self._found[:, delays.VARIANCE])
-        self.factors, self.spread = self._found[:, delays.MARGIN] / std, std * self._scale
-        self.bound = self._found[:, delays.IS_BOUND] > 0
+    def candidates(self, starts: int, evaluations: int) -> list[Candidate]:
+        """The distinct optima that so many starts lead to, the cheapest first."""
+        found = [self._candidate(self._descend(start, evaluations)) for start in _STARTS[:starts]]
+        found.sort(key=lambda each: each.cost)
+        pairs = itertools.pairwise(found)
+        return [found[0], *(other for one, other in pairs if not math.isclose(one.cost, other.cost, rel_tol=1e-3))]
+
+    def _candidate(self, factors: Floats) -> Candidate:
+        cost, std = self._cost(factors), np.sqrt(self._found[:, delays.VARIANCE])
+        # A stage that its target or its lowest level holds up takes the factor at which it stands.
+        standing, bound = self._found[:, delays.MARGIN] / std, self._found[:, delays.IS_BOUND] > 0
+        return Candidate(cost, np.where(standing > STOCKLESS, standing, factors), std * self._scale, bound)
 
     def levels(self, factors: Floats) -> Floats:
         """Each stage's level allows for the wait that its suppliers' factors leave it."""
@@ -66,8 +80,8 @@ class Estimate:
         delays.evaluate(self._stages, self._links, factors, True, self._found, np.zeros(0) if slope is None else slope)
         return float(self._found[:, delays.COST].sum())
 
-    def _descend(self, start: Floats, evaluations: int) -> Floats:
-        free, factors, slope = self._free, np.full(len(start), LEAST_FACTOR), np.zeros(len(start))
+    def _descend(self, start: float, evaluations: int) -> Floats:
+        free, factors, slope = self._free, np.full(len(self._scale), LEAST_FACTOR), np.zeros(len(self._scale))
         if not len(free):
             return factors
         # Stages' values differ by orders of magnitude. In these units, all have about the same curvature.
@@ -81,9 +95,7 @@ class Estimate:
 
         bounds = np.outer(unit, [LEAST_FACTOR, MOST_FACTOR])
         options = {"maxfun": evaluations, "ftol": 1e-6, "gtol": 1e-6}
-        found = minimize(
-            cost_and_slope, start[free] * unit, jac=True, method="L-BFGS-B", bounds=bounds, options=options
-        )
+        found = minimize(cost_and_slope, start * unit, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
         factors[free] = found.x / unit
         return factors
 
@@ -136,7 +148,8 @@ def _records(
     stages["takes_any"], stages["is_fixed"] = takes_any, ~runner.tunable
     stages["variance"] = moments.variance / scale**2
     stages["last_variance"] = np.maximum(0.0, moments.variance - moments.variance_before) / scale**2
-    stages["correlation"] = moments.correlation
+    stages["correlation"], stages["tail"] = moments.correlation, _TAIL_UPSTREAM
+    stages["tail"][runner.watched] = _TAIL_AT_A_TARGET
     dispersion = moments.due_variance / scale**2
     of_suppliers = np.bincount(targets, dispersion[sources], count) / np.maximum(inputs, 1)
     stages["splitting"] = np.maximum(0.0, dispersion - of_suppliers)

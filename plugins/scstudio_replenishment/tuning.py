@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scstudio.api import Floats, Ints, Network
-from scstudio_replenishment.delays import PENALTY
+from scstudio_replenishment.delays import PENALTY, STOCKLESS
 from scstudio_replenishment.demand import Flow, loses_sales
 from scstudio_replenishment.effort import Effort, Lengths
 from scstudio_replenishment.estimate import Estimate
@@ -51,16 +51,17 @@ class Tuner:
         self._estimate = Estimate(network, flows, goals, runner, runner.blocks_in(self.lengths.fit))
         supplies = np.array([any(flows[k.target.index].mean for k in stage.outbound) for stage in network.stages])
         few = supplies.sum() < 10 and all(len(stage.inbound) < 2 for stage in network.stages)
-        self._estimate.optimise(*((1, 40) if few or effort.rough else (3, 200)))
+        self._candidates = self._estimate.candidates(*((1, 40) if few or effort.rough else (3, 150)))
+        self._spread = self._candidates[0].spread
         serves = np.array([flow.outside > 0 for flow in flows])
         self._ends = serves & ~supplies & runner.tunable
         # These take whatever level their profile asks for. The others only rise to it.
-        self._follows = self._ends | (serves & runner.tunable & self._estimate.bound)
+        self._follows = self._ends | (serves & runner.tunable & self._candidates[0].bound)
         self._searched = supplies & runner.tunable & ~self._follows
         reacts = [loses_sales(stage) or stage["outage_chance"] > 0 for stage in network.stages]
         self._by_trial = np.flatnonzero(serves & runner.tunable & reacts)
         self._bins = int(np.clip(_MOST_BINS / len(runner.watched), _BINS_IN_A_TRIAL, 2048))
-        self._stake = goals.holding * self._estimate.spread
+        self._stake = goals.holding * self._spread
 
     def tune(self) -> Tuned:
         runner, lengths = self._runner, self.lengths
@@ -91,13 +92,14 @@ class Tuner:
     def _search(self) -> tuple[Floats, Floats]:
         """Move groups of factors, and then single ones, in steps that shrink. Return the best, and their levels."""
         runner, estimate, lengths = self._runner, self._estimate, self.lengths
-        blocks, factors = runner.blocks_in(lengths.trial), estimate.factors
-        levels, left = estimate.levels(factors), int(lengths.allowance / (lengths.trial + runner.paths.memory))
-        left = max(left, _FEWEST_TRIALS) if lengths.allowance and self._searched.any() else 0
-        best = self._judge(runner.run(levels, blocks, _BINS_IN_A_TRIAL))
+        blocks, left = runner.blocks_in(lengths.trial), int(lengths.allowance / (lengths.trial + runner.paths.memory))
+        left = max(left - len(self._candidates), _FEWEST_TRIALS) if lengths.allowance and self._searched.any() else 0
+        starts = [(each.factors, estimate.levels(each.factors)) for each in self._candidates]
+        verdicts = [self._judge(runner.run(levels, blocks, _BINS_IN_A_TRIAL)) for _, levels in starts]
+        best, (factors, levels) = min(zip(verdicts, starts, strict=True), key=lambda pair: pair[0].smooth_cost)
         if (self._follows & ~self._ends).any() or len(self._by_trial):  # their levels change what the others meet
             best = self._judge(runner.run(best.figures.level, blocks, _BINS_IN_A_TRIAL))
-        for move in self._moves():
+        for move in self._moves(factors):
             for sign in (1, -1):
                 gained = False
                 while left > 0:
@@ -115,14 +117,14 @@ class Tuner:
                 break
         return factors, best.figures.level
 
-    def _moves(self) -> Iterator[Floats]:
-        searched, depths = self._searched, np.array([stage.depth for stage in self._network.stages])
-        stocked = searched & (self._estimate.factors > -2.5)
+    def _moves(self, factors: Floats) -> Iterator[Floats]:
+        depths = np.array([stage.depth for stage in self._network.stages])
+        stocked = self._searched & (factors > STOCKLESS)
         groups = [stocked] if stocked.sum() > 1 else []
-        echelons = np.unique(depths[searched])
-        if 1 < len(echelons) < searched.sum():
+        echelons = np.unique(depths[stocked])
+        if 1 < len(echelons) < stocked.sum():
             bands = np.array_split(echelons, min(_MOST_GROUPS, len(echelons)))
-            groups += sorted((searched & np.isin(depths, band) for band in bands), key=lambda g: -self._stake[g].sum())
+            groups += sorted((stocked & np.isin(depths, band) for band in bands), key=lambda g: -self._stake[g].sum())
         step = _FIRST_STEP
         while step >= _LAST_STEP:
             yield from (step * group for group in groups)
@@ -152,10 +154,10 @@ class Tuner:
         runner, best = self._runner, self._judge(run)
         left = int(self.lengths.allowance / (run.blocks * runner.paths.block_steps))
         stages = self._by_stake()[: left // _FEWEST_IN_A_SCAN]
-        is_coarse = np.any((runner.units > _SETTLED * self._estimate.spread)[self._follows])
+        is_coarse = np.any((runner.units > _SETTLED * self._spread)[self._follows])
         for stage in stages if is_coarse and not len(self._by_trial) else ():
             count = min(left // len(stages), 40)
-            reach, start = max(_SCANNED * self._estimate.spread[stage], runner.units[stage]), best.figures.level[stage]
+            reach, start = max(_SCANNED * self._spread[stage], runner.units[stage]), best.figures.level[stage]
             evenly = np.linspace(-reach, reach, count - 2)
             tried = {start}
             for number in range(count):  # the last two close in on the lower edge of the best tooth
@@ -171,7 +173,7 @@ class Tuner:
 
     def _settle(self, run: Run) -> Run:
         """Run again until the stages whose levels change what others meet, or what they meet themselves, stay put."""
-        runner, spread, by_trial = self._runner, self._estimate.spread, self._by_trial
+        runner, spread, by_trial = self._runner, self._spread, self._by_trial
         tried, by_trial_mask = [run.figures], np.isin(np.arange(len(spread)), by_trial)
         for sign in (1, -1) if len(by_trial) else ():
             step = np.where(by_trial_mask, sign * np.maximum(spread / 2, runner.units), 0.0)

@@ -75,7 +75,7 @@ def _shape_faults(view: View, result: Result) -> Iterator[str]:
             yield f"needs {view.z!r} to have the shape {wanted}, not {series[view.z].shape}"
     elif isinstance(view, LineChart) and not view.table:
         for name in view.y:
-            if series[name].shape[-1] != len(series[view.x]):
+            if series[name].shape[-1] not in (1, series[view.x].shape[-1]):
                 yield f"needs {name!r} to be as long as {view.x!r}"
     elif (
         isinstance(view, Overlay | WorkList) and view.table in result.tables and not result.tables[view.table].stage_ids
