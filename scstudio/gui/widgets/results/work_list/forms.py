@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -74,7 +75,13 @@ class OverrideForm(_Form):
         work, field = self._work, self._work.fields[name]
         try:
             adjustment = parse_adjustment(text, field)
-            return adjustment.apply(field, work.values(self._document.study, row)[name]) if adjustment else text
+            if adjustment is None:
+                return text
+            value = work.values(self._document.study, row)[name]
+            changed = adjustment.apply(field, value)
+            # A whole number of units stays one when it is scaled.
+            stays_whole = field.unit == "units" and changed and value == round(value or 0) and not adjustment.addend
+            return math.floor(changed + 0.5) if stays_whole else changed
         except BadValueError as error:
             place = f"Stage {quote(work.table['name'][row])}, {work.label(name)}"
             raise InputError(Problem(error.message, error.mend, place)) from None
