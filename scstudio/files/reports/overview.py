@@ -13,7 +13,7 @@ from scstudio.core.study.records import StudyData
 
 # These keep it to one page.
 _MOST_FIGURES, _MOST_PARAMETERS, _MOST_BACKTEST_ROWS = 6, 4, 6
-_MOST_CHANGES, _MOST_CHANGES_BESIDE_A_BACKTEST = 12, 5
+_MOST_CHANGES, _MOST_CHANGES_BESIDE_A_BACKTEST = 14, 8
 _LONGEST_NAME = 60
 
 
@@ -39,6 +39,8 @@ def overview_of(context: ExportContext) -> list[Section]:
         return []
     figures = outputs[: min(len(headline), _MOST_FIGURES)]
     sections = [_against_today(result, compared) if compared else _plan_alone(result, figures)]
+    if context.filter_note:
+        sections[0] = sections[0]._replace(text="These figures are the whole network's, whatever the filter.")
     if has_work_list:
         work = Recommendations(result, context.model, context.catalog)
         sections += _changes(work, context.study, _MOST_CHANGES_BESIDE_A_BACKTEST if backtest else _MOST_CHANGES)
@@ -86,7 +88,7 @@ def _changes(work: Recommendations, study: StudyData, most: int) -> list[Section
         "rejected": counts[Status.REJECTED],
         "still to review": counts[Status.OPEN] + counts[Status.CHANGED],
     }
-    sentences.append(f"Of these: {', '.join(f'{count:,} {words}' for words, count in reviews.items() if count)}.")
+    sentences.append(f"Reviews: {', '.join(f'{count:,} {words}' for words, count in reviews.items() if count)}.")
     title = "The money" if change.unit.startswith("{currency}") else "The changes"
     return [Section(title, " ".join(sentences)), _largest(work, change, rows[:most], statuses)]
 

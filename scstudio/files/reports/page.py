@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import math
 import struct
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,10 +13,10 @@ import jinja2
 
 from scstudio.core.declarations.formats import ExportContext
 from scstudio.core.problems import InputError, Problem
-from scstudio.core.results import Result
+from scstudio.core.results import Output, Result
 from scstudio.core.tabulation.inputs import StageInputs
 from scstudio.core.tabulation.narrowing import FILTER_KEY
-from scstudio.core.views import TableView
+from scstudio.core.views import TableView, WorkList
 from scstudio.files.atomic import write_atomically
 from scstudio.files.reports.contents import contents_of, pictures_of
 from scstudio.files.reports.overview import overview_of
@@ -96,6 +97,17 @@ def _image(title: str, png: bytes, most_height: int) -> _Image:
     return _Image(title, round(width * scale), round(height * scale), base64.b64encode(png).decode())
 
 
+def _in_parts(outputs: list[Output]) -> list[list[Output]]:
+    """Of about equal width. Today's value stays beside the new one."""
+    across = math.ceil(len(outputs) / max(1, math.ceil(len(outputs) / _COLUMNS_ACROSS)))
+    parts: list[list[Output]] = [[]]
+    for output in outputs:
+        if len(parts[-1]) >= across and parts[-1][-1].name != WorkList.current(output.name):
+            parts.append([])
+        parts[-1].append(output)
+    return parts
+
+
 def _tables(result: Result, view: TableView, labels: list[str], most_rows: int) -> Iterator[_Table]:
     """A wide table is cut into several, each with the columns that name its rows."""
     table, outputs = result.tables[view.table], result.shown_columns(view.table, view.columns)
@@ -106,11 +118,10 @@ def _tables(result: Result, view: TableView, labels: list[str], most_rows: int) 
     is_text = {each.name: any(isinstance(value, str) for value in table[each.name]) for each in outputs}
     naming = 2 if [each.name for each in outputs[1:2]] in (["target"], ["name"]) else 1
     rest = [each for each in outputs[naming:] if any(value is not None for value in table[each.name])]
-    across = -(-len(rest) // -(-len(rest) // _COLUMNS_ACROSS)) if rest else 1
-    for start in range(0, max(1, len(rest)), across):
-        shown = outputs[:naming] + rest[start : start + across]
+    for place, part in enumerate(_in_parts(rest)):
+        shown = outputs[:naming] + part
         yield _Table(
-            f"{view.title}, continued" if start else view.title,
+            f"{view.title}, continued" if place else view.title,
             [result.units.heading(each.label, each.unit) for each in shown],
             ["left" if is_text[each.name] else "right" for each in shown],
             [
