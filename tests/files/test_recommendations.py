@@ -68,6 +68,8 @@ def test_only_what_is_accepted_or_overridden_is_exported(folder, tmp_path):
         "007,North,40,min-max,50,70",
         "008,South,6,min-max,10,14",
     ]
+    assert "also needs 'Policy', 'Reorder point' and 'Order up to'" in said(study)
+    assert "do not hold the reviews" in study.save(tmp_path / "study.xlsx")[0]
     study.reopen(result, D)
     assert statuses(study, result)[D] == "to review"
 

@@ -49,8 +49,12 @@ class ParameterList:
             field, values = recommendations.fields[name], [by_id[stage.id][name] for stage in self._stages]
             if key in places or any(value is not None for value in values):
                 columns.append(self._column(key, field, values))
+                if places and key not in places:
+                    self._said["The plan also needs {names}, which the imported file lacked."].append(
+                        str(columns[-1][0])
+                    )
         self.rows: list[Sequence[object]] = list(zip(*columns, strict=True))
-        self.notices = [words.replace("{stages}", name_some(names)) for words, names in self._said.items()]
+        self.notices = [words.replace("{names}", name_some(names, 5)) for words, names in self._said.items()]
 
     def _naming(self) -> list[str]:
         """The columns that say which row is which."""
@@ -100,7 +104,7 @@ class ParameterList:
     def _text(self, key: str, column: ColumnFormat, stage: StageRecord, text: str) -> str:
         codes = self._conventions.codes.get(key, {})
         if codes and text not in codes:
-            words = f"The file had no code for {quote(text)} under {quote(column.header)}. Enter it at {{stages}}."
+            words = f"The file had no code for {quote(text)} under {quote(column.header)}. Enter it at {{names}}."
             self._said[words].append(stage.name)
         return codes.get(text, text)
 
@@ -108,7 +112,7 @@ class ParameterList:
         self, key: str, field: Field, column: ColumnFormat, stage: StageRecord, value: float
     ) -> float | None:
         if field.minimum is not None and value < field.minimum:
-            words = f"{quote(column.header)} is raised to {field.to_text(field.minimum)} at {{stages}}."
+            words = f"{quote(column.header)} is raised to {field.to_text(field.minimum)} at {{names}}."
             self._said[words].append(stage.name)
             value = field.minimum
         if column.days and key in LEVELS:
@@ -129,7 +133,7 @@ class ParameterList:
         if flow := self._flows.get(stage.id):
             return units / flow / column.days
         if units:
-            self._said[f"{quote(column.header)} is blank at {{stages}}, where there is no demand."].append(stage.name)
+            self._said[f"{quote(column.header)} is blank at {{names}}, where there is no demand."].append(stage.name)
         return None if units else 0
 
     def _decimals(self, column: ColumnFormat, field: Field) -> int | None:

@@ -40,6 +40,8 @@ def needed_tables(context: ExportContext) -> dict[str, Rows]:
 def study_tables(context: ExportContext) -> dict[str, Rows]:
     """Each with its header row."""
     study = context.study
+    if study.reviews and context.result is None:
+        context.notices.append("The tables do not hold the reviews of recommendations. A .scstudy file does.")
     stage_fields = _used_fields("stage", (stage.values for stage in study.stages.values()), context)
     link_fields = _used_fields("link", (link.values for link in study.links.values()), context)
     placed = any(stage.position for stage in study.stages.values())
