@@ -83,9 +83,9 @@ class ReviewRows(ResultRows):
             rows = rows[np.array([self.statuses[row] is self.wanted for row in rows.tolist()], bool)]
         return rows if self.work.view.sort_by else rows[np.argsort(-self._sizes[rows], kind="stable")]
 
-    def longest_texts(self, column: int) -> list[Any]:
+    def texts_to_fit(self, column: int) -> list[str]:
         is_review = self.outputs[column].name == REVIEW_COLUMN
-        return list(TITLES.values()) if is_review else super().longest_texts(column)
+        return list(TITLES.values()) if is_review else super().texts_to_fit(column)
 
     def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
         row, name = self.outline.lines[index.row()], self.outputs[index.column()].name
