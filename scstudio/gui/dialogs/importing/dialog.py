@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtCore import QSize, QTimer
+from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
@@ -342,6 +342,7 @@ class ImportDialog(QDialog):
         self.mode.addItems(_MODES)
         self.mode.setEnabled(bool(self._document.study.stages))
         self.messages.setWordWrap(True)
+        self.messages.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.messages.setIconSize(QSize(16, 16))
         self.messages.setFixedHeight(7 * self.fontMetrics().lineSpacing())
         self.password.setFixedWidth(190)
