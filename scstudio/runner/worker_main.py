@@ -19,6 +19,7 @@ from scstudio.runner.cache.store import ResultCache
 from scstudio.runner.execution import execute, load_solver
 from scstudio.runner.jobs import Event, Failed, Finished, Job, Listener, failure_of
 from scstudio.runner.workers.pool import work_alone
+from scstudio.runner.workers.transfer import unpack_studies
 
 _LARGE_REQUEST_BYTES = 2**20
 
@@ -39,9 +40,9 @@ def main() -> None:
                 os._exit(0)
 
     while True:
-        request = requests.get()
+        request, large_studies = unpack_studies(requests.get())
         _answer(request, emit)
-        if len(request) > _LARGE_REQUEST_BYTES:
+        if len(request) > _LARGE_REQUEST_BYTES or large_studies:
             gc.collect()  # stages and links refer to each other, so only the collector frees a network
 
 

@@ -21,6 +21,7 @@ from typing import Any
 from scstudio.core.problems import SolverError
 from scstudio.core.results import Result
 from scstudio.runner.jobs import Event, Failed, Finished, Job, Listener
+from scstudio.runner.workers.transfer import Packer
 
 
 def _ignore(event: Event) -> None:
@@ -139,12 +140,13 @@ class _Process:
 
     def _write(self) -> None:
         assert self._popen.stdin
+        packer = Packer()
         with contextlib.suppress(OSError), self._popen.stdin as pipe:
             while (request := self._outbox.get()) is not None:
                 try:
-                    data = pickle.dumps(request)
+                    data = packer.pack(request)
                 except Exception as error:
-                    data = pickle.dumps(("fail", f"The work could not be sent to a worker: {error}"))
+                    data = packer.pack(("fail", f"The work could not be sent to a worker: {error}"))
                 # Twice, so that a request that cannot be unpickled fails alone.
                 pickle.dump(data, pipe)
                 pipe.flush()
