@@ -62,7 +62,8 @@ class MainWindow(QMainWindow):
         self.preferences = Preferences()
         self.appearance = appearance = Appearance(self)
         self.document = document = Document(registry, self)
-        self.runs, self.checker, self.recovery = Runs(document, self.preferences), Checker(document), Recovery(document)
+        self.runs, self.checker = Runs(document, self.preferences), Checker(document)
+        self.recovery = Recovery(document, self.checker.worker)
         self.files = FileCommands(document, self.preferences, self)
 
         self.canvas = canvas = Canvas(document, appearance)

@@ -20,6 +20,8 @@ from scstudio.runner.workers.process import Worker
 
 _MILLISECONDS_OF_QUIET = 150
 _MILLISECONDS_ALLOWED = 30_000
+# Checking a larger study for every model would keep a processor busy for a minute after each edit.
+_MOST_STAGES_FOR_ALL_MODELS = 10_000
 
 
 class Checker(QObject):
@@ -28,7 +30,7 @@ class Checker(QObject):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self._document = document
-        self._worker = Worker()
+        self.worker = Worker()
         self._relay = Relay(self)
         self._checked: StudyData | None = None
         self._waiting: list[str] = []
@@ -36,9 +38,10 @@ class Checker(QObject):
         self._quiet = QTimer(self, singleShot=True, interval=_MILLISECONDS_OF_QUIET)
         self._quiet.timeout.connect(self._next)
         self._patience = QTimer(self, singleShot=True, interval=_MILLISECONDS_ALLOWED)
-        self._patience.timeout.connect(self._worker.stop)
+        self._patience.timeout.connect(self.worker.stop)
         document.changed.connect(self._quiet.start)
         document.model_changed.connect(self.changed)
+        document.model_changed.connect(self._quiet.start)
         document.opened.connect(self._forget)
         document.registry_changed.connect(self.close)  # its worker knows the old plugins
         document.registry_changed.connect(self._forget)
@@ -56,7 +59,7 @@ class Checker(QObject):
         self._quiet.stop()
         self._patience.stop()
         self._relay.cancel()
-        self._worker.stop()
+        self.worker.stop()
 
     def _forget(self) -> None:
         self._relay.cancel()
@@ -70,12 +73,19 @@ class Checker(QObject):
         document = self._document
         if self._checked is None or not same_inputs(self._checked, document.shown):
             self._checked, self._waiting = document.shown, list(document.registry.models)
-        if self._waiting:
-            self._waiting.sort(key=lambda model_id: document.registry.models[model_id] is not document.model)
+            if len(self._checked.stages) > _MOST_STAGES_FOR_ALL_MODELS:
+                self.by_model = {key: each for key, each in self.by_model.items() if self._is_chosen(key)}
+        self._waiting.sort(key=lambda model_id: not self._is_chosen(model_id))
+        if self._waiting and (
+            self._is_chosen(self._waiting[0]) or len(self._checked.stages) <= _MOST_STAGES_FOR_ALL_MODELS
+        ):
             model_id = self._waiting.pop(0)
             self._patience.start()
             listener = self._relay.listener(partial(self._receive, model_id))
-            self._worker.submit_call(find_problems, (model_id, self._checked), listener)
+            self.worker.submit_call(find_problems, (model_id, self._checked), listener)
+
+    def _is_chosen(self, model_id: str) -> bool:
+        return self._document.registry.models.get(model_id) is self._document.model
 
     def _receive(self, model_id: str, event: Event) -> None:
         self._patience.stop()

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
-from scstudio.core.problems import InputError
+from scstudio.core.problems import InputError, SolverError
 from scstudio.core.study.records import StudyData
 from scstudio.files.atomic import write_atomically
 from scstudio.files.formats import STUDY_SUFFIX
@@ -19,10 +19,14 @@ from scstudio.files.opening import read_input
 from scstudio.files.writing import write_output
 from scstudio.gui.state.document import Document
 from scstudio.host.folders import user_folder
+from scstudio.host.registry import installed
+from scstudio.runner.workers.process import Worker
 
 _MILLISECONDS_AFTER_AN_EDIT = 200
 # A large study takes a while to write, so it is written less often.
 _RECORDS_A_MILLISECOND = 25
+# And it is written by a worker, since a thread of the window's own would hold up its painting.
+_MOST_STAGES_WRITTEN_HERE = 10_000
 
 
 @dataclass
@@ -42,12 +46,13 @@ class Abandoned:
 class Recovery(QObject):
     _failed = Signal(str)
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, worker: Worker) -> None:
         super().__init__(document)
-        self._document = document
+        self._document, self._worker = document, worker
         self._folder = user_folder("data") / "recovery"
         self.file = self._folder / f"{uuid.uuid4().hex}{STUDY_SUFFIX}"
         self._lock = _lock_for(self.file)
+        self._closing = False
         self._writer = ThreadPoolExecutor(1)
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._update)
@@ -57,6 +62,7 @@ class Recovery(QObject):
 
     def close(self) -> None:
         """After the user has saved the work, or let it go."""
+        self._closing = True
         self._timer.stop()
         self._timer.blockSignals(True)
         self._writer.shutdown()
@@ -106,11 +112,24 @@ class Recovery(QObject):
             write_atomically(
                 self.file.with_suffix(".json"), json.dumps({"name": name, "path": str(path or "")}).encode()
             )
-            write_output(self.file, study, self._document.registry)
+            if len(study.stages) <= _MOST_STAGES_WRITTEN_HERE or not self._written_by_worker(study):
+                write_output(self.file, study, self._document.registry)
         except (OSError, InputError) as error:
             self._failed.emit(f"No recovery copy could be kept, so save often. {error}")
             return False
         return True
+
+    def _written_by_worker(self, study: StudyData) -> bool:
+        try:
+            if not self._closing:
+                self._worker.call(_write_copy, (self.file, study))
+        except SolverError:  # the worker has been stopped
+            return self._closing
+        return True
+
+
+def _write_copy(request: tuple[Path, StudyData]) -> None:
+    write_output(*request, installed())
 
 
 def _lock_for(file: Path) -> QLockFile:

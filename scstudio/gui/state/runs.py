@@ -21,6 +21,8 @@ from scstudio.runner.workers.process import Worker
 _MILLISECONDS_TO_CATCH_UP = 200
 # Killing a worker costs about this much in loading the model again, so a superseded run gets as long to end by itself.
 _MILLISECONDS_OF_GRACE = 1200
+# Taking the fingerprint of a larger study would hold up the window.
+_MOST_STAGES_RECALLED_HERE = 10_000
 
 
 class Runs(QObject):
@@ -165,7 +167,9 @@ class Runs(QObject):
         # A run that follows an edit stays here: it must come at once.
         cluster = self._preferences.get("cluster", "") if self.was_asked_for else ""
         job = replace(job, study=replace(job.study, title=title), cluster=cluster, remembered=True)
-        if job.model_id not in self._loaded and (known := recall(job)):  # there is then no need to wait for the worker
+        # An answer that is known need not wait for the worker to load the model.
+        quick = job.model_id not in self._loaded and len(job.study.stages) <= _MOST_STAGES_RECALLED_HERE
+        if quick and (known := recall(job)):
             self._relay.listener(self._receive)(Finished(known))
         else:
             self._worker.submit(job, self._relay.listener(self._hear_worker))
