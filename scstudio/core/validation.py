@@ -114,13 +114,16 @@ def input_hash(study: StudyData, model_id: str) -> str:
 
 def same_inputs(one: StudyData, other: StudyData) -> bool:
     """Whether their `input_hash` is the same, at a small part of its cost."""
-    if one.settings != other.settings or (one.links is not other.links and one.links != other.links):
-        return False
-    if list(one.stages) == list(other.stages):
-        return all(one.stages[key][:3] == other.stages[key][:3] for key in replaced_keys(one.stages, other.stages))
-    return one.stages.keys() == other.stages.keys() and all(
-        stage[:3] == other.stages[key][:3] for key, stage in one.stages.items()
-    )
+    return one.settings == other.settings and _alike(one.stages, other.stages, 3) and _alike(one.links, other.links, 4)
+
+
+def _alike(one: Mapping[str, tuple[Any, ...]], other: Mapping[str, tuple[Any, ...]], parts: int) -> bool:
+    """In the first so many parts of their records."""
+    if one is other:
+        return True
+    if list(one) == list(other):
+        return all(one[key][:parts] == other[key][:parts] for key in replaced_keys(one, other))
+    return one.keys() == other.keys() and all(record[:parts] == other[key][:parts] for key, record in one.items())
 
 
 def _readable(scope: Scope, model: Model, policies: Sequence[Policy], simulator: Model | None) -> Readable:

@@ -108,10 +108,9 @@ def from_bytes(data: bytes, file_name: str) -> StudyData:
     }
     for each in document["stages"]:
         position = (float(each["position"][0]), float(each["position"][1])) if "position" in each else None
-        study.stages[each["id"]] = StageRecord(each["id"], each["name"], merged({}, each.get("values", {})), position)
+        study.stages[each["id"]] = StageRecord(each["id"], each["name"], _values(each), position)
     for each in document["links"]:
-        values = merged({}, each.get("values", {}))
-        study.links[each["id"]] = LinkRecord(each["id"], each["source"], each["target"], values)
+        study.links[each["id"]] = LinkRecord(each["id"], each["source"], each["target"], _values(each))
     for each in document.get("groups", ()):
         study.groups[each["id"]] = Group(**{**each, "members": frozenset(each["members"])})
     for each in document.get("notes", ()):
@@ -142,6 +141,11 @@ def _conventions_entry(conventions: Conventions) -> dict[str, Any]:
         for key, column in conventions.columns.items()
     }
     return _filled(**vars(conventions)) | {"columns": columns}
+
+
+def _values(entry: dict[str, Any]) -> dict[str, Any]:
+    values: dict[str, Any] = entry.get("values", {})
+    return merged({}, values) if None in values.values() else values
 
 
 def _filled(**entries: Any) -> dict[str, Any]:
@@ -194,7 +198,8 @@ def _upgraded(document: Any, file_name: str) -> dict[str, Any]:
 
 
 def _repeated(keys: Iterable[str]) -> list[str]:
-    return [key for key, count in Counter(keys).items() if count > 1]
+    listed = list(keys)
+    return [key for key, count in Counter(listed).items() if count > 1] if len(set(listed)) < len(listed) else []
 
 
 def _reference_problems(document: dict[str, Any], file_name: str) -> Iterator[Problem]:

@@ -9,6 +9,7 @@ from pydantic import (
     Field,
     JsonValue,
     StrictBool,
+    StrictFloat,
     StrictInt,
     StrictStr,
     TypeAdapter,
@@ -19,7 +20,9 @@ from typing_extensions import TypedDict  # pydantic needs this one before Python
 
 from scstudio.core.problems import Problem, quote
 
-_Values = dict[StrictStr, JsonValue]
+# Plain values are tried first, since JsonValue calls back into Python for each one.
+_Value = Annotated[StrictStr | StrictFloat | JsonValue, Field(union_mode="left_to_right")]
+_Values = dict[StrictStr, _Value]
 _Coordinate = Annotated[float, Field(strict=True, ge=-1e9, le=1e9)]
 _Number = Annotated[float, Field(strict=True)]
 _Size = Annotated[float, Field(strict=True, ge=0, le=1e15)]

@@ -29,6 +29,8 @@ class _TablePatch:
     def between(cls, old: Mapping[str, Any], new: Mapping[str, Any]) -> _TablePatch:
         if list(old) == list(new):
             return cls(frozenset(), {key: new[key] for key in replaced_keys(old, new) if old[key] != new[key]}, ())
+        if old == new:
+            return cls(frozenset(), {}, ())
         kept_in_order = [key for key in old if key in new] == [key for key in new if key in old]
         if not kept_in_order:
             return cls(frozenset(old), {}, tuple((place, *row) for place, row in enumerate(new.items())))
@@ -38,9 +40,19 @@ class _TablePatch:
             tuple((place, key, row) for place, (key, row) in enumerate(new.items()) if key not in old),
         )
 
+    def __bool__(self) -> bool:
+        return bool(self.removed or self.replaced or self.inserted)
+
+    def reversed(self, old: Mapping[str, Any], new: Mapping[str, Any]) -> _TablePatch:
+        if self.removed or self.inserted:
+            return _TablePatch.between(new, old)
+        return _TablePatch(frozenset(), {key: old[key] for key in self.replaced}, ())
+
     def apply(self, table: Mapping[str, Any]) -> dict[str, Any]:
         if not self.removed and not self.inserted:
             return {**table, **self.replaced}
+        if not self.removed and self.inserted[0][0] == len(table):
+            return {**table, **self.replaced, **{key: row for _, key, row in self.inserted}}
         kept = ((key, self.replaced.get(key, row)) for key, row in table.items() if key not in self.removed)
         result: dict[str, Any] = {}
         for place, key, row in self.inserted:
@@ -62,16 +74,26 @@ class Patch:
         tables, attributes = {}, {}
         for name in (field.name for field in dataclasses.fields(old) if field.compare):
             before, after = getattr(old, name), getattr(new, name)
-            if before is after or before == after:
+            if before is after:
                 continue
             if isinstance(after, dict):
-                tables[name] = _TablePatch.between(before, after)
-            else:
+                if patch := _TablePatch.between(before, after):
+                    tables[name] = patch
+            elif before != after:
                 attributes[name] = after
         return cls(tables, attributes)
 
     def __bool__(self) -> bool:
         return bool(self.tables or self.attributes)
+
+    @property
+    def removes(self) -> bool:
+        return any(patch.removed for patch in self.tables.values())
+
+    def reversed(self, old: StudyData, new: StudyData) -> Patch:
+        """The way back, for a patch between these two."""
+        tables = {name: patch.reversed(getattr(old, name), getattr(new, name)) for name, patch in self.tables.items()}
+        return Patch(tables, {name: getattr(old, name) for name in self.attributes})
 
     def apply(self, study: StudyData) -> StudyData:
         """The patched study. It shares with `study` the tables that did not change, so edit only a copy of it."""

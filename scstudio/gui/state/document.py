@@ -121,13 +121,13 @@ class Document(QObject):
         draft = self.study.copy()
         yield draft
         if forward := Patch.between(self.study, draft):
-            self.undo_stack.push(_Step(self, label, forward, Patch.between(draft, self.study)))
+            self.undo_stack.push(_Step(self, label, forward, forward.reversed(self.study, draft)))
 
     def apply(self, patch: Patch) -> None:
         self.study, self._shown = patch.apply(self.study), None
         if self.scenario not in self.study.scenarios:
             self.scenario = None
-        selection = self._existing(*self._selection)
+        selection = self._existing(*self._selection) if patch.removes else self._selection
         shrunk = selection != self._selection
         self.selected_stages, self.selected_links, self.selected_notes = selection
         self.changed.emit()

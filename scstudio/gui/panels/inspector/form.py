@@ -44,10 +44,11 @@ class Form(QWidget):
 
     def load(self, *, keep_typing: bool = False) -> None:
         values, overrides = self._current()
+        filled, overridden = set[str]().union(*values), set[str]().union(*overrides)
         for key, editor in self.editors.items():
             first = values[0].get(key) if values else None
-            value = first if all(each.get(key) == first for each in values) else MIXED
-            editor.load(value, overridden=any(key in each for each in overrides), keep_typing=keep_typing)
+            value = first if key not in filled or all(each.get(key) == first for each in values) else MIXED
+            editor.load(value, overridden=key in overridden, keep_typing=keep_typing)
 
     def show_problems(self, problems: Sequence[Problem]) -> None:
         document = self._document
@@ -86,7 +87,9 @@ class Form(QWidget):
             values = [study.link_values(each, document.scenario) for each in ids]
         else:
             ids = document.selected_stages
-            values = [{**study.stage_values(each, document.scenario), "name": study.stages[each].name} for each in ids]
+            values = [study.stage_values(each, document.scenario) for each in ids]
+            if len(ids) == 1:
+                values = [{**values[0], "name": study.stages[min(ids)].name}]
         by_id = (scenario.links if self._scope == "link" else scenario.stages) if scenario else {}
         return values, [by_id[each] for each in ids if each in by_id]
 
