@@ -123,8 +123,12 @@ class Drawing:
         return [(source, target) for source, target in self.ends.tolist()]
 
     def _arranged(self, links: list[tuple[int, int]], full: CardShape) -> Arrangement:
-        rank = {key: place for place, key in enumerate(self.first)}
-        order = sorted(range(len(self.stage_ids)), key=lambda card: rank.get(self.stage_ids[card], len(rank)))
+        ranked = (
+            np.array([self.index.get(key, -1) for key in self.first], np.intp)
+            if self.fold_by
+            else self.index.of_members(self.first)
+        )
+        order = list(dict.fromkeys([*ranked[ranked >= 0].tolist(), *range(len(self.stage_ids))]))
         number = np.argsort(order).tolist()
         arrangement = arranged(len(order), [(number[source], number[target]) for source, target in links], full)
         return arrangement._replace(positions=[arrangement.positions[place] for place in number])
@@ -241,25 +245,17 @@ class Drawing:
             return np.zeros(len(self.stage_ids), np.intp)
         return self.folding.distinct_in_cards(LOCATION if self.fold_by == ITEM else ITEM)
 
-    def lane_values(self, lane_id: str, key: str) -> set[float]:
-        """The distinct numbers that its links have for a field."""
-        links, ids = self.study.links, self.folding.index.link_ids
-        rows = self.lanes[lane_id].rows.tolist()
+    def lane_ranges(self, field: str) -> dict[str, tuple[float, float]]:
+        """The least and the greatest number that each lane's links have for a field, where that is not 0 for all."""
         chosen = self.study.scenarios.get(self.scenario or "")
-        overrides = chosen.links if chosen else {}
-        found = [
-            (overrides[each] if key in overrides.get(each, ()) else links[each].values).get(key)
-            for each in map(ids.__getitem__, rows)
-        ]
-        return {each or 0 for each in found if each is None or isinstance(each, int | float)}
+        numbers = self.folding.index.link_numbers(field, chosen.links if chosen else {})
+        by_lane = {key: numbers[lane.rows] for key, lane in self.lanes.items()}
+        return {key: (float(each.min()), float(each.max())) for key, each in by_lane.items() if each.any()}
 
     @cached_property
     def transit_times(self) -> dict[str, str]:
-        """By lane, in words. It is blank where none of its links takes any time."""
-        times = {key: self.lane_values(key, "lead_time") for key in self.lanes}
-        return {
-            key: self.units.span(min(each), max(each), "{periods}") if any(each) else "" for key, each in times.items()
-        }
+        """By lane, in words."""
+        return {key: self.units.span(*ends, "{periods}") for key, ends in self.lane_ranges("lead_time").items()}
 
     def centre(self, stage_id: str) -> QPointF:
         return QPointF(*self.xy[self.index[stage_id]])

@@ -23,14 +23,18 @@ def paint_lane_labels(painter: QPainter, scene: Scene) -> None:
     # Lanes bunch up at a busy card, so the label goes toward the other end.
     leaving, arriving = (np.bincount(ends)[ends] for ends in drawing.ends.T)
     shares = np.where(leaving > arriving, 2, np.where(leaving < arriving, 0, 1))
-    points = view.all_to_view(along_curves(drawing.link_points(slice(None)), np.array([0.2, 0.5, 0.8])))
+    controls = view.all_to_view(drawing.link_points(slice(None)))
+    points = along_curves(controls, np.array([0.2, 0.5, 0.8]))
     taken: list[QRectF] = []
     for line, lane_id in enumerate(drawing.link_ids):
-        text = drawing.transit_times[lane_id]
+        text = drawing.transit_times.get(lane_id, "")
         box = QRectF(0, 0, metrics.horizontalAdvance(text) + 4, metrics.height() - 2)
-        x, y = points[line, shares[line]]
-        beside = box.height() / 2 + 1 if drawing.shape is not SLIM_CARD else 0
-        box.moveCenter(QPointF(x, y + beside if y > points[line, 1, 1] + 1 else y - beside))
+        if drawing.shape is SLIM_CARD and shares[line] != 1:  # the lanes are only clear of each other at the cards
+            x, y = controls[line, 3 if shares[line] else 0]
+            box.moveCenter(QPointF(x + (box.width() / 2 + 8) * (-1 if shares[line] else 1), y))
+        else:
+            x, y = points[line, shares[line]]
+            box.moveCenter(QPointF(x, y + (box.height() / 2 + 1) * (1 if y > points[line, 1, 1] + 1 else -1)))
         if not text or any(box.intersects(other) for other in taken):
             continue
         taken.append(box)

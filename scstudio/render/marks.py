@@ -169,7 +169,7 @@ def _stage_marks(result: Result, overlay: Overlay) -> Marks:
     marks = Marks(LazyMarks(rows, mark_of), ranking=list(dict.fromkeys(ranking)), alerts=alerts)
     for output, column in ((color, colors), (marker, markers), (caption, captions)):
         if known := {
-            key: each for key, each in zip(table.stage_ids, column, strict=True) if isinstance(each, int | float)
+            key: each for key, each in zip(table.stage_ids, column, strict=True) if isinstance(each, (int, float))
         }:
             marks.figures = Figures(output, known, units)
             break

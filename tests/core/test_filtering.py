@@ -71,11 +71,11 @@ def test_a_column_in_use_outlives_its_result(study, result):
 
 def test_columns_follow_edits(study):
     inputs = StageInputs(study.stages)
-    assert inputs.containing("a", CLASS.name) == {"s1"} and "description" in inputs.keys
+    assert inputs.labelling(CLASS.name).having("A").nonzero()[0].tolist() == [0] and "description" in inputs.keys
     study = study.copy()
     study.set_values({"s1": {CLASS.name: None}, "s3": {CLASS.name: "A", "description": None}}, {})
     inputs.follow(study.stages)
-    assert inputs.containing("a", CLASS.name) == {"s3"} and "description" not in inputs.keys
+    assert inputs.labelling(CLASS.name).having("A").nonzero()[0].tolist() == [2] and "description" not in inputs.keys
     assert inputs.column_for("item", ["s3", "gone", "s1"]) == ["Nut", None, "Bolt"]
 
 

@@ -22,10 +22,10 @@ class CardShape(NamedTuple):
 STAGE_CARD = CardShape(CARD_WIDTH, CARD_HEIGHT, COLUMN_PITCH, ROW_PITCH)
 FOLDED_CARD = CardShape(216.0, CARD_HEIGHT, 320.0, ROW_PITCH)
 # One line of text, for twenty stores or a list of items.
-SLIM_CARD = CardShape(256.0, 20.0, 340.0, 23.0)
+SLIM_CARD = CardShape(256.0, 19.0, 390.0, 21.5)
 _MOST_FULL_CARDS, _MOST_FULL_ROWS = 40, 7
-_MOST_ROWS_IN_A_WINDOW = 30
-_LIST_WIDTH = 620.0
+_MOST_ROWS_IN_A_WINDOW, _MOST_LISTED_IN_A_WINDOW = 26, 48
+_LIST_WIDTH, _LIST_COLUMNS, _LIST_GAP = 620.0, 3, 14.0
 _MOST_LANES_UNTANGLED = 2000
 
 
@@ -43,6 +43,12 @@ def arranged(count: int, links: Sequence[Pair], full: CardShape | None) -> Arran
         positions = card_positions(count, links, spread=False).positions
         if _rows(positions) <= _MOST_FULL_ROWS:
             return Arrangement(_scaled(positions, full), full)
+    if not links:
+        cells = (divmod(card, _LIST_COLUMNS) for card in range(count))
+        positions = [
+            (column * (SLIM_CARD.width + _LIST_GAP), row * (SLIM_CARD.row_pitch + 1.5)) for row, column in cells
+        ]
+        return Arrangement(positions, SLIM_CARD, count > _MOST_LISTED_IN_A_WINDOW)
     positions, packed = card_positions(count, links, width=_LIST_WIDTH, spread=False)
     return Arrangement(_scaled(positions, SLIM_CARD), SLIM_CARD, packed and _rows(positions) > _MOST_ROWS_IN_A_WINDOW)
 

@@ -45,12 +45,14 @@ def card_positions(count: int, links: Sequence[Pair], *, width: float | None = N
 
     With `spread`, the columns of a tall network move apart, so that its links stay legible and it fills a window.
     """
+    if not links:
+        lone = [_LONE_CARD] * count
+        wanted = width or shelf_width(lone, _WIDTH_TO_HEIGHT)
+        return Layout(shelved(lone, wanted if count > _MOST_PARTS_IN_LINE else 0), packed=count > _MOST_PARTS_IN_LINE)
     parts = connected_parts(count, links)
-    if links and (len(parts) <= _MOST_PARTS_IN_LINE or count <= _MOST_CARDS_IN_LINE):
+    if len(parts) <= _MOST_PARTS_IN_LINE or count <= _MOST_CARDS_IN_LINE:
         sweeps = _SWEEPS if len(links) <= _MOST_LINKS_POLISHED else _QUICK_SWEEPS
         return Layout(_in_echelons(count, links, sweeps, spread), packed=False)
-    if not links and count <= _MOST_PARTS_IN_LINE:
-        return Layout([(0.0, row * ROW_PITCH) for row in range(count)], packed=False)
     parts.sort(key=lambda part: not part.links)
     # Most of a company's items take the same few paths, so each shape is laid out once.
     numbers: dict[tuple[int, tuple[Pair, ...]], int] = {}

@@ -35,11 +35,11 @@ class Bundle:
 class Places(Mapping[str, int]):
     """The number of each card or line by its id, or by the id of any member. It lists only their own ids."""
 
-    def __init__(self, own_ids: list[str], member_rows: Callable[[], dict[str, int]], of_row: Indexes) -> None:
+    def __init__(self, own_ids: list[str], member_rows: Callable[[Collection[str]], Indexes], of_row: Indexes) -> None:
         self._own, self._member_rows, self._of_row = dict(zip(own_ids, count())), member_rows, np.append(of_row, -1)
 
     def __getitem__(self, key: str) -> int:
-        place = self._own[key] if key in self._own else int(self._of_row[self._member_rows()[key]])
+        place = self._own[key] if key in self._own else int(self.of_members([key])[0])
         if place < 0:
             raise KeyError(key)
         return place
@@ -52,7 +52,7 @@ class Places(Mapping[str, int]):
 
     def of_members(self, member_ids: Collection[str]) -> Indexes:
         """−1 for one that is not drawn."""
-        return self._of_row[rows_of(member_ids, self._member_rows())] if member_ids else np.zeros(0, np.intp)
+        return self._of_row[self._member_rows(member_ids)] if member_ids else np.zeros(0, np.intp)
 
     def counts(self, member_ids: Collection[str]) -> Indexes:
         """How many of these each card or line stands for."""
@@ -76,6 +76,7 @@ class Folding:
     ) -> None:
         self.index, self.focus, self.matching, self._groups = index, focus, matching, groups
         self.fold_by = focus.fold_by if focus else ""
+        self._distinct: dict[str, Indexes] = {}
         stages = len(index.stage_ids)
         shown = focus.shown(index) if focus else np.ones(stages, np.bool_)
         matched = shown if matching is None else shown & index.mask(matching)
@@ -99,20 +100,23 @@ class Folding:
             for (key, name, text), rows in zip(named, members, strict=True)
         }
         self.card_ids = [*index.ids(plain), *self.folded]
-        self.cards = Places(self.card_ids, lambda: index.stage_rows, self.card_of_stage)
+        self.cards = Places(self.card_ids, index.rows, self.card_of_stage)
         self._join(card_of[index.ends], matched[sources] | matched[targets], len(plain))
 
     def serves(
         self, index: StudyIndex, groups: Mapping[str, Group], focus: Focus | None, matching: frozenset[str] | None
     ) -> bool:
-        return index is self.index and (groups, focus, matching) == (self._groups, self.focus, self.matching)
+        return index is self.index and matching is self.matching and (groups, focus) == (self._groups, self.focus)
 
     def distinct_in_cards(self, key: str) -> Indexes:
         """How many different texts of this label each card's stages have."""
-        label = self.index.label(key)
-        counted = (self.card_of_stage >= 0) & ~label.having("")
-        pairs = np.unique(self.card_of_stage[counted] * len(label.texts) + label.codes[counted])
-        return np.bincount(pairs // max(1, len(label.texts)), minlength=len(self.card_ids))
+        if key not in self._distinct:
+            label = self.index.label(key)
+            counted = (self.card_of_stage >= 0) & ~label.having("")
+            pairs = np.sort(self.card_of_stage[counted] * len(label.texts) + label.codes[counted])
+            cards = pairs[np.diff(pairs, prepend=-1) > 0] // max(1, len(label.texts))
+            self._distinct[key] = np.bincount(cards, minlength=len(self.card_ids))
+        return self._distinct[key]
 
     def _label_units(self) -> tuple[Indexes, list[tuple[str, str, str]]]:
         label = self.index.label(self.fold_by)
@@ -141,7 +145,7 @@ class Folding:
         ids = [f"\0lane {self.card_ids[source]} {self.card_ids[target]}" for source, target in lane_ends.tolist()]
         self.lanes = {key: Bundle(key, "", "", rows, index.link_ids) for key, rows in zip(ids, members, strict=True)}
         self.line_ids = [*map(index.link_ids.__getitem__, plain.tolist()), *self.lanes]
-        self.lines = Places(self.line_ids, lambda: index.link_rows, self.line_of_link)
+        self.lines = Places(self.line_ids, index.rows_of_links, self.line_of_link)
         self.ends: Indexes = np.concatenate([ends[plain], lane_ends])
         self.unfiltered_sizes: Indexes = np.concatenate([np.ones(len(plain), np.intp), sizes])
         self.line_faded: Mask = np.concatenate([~matched[plain], np.array([not len(rows) for rows in members], bool)])
@@ -155,5 +159,5 @@ def fold_id(text: str) -> str:
 def _rows_by_place(places: Indexes, size: int) -> list[Indexes]:
     """The rows that have each place from 0 up to `size`."""
     rows = np.flatnonzero(places >= 0)
-    rows = rows[np.argsort(places[rows], kind="stable")]
+    rows = rows[np.argsort(places[rows].astype(np.min_scalar_type(size)), kind="stable")]  # small integers sort faster
     return np.split(rows, np.cumsum(np.bincount(places[rows], minlength=size))[:-1]) if size else []

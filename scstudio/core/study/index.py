@@ -2,19 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections import deque
+from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property
-from itertools import count, repeat
-from typing import NamedTuple
+from itertools import compress, count, repeat
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from scstudio.core.study.patch import replaced_keys
-from scstudio.core.study.records import StudyData
+from scstudio.core.study.records import StudyData, Values
 
 Indexes = NDArray[np.intp]
 Mask = NDArray[np.bool_]
+_FEWEST_REMEMBERED = 10_000
+
+
+class StageSet(frozenset[str]):
+    """It remembers which of a list of ids it holds, so that each table and chart need not look them all up again."""
+
+    masks: list[tuple[list[str], Mask]]
+
+    @classmethod
+    def of(cls, among: list[str], mask: Mask) -> StageSet:
+        made = cls(compress(among, mask.tolist()))
+        made.masks = [(among, mask)]
+        return made
+
+
+def membership(ids: list[str], chosen: Collection[str]) -> Mask:
+    known = chosen.masks if isinstance(chosen, StageSet) else []
+    mask = next((mask for among, mask in known if among == ids), None)
+    if mask is None:
+        known.append((list(ids), mask := np.fromiter(map(chosen.__contains__, ids), np.bool_, len(ids))))
+        del known[1:-3]
+    return mask.copy()
 
 
 class Labelling(NamedTuple):
@@ -23,12 +46,19 @@ class Labelling(NamedTuple):
     texts: list[str]
     codes: Indexes
 
+    @classmethod
+    def of(cls, values: list[Any]) -> Labelling:
+        if set(map(type, values)) != {str}:
+            values = [each if type(each) is str else "" if each is None else str(each) for each in values]
+        codes = dict(zip(dict.fromkeys(values), count()))
+        return cls(list(codes), np.arange(len(codes)) if len(codes) == len(values) else rows_of(values, codes))
+
     def having(self, text: str) -> Mask:
         return np.asarray(self.codes == (self.texts.index(text) if text in self.texts else -1))
 
     def among(self, stages: Mask) -> list[str]:
         """The texts that these stages have, but for the blank one."""
-        return [text for code in np.unique(self.codes[stages]).tolist() if (text := self.texts[code])]
+        return [text for code in np.flatnonzero(np.bincount(self.codes[stages])).tolist() if (text := self.texts[code])]
 
 
 class StudyIndex:
@@ -42,38 +72,59 @@ class StudyIndex:
         sources, targets = [link.source for link in links], [link.target for link in links]
         self.ends: Indexes = np.stack([rows_of(sources, self.stage_rows), rows_of(targets, self.stage_rows)], axis=1)
         self._labels: dict[str, Labelling] = {}
+        self._link_numbers: dict[str, NDArray[np.float64]] = {}
+        self._looked_up: deque[tuple[Collection[str], Indexes]] = deque(maxlen=8)
 
     @cached_property
     def link_rows(self) -> dict[str, int]:
         return dict(zip(self.link_ids, count()))
 
     def following(self, study: StudyData) -> StudyIndex:
-        """The index of an edited study. It is this same one if the edit has changed nothing that it holds."""
+        """The index of an edited study. It is this same one if the edit has left the shape and labels alone."""
         stages, links = self._stages, self._links
-        if study.links is not links and (
-            list(study.links) != self.link_ids
-            or any(links[key][1:3] != study.links[key][1:3] for key in replaced_keys(links, study.links))
+        if any(
+            new is not old and list(new) != ids
+            for old, new, ids in ((stages, study.stages, self.stage_ids), (links, study.links, self.link_ids))
         ):
             return StudyIndex(study)
-        if study.stages is not stages and (
-            list(study.stages) != self.stage_ids
-            or any(
-                stages[key].values.get(label) != study.stages[key].values.get(label)
-                for key in replaced_keys(stages, study.stages)
-                for label in self._labels
-            )
+        edited_links = replaced_keys(links, study.links)
+        if any(links[key][1:3] != study.links[key][1:3] for key in edited_links) or any(
+            stages[key].values.get(label) != study.stages[key].values.get(label)
+            for key in replaced_keys(stages, study.stages)
+            for label in self._labels
         ):
             return StudyIndex(study)
         self._stages, self._links = study.stages, study.links
+        for field, numbers in self._link_numbers.items() if edited_links else ():
+            numbers[rows_of(edited_links, self.link_rows)] = _numbers(
+                study.links[key].values.get(field) for key in edited_links
+            )
         return self
+
+    def link_numbers(self, field: str, overrides: Mapping[str, Values]) -> NDArray[np.float64]:
+        """Each link's value of a field, under a scenario's overrides. It is 0 where it is blank or no number."""
+        if field not in self._link_numbers:
+            self._link_numbers[field] = _numbers(link.values.get(field) for link in self._links.values())
+        numbers = np.append(self._link_numbers[field], 0.0)  # the last place takes links that have been deleted
+        if overridden := {key: values[field] for key, values in overrides.items() if field in values}:
+            numbers[rows_of(overridden, self.link_rows)] = _numbers(overridden.values())
+        return numbers[:-1]
+
+    def rows(self, stage_ids: Collection[str]) -> Indexes:
+        """−1 for an id that is unknown. Large collections, which must not change, are looked up only once."""
+        if len(stage_ids) < _FEWEST_REMEMBERED:
+            return rows_of(stage_ids, self.stage_rows)
+        if not any(known is stage_ids for known, _ in self._looked_up):
+            in_order = len(stage_ids) == len(self.stage_ids) and list(stage_ids) == self.stage_ids
+            self._looked_up.append(
+                (stage_ids, np.arange(len(stage_ids)) if in_order else rows_of(stage_ids, self.stage_rows))
+            )
+        return next(rows for known, rows in self._looked_up if known is stage_ids)
 
     def label(self, key: str) -> Labelling:
         """By storage key. A stage without the label has the text ""."""
         if key not in self._labels:
-            values = [stage.values.get(key) for stage in self._stages.values()]
-            texts = [each if type(each) is str else "" if each is None else str(each) for each in values]
-            codes = dict(zip(dict.fromkeys(texts), count()))
-            self._labels[key] = Labelling(list(codes), rows_of(texts, codes))
+            self._labels[key] = Labelling.of([stage.values.get(key) for stage in self._stages.values()])
         return self._labels[key]
 
     def distinct(self, key: str) -> list[str]:
@@ -81,9 +132,14 @@ class StudyIndex:
         return list(filter(None, self.label(key).texts))
 
     def mask(self, stage_ids: Collection[str]) -> Mask:
+        if isinstance(stage_ids, StageSet):
+            return membership(self.stage_ids, stage_ids)
         mask = np.zeros(len(self.stage_ids) + 1, np.bool_)  # the last place takes the ids that are unknown
-        mask[rows_of(stage_ids, self.stage_rows)] = True
+        mask[self.rows(stage_ids)] = True
         return mask[:-1]
+
+    def rows_of_links(self, link_ids: Collection[str]) -> Indexes:
+        return rows_of(link_ids, self.link_rows)
 
     def ids(self, rows: Indexes) -> list[str]:
         return list(map(self.stage_ids.__getitem__, rows.tolist()))
@@ -98,6 +154,10 @@ class StudyIndex:
         while ((further := self.with_neighbours(stages, downstream=downstream)) != stages).any():
             stages = further
         return stages
+
+
+def _numbers(values: Iterable[Any]) -> NDArray[np.float64]:
+    return np.array([each if type(each) in (int, float) and abs(each) < 1e300 else 0 for each in values], float)
 
 
 def rows_of(keys: Collection[str], rows: dict[str, int]) -> Indexes:

@@ -7,9 +7,12 @@ from dataclasses import dataclass, replace
 from itertools import compress
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from scstudio.core.fields.catalog import FieldCatalog
 from scstudio.core.fields.units import Units
 from scstudio.core.results import Output, Result
+from scstudio.core.study.index import StageSet, membership
 from scstudio.core.tabulation.inputs import StageInputs
 from scstudio.core.views import Overlay, TableView, View
 
@@ -137,15 +140,17 @@ class FilterData:
         """The ids of the stages that match, or None for a filter with no parts."""
         if not wanted:
             return None
-        found: list[set[str] | frozenset[str]] = [self.missed or frozenset()] if wanted.missed else []
+        ids = self.inputs.ids
+        found = membership(ids, self.missed or ()) if wanted.missed else np.ones(len(ids), np.bool_)
         for word in wanted.text.casefold().split():
-            keys = ["name", "kind", *(label.name for label in self.inputs.labels)]
-            found.append(set().union(*(self.inputs.containing(word, key) for key in keys)))
+            found &= self.inputs.containing(word)
         for condition in wanted.conditions:
             stage_ids, values = self.column(condition.column, catalog)
-            found.append(set(compress(stage_ids, condition.test(values))))
-        smallest, *others = sorted(found, key=len)
-        return frozenset(smallest).intersection(*others, self.inputs.ids)
+            passed = condition.test(values)
+            found &= (
+                np.array(passed, np.bool_) if stage_ids == ids else membership(ids, set(compress(stage_ids, passed)))
+            )
+        return StageSet.of(ids, found)
 
 
 def missed_stages(result: Result, declared: Sequence[View]) -> frozenset[str] | None:

@@ -7,9 +7,12 @@ from itertools import compress, count
 from operator import is_not
 from typing import Any
 
+import numpy as np
+
 from scstudio.core.fields.labels import label_fields
 from scstudio.core.fields.shared import SHARED_FIELDS
 from scstudio.core.results import Output
+from scstudio.core.study.index import Labelling, Mask
 from scstudio.core.study.records import StageRecord
 
 _SHARED_LABELS = ("item", "description", "location", "region", "unit_of_measure")
@@ -26,7 +29,8 @@ class StageInputs:
         self.ids = list(stages)
         self._keys: frozenset[str] | None = None
         self._columns: dict[str, list[Any]] = {}
-        self._folded: dict[str, dict[str, str]] = {}
+        self._folded: dict[str, list[str]] = {}
+        self._labellings: dict[str, Labelling] = {}
         self._reordered: tuple[list[str], list[int]] = [], []
 
     def follow(self, stages: Mapping[str, StageRecord]) -> None:
@@ -49,6 +53,7 @@ class StageInputs:
                 for row, value in zip(edited, values, strict=True):
                     after[row] = value
                 self._folded.pop(key, None)
+                self._labellings.pop(key, None)
 
     @property
     def keys(self) -> frozenset[str]:
@@ -79,13 +84,20 @@ class StageInputs:
             self._reordered = stage_ids, [places.get(each, -1) for each in stage_ids]
         return list(map([*values, None].__getitem__, self._reordered[1]))
 
-    def containing(self, word: str, key: str) -> set[str]:
-        """The ids of the stages whose text under this key holds the word, which is in lower case."""
-        values = self.column(key)
-        if key not in self._folded:
-            self._folded[key] = {text: text.casefold() for text in {each for each in values if type(each) is str}}
-        found = {text for text, folded in self._folded[key].items() if word in folded}
-        return set(compress(self.ids, [type(each) is str and each in found for each in values])) if found else set()
+    def labelling(self, key: str) -> Labelling:
+        if key not in self._labellings:
+            self._labellings[key] = Labelling.of(self.column(key))
+        return self._labellings[key]
+
+    def containing(self, word: str) -> Mask:
+        """The stages whose name, kind or any label holds the word, which is in lower case."""
+        found = np.zeros(len(self.ids), np.bool_)
+        for key in ("name", "kind", *(label.name for label in self.labels)):
+            texts, codes = (self.column(key), np.arange(len(found))) if key == "name" else self.labelling(key)
+            if key not in self._folded:
+                self._folded[key] = list(map(str.casefold, texts))
+            found |= np.array([word in text for text in self._folded[key]], np.bool_)[codes]
+        return found
 
     @staticmethod
     def _gather(key: str, records: list[StageRecord]) -> list[Any]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from scstudio.core.fields.labels import label_key
 from scstudio.core.results import Decisions, Result, Table
+from scstudio.core.study.index import membership
 from scstudio.core.study.records import StudyData
 from scstudio.core.views import BarChart, Chart, LineChart, Playback, View
 
@@ -121,4 +122,4 @@ def narrow_study(study: StudyData, stage_ids: Collection[str]) -> StudyData:
 
 def _kept_rows(table: Table, stage_ids: Collection[str], link_ids: Collection[str]) -> list[bool]:
     ids, wanted = (table.stage_ids, stage_ids) if table.stage_ids else (table.link_ids, link_ids)
-    return list(map(wanted.__contains__, ids))
+    return list(membership(ids, wanted).tolist())

@@ -89,9 +89,9 @@ class AnswerLayer(QObject):
     def _lane_tooltip(self, lane_id: str) -> str:
         drawing, rows = self._canvas.drawing, []
         for key in ("lead_time", "cost"):
-            if any(values := drawing.lane_values(lane_id, key)):
+            if ends := drawing.lane_ranges(key).get(lane_id):
                 field = SHARED_FIELDS["link"][key]
-                rows.append((field.label, drawing.units.span(min(values), max(values), field.unit)))
+                rows.append((field.label, drawing.units.span(*ends, field.unit)))
         links = count_of(len(drawing.lanes[lane_id].rows), "link")
         return table_tooltip(drawing.line_name(lane_id), [*rows, (f"{links}. Click to edit them all.", "")])
 

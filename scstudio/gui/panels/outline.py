@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from itertools import compress
-from typing import Any
 
+import numpy as np
 from PySide6.QtCore import QModelIndex, Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from scstudio.core.fields.shared import KINDS
+from scstudio.core.study.index import Labelling, StageSet, membership
 from scstudio.gui.state.document import Document
 from scstudio.gui.widgets.basic import column, label
 from scstudio.gui.widgets.name_list import Entry, NameList
@@ -27,7 +28,7 @@ class Outline(QWidget):
         self._document = document
         self.lists_items = False
         self._listed_for: object = None
-        self._descriptions: dict[Any, Any] = {}
+        self._first_rows: tuple[Labelling | None, dict[str, int]] = None, {}
         self._syncing = False
         self.search = QLineEdit(clearButtonEnabled=True)
         self.list, self.items = NameList("Stages by name", self._stage), NameList("Items", self._item)
@@ -62,30 +63,34 @@ class Outline(QWidget):
         return Entry(stage.name if stage else "", kind if kind in KINDS else "warehouse")
 
     def _item(self, item: str) -> Entry:
-        return Entry(item, "item", str(self._descriptions.get(item) or ""))
+        inputs = self._document.filter.inputs
+        if (items := inputs.labelling("item")) is not self._first_rows[0]:
+            rows = np.unique(items.codes, return_index=True)[1].tolist()
+            self._first_rows = items, dict(zip(items.texts, rows, strict=True))
+        row = self._first_rows[1].get(item)
+        return Entry(item, "item", "" if row is None else str(inputs.column("description")[row] or ""))
 
     def _refresh(self) -> None:
         self.list.reread()
+        self.items.reread()
         inputs, matching = self._document.filter.inputs, self._document.filter.matching
         wanted = self.search.text().strip().casefold()
         searched = ["name", "kind", *(each.name for each in inputs.labels)] if wanted else []
-        columns = [inputs.column(key) for key in (*searched, *(("item", "description") if self.lists_items else ()))]
+        columns = [inputs.column(key) for key in (*searched, *(["item"] if self.lists_items else []))]
         if (listed_for := (self.lists_items, wanted, inputs.ids, matching, columns)) == self._listed_for:
             return
         self._listed_for = listed_for
+        kept = np.ones(len(inputs.ids), np.bool_) if matching is None else membership(inputs.ids, matching)
         if wanted:
-            found = frozenset[str]().union(*(inputs.containing(wanted, key) for key in searched))
-            matching = found if matching is None else found & matching
-        every = inputs.column("item") if self.lists_items else inputs.ids
-        kept = every if matching is None else list(compress(every, map(matching.__contains__, inputs.ids)))
+            kept &= inputs.containing(wanted)
         if self.lists_items:
-            self._descriptions = dict(zip(_texts(every), inputs.column("description"), strict=True))
-            self.items.set_keys(list(filter(None, dict.fromkeys(_texts(kept)))))
-            self._describe("Items", "Find an item", len(self.items.keys), len(self._descriptions.keys() - {""}))
+            items = inputs.labelling("item")
+            self.items.set_keys(items.among(kept))
+            self._describe("Items", "Find an item", len(self.items.keys), len(list(filter(None, items.texts))))
         else:
-            if self.list.set_keys(kept):
+            if self.list.set_keys(list(compress(inputs.ids, kept.tolist()))):
                 self._sync.follow_document()
-            self._describe("Stages", "Find a stage", len(kept), len(every))
+            self._describe("Stages", "Find a stage", len(self.list.keys), len(inputs.ids))
 
     def _describe(self, title: str, prompt: str, listed: int, total: int) -> None:
         self._heading.setText(f"{title} ({total:,})" if listed == total else f"{title} ({listed:,} of {total:,})")
@@ -107,7 +112,8 @@ class Outline(QWidget):
         if self._syncing or not (items := set(self.items.selected_keys)):
             return
         inputs, matching = self._document.filter.inputs, self._document.filter.matching
-        stages = set(compress(inputs.ids, map(items.__contains__, _texts(inputs.column("item")))))
+        texts, codes = inputs.labelling("item")
+        stages = StageSet.of(inputs.ids, membership(texts, items)[codes])
         if len(items) == 1:
             self.item_chosen.emit(min(items))
         self._syncing = True
@@ -128,7 +134,3 @@ class Outline(QWidget):
         else:
             self.items.clearSelection()
         self._syncing = False
-
-
-def _texts(values: list[Any]) -> list[str]:
-    return [each if type(each) is str else "" if each is None else str(each) for each in values]

@@ -93,7 +93,9 @@ class FilterState(QObject):
     def refresh(self) -> None:
         before = self.matching
         self._match()
-        if self.matching != before:
+        if self.matching == before:
+            self.matching = before  # so that what was worked out from it still holds
+        else:
             self.changed.emit()
 
     def _match(self) -> None:

@@ -225,6 +225,8 @@ class Runs(QObject):
 
     def _show(self, answer: Answer | None) -> None:
         old, self.answer = self.answer, answer
+        if answer:
+            _share_ids(answer)
         if not (old and answer and old.model is answer.model):
             self.previous = None
         elif not old.partial and not same_inputs(old.inputs, answer.inputs):
@@ -244,3 +246,14 @@ class Runs(QObject):
         if stale != self.stale or refused:
             self.stale, self.error = stale, None if refused else self.error
             self.state_changed.emit()
+
+
+def _share_ids(answer: Answer) -> None:
+    """A worker's result comes with copies of the stages' ids. The study's own strings are far quicker to compare."""
+    ids, own = list(answer.inputs.stages), dict[str, str]()
+    for table in answer.result.tables.values():
+        if table.stage_ids == ids:
+            table.stage_ids = ids
+        elif table.stage_ids:
+            own = own or dict(zip(ids, ids, strict=True))
+            table.stage_ids = list(map(own.get, table.stage_ids, table.stage_ids))

@@ -15,6 +15,7 @@ from scstudio.core.fields.adjustments import parse_adjustment
 from scstudio.core.fields.field import Field, Scope
 from scstudio.core.problems import BadValueError, InputError, Problem
 from scstudio.core.results import Output
+from scstudio.core.study.index import membership
 from scstudio.core.tabulation.columns import Column, Rows
 from scstudio.core.tabulation.outline import GroupLine, Outline, TableChoices
 from scstudio.gui.panels.sheets.columns import as_output, sheet_fields, used_keys
@@ -214,7 +215,7 @@ class SheetModel(OutlineModel):
         wanted = chosen.matching if self.scope == "stage" else chosen.matching_links
         if wanted is None:
             return np.arange(len(self._ids))
-        return np.flatnonzero(list(map(wanted.__contains__, self._ids)))
+        return np.flatnonzero(membership(self._ids, wanted))
 
     def _rows_in_place(self, ids: list[str]) -> Rows:
         """The rows that are shown now, numbered as in `ids`, and then the new ones."""

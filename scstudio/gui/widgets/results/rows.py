@@ -11,6 +11,7 @@ from PySide6.QtGui import QColor
 
 from scstudio.core.fields.numbers import exact_text
 from scstudio.core.results import Output, Result
+from scstudio.core.study.index import membership
 from scstudio.core.tabulation.columns import Column, Rows, order_by
 from scstudio.core.tabulation.labelling import missing_labels
 from scstudio.core.tabulation.outline import GroupLine, Outline, TableChoices
@@ -78,7 +79,7 @@ class ResultRows(OutlineModel):
         rows, chosen = np.arange(len(self.table)), self.document.filter
         if chosen.matching is not None and (ids := self.table.stage_ids or self.table.link_ids):
             wanted = chosen.matching if self.table.stage_ids else chosen.matching_links or frozenset()
-            rows = np.flatnonzero(list(map(wanted.__contains__, ids)))
+            rows = np.flatnonzero(membership(ids, wanted))
         if self._view.sort_by and self.choices.sort_by != self._view.sort_by:
             rows = rows[order_by(self._columns[self._view.sort_by].ranks[rows], descending=True)]
         return rows
