@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import argparse
 import contextlib
-import json
 from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from scstudio.cli.text import ProgressPrinter, print_notices, result_text
+from scstudio.cli.text import ProgressPrinter, json_pieces, print_notices, result_text
 from scstudio.cli.transfer import reading_from
 from scstudio.core.bulk import collecting_rarely
 from scstudio.core.declarations.model import Model
@@ -76,7 +75,9 @@ def deliver(result: Result, study: StudyData, arguments: argparse.Namespace, bac
             pictures = ReportPictures(study, result, model)
             print_notices(write_output(arguments.out, study, installed(), result, pictures=pictures, backtest=backtest))
     finally:
-        print(json.dumps(result.to_json()) if arguments.json else result_text(result, model))
+        for text in json_pieces(result) if arguments.json else [result_text(result, model)]:
+            print(text, end="")
+        print()
 
 
 def _backtest(study: StudyData, arguments: argparse.Namespace) -> Result:

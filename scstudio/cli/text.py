@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+import json
 import sys
 import textwrap
 import time
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import zip_longest
 
 from scstudio.core.declarations.model import Model
 from scstudio.core.fields.units import format_duration
 from scstudio.core.problems import printable
-from scstudio.core.results import Result
+from scstudio.core.results import Result, Table
 from scstudio.core.views import TableView
 from scstudio.runner.jobs import Event, Progress
 
 _MOST_ROWS = 40
+_ROWS_AT_ONCE = 1000
 _HEADING_WIDTH = 13
 
 
@@ -48,6 +51,24 @@ def result_text(result: Result, model: Model | None) -> str:
     parts += [table_text(result, view) for view in (views if result.experiment else views[:1])]
     parts.append("\n".join(f"Note: {printable(notice)}" for notice in result.notices))
     return "\n\n".join(filter(None, parts))
+
+
+def json_pieces(result: Result) -> Iterator[str]:
+    """The text of `Result.to_json`, some rows at a time, since all of a large table's would double the memory."""
+    for at, (key, value) in enumerate(replace(result, tables={}).to_json().items()):
+        yield f"{', ' if at else '{'}{json.dumps(key)}: "
+        if key != "tables":
+            yield json.dumps(value)
+            continue
+        yield "{"
+        for number, (name, table) in enumerate(result.tables.items()):
+            yield f"{', ' if number else ''}{json.dumps(name)}: ["
+            for first in range(0, len(table), _ROWS_AT_ONCE):
+                some = Table({column: cells[first : first + _ROWS_AT_ONCE] for column, cells in table.columns.items()})
+                yield f"{', ' if first else ''}{json.dumps(some.rows())[1:-1]}"
+            yield "]"
+        yield "}"
+    yield "}"
 
 
 def table_text(result: Result, view: TableView) -> str:

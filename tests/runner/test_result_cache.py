@@ -1,8 +1,11 @@
+import json
+
 import numpy as np
 import pytest
 
 import scstudio
-from scstudio.core.results import Result
+from scstudio.cli.text import json_pieces
+from scstudio.core.results import Result, Table
 from scstudio.runner.cache.packing import pack_result, unpack_result
 from scstudio.runner.cache.store import ResultCache
 from tests.support import cli, model_source, python, write_wheel
@@ -17,6 +20,13 @@ def test_a_result_comes_back_whole(kodak):
         np.testing.assert_equal(getattr(back, part), getattr(result, part))
         setattr(back, part, getattr(result, part))
     assert back == result and result.samples and result.views
+
+
+def test_the_command_prints_a_long_result_as_one_json_object():
+    tables = {"long": Table({"x": np.arange(2500) / 7, "name": ["é"] * 2500}), "empty": Table({"x": []})}
+    for result in (Result(), Result(metrics={"a": 1}, tables=tables, notices=["b"])):
+        assert "".join(json_pieces(result)) == json.dumps(result.to_json())
+        assert unpack_result(pack_result(result)) == result
 
 
 def test_a_repeated_run_is_not_run_again():

@@ -5,6 +5,8 @@ from __future__ import annotations
 import dataclasses
 import io
 import json
+from array import array
+from base64 import b64decode, b64encode
 from typing import Any, get_args
 
 from scstudio.core.fields.units import Units
@@ -18,7 +20,7 @@ _ARRAYS = ("series", "samples")
 
 def pack_result(result: Result) -> bytes:
     plain = dict(vars(result)) | {
-        "tables": {name: vars(table) for name, table in result.tables.items()},
+        "tables": {name: _packed_table(table) for name, table in result.tables.items()},
         "decisions": vars(result.decisions),
         "units": vars(result.units),
         "outputs": [vars(output) for output in result.outputs],
@@ -27,10 +29,10 @@ def pack_result(result: Result) -> bytes:
     }
     packed = io.BytesIO()
     packed.write(json.dumps(plain).encode() + b"\n")
-    for array in (array for part in _ARRAYS for array in getattr(result, part).values()):
+    for series in (each for part in _ARRAYS for each in getattr(result, part).values()):
         import numpy as np
 
-        np.save(packed, array, allow_pickle=False)
+        np.save(packed, series, allow_pickle=False)
     return packed.getvalue()
 
 
@@ -41,7 +43,7 @@ def unpack_result(data: bytes) -> Result:
         plain[part] = {name: _next_array(packed) for name in plain[part]}
     return dataclasses.replace(
         Result(**plain),
-        tables={name: Table(**table) for name, table in plain["tables"].items()},
+        tables={name: _unpacked_table(table) for name, table in plain["tables"].items()},
         decisions=Decisions(**plain["decisions"]),
         units=Units(**plain["units"]),
         outputs=tuple(Output(**output) for output in plain["outputs"]),
@@ -66,6 +68,23 @@ def unpack_inputs(data: bytes) -> StudyData:
         stages={key: StageRecord(key, name, values, _tuples(place)) for key, name, values, place in stages},
         links={link[0]: LinkRecord(*link) for link in links},
     )
+
+
+def _packed_table(table: Table) -> dict[str, Any]:
+    """A column of floats goes as the text of its bytes, since printing each number is slow."""
+    columns = {
+        name: b64encode(array("d", values)).decode() if set(map(type, values)) == {float} else values
+        for name, values in table.columns.items()
+    }
+    return vars(table) | {"columns": columns}
+
+
+def _unpacked_table(packed: dict[str, Any]) -> Table:
+    columns = {
+        name: array("d", b64decode(values)) if isinstance(values, str) else values
+        for name, values in packed["columns"].items()
+    }
+    return Table(columns, stage_ids=packed["stage_ids"], link_ids=packed["link_ids"])
 
 
 def _next_array(packed: io.BytesIO) -> Any:
