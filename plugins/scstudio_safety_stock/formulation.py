@@ -84,8 +84,11 @@ class Formulation:
     def _timing(self) -> Placement:
         nodes, arcs = self.nodes, self.arcs
         lead_times = [node.own_time(self.tick) for node in nodes]
-        limits = (node.max_service_time for node in nodes)
-        latest = [NO_LIMIT if limit is None else min(NO_LIMIT, steps_down(limit, self.step)) for limit in limits]
+        limits = [node.max_service_time for node in nodes]
+        in_steps = {
+            each: NO_LIMIT if each is None else min(NO_LIMIT, steps_down(each, self.step)) for each in set(limits)
+        }
+        latest = [in_steps[each] for each in limits]
         sources, targets = self.sizing.pool.sources, self.sizing.pool.targets
         transit = self._steps([arc.transit for arc in arcs], steps_up, targets)
         nothing = np.zeros(len(nodes), np.int64)
@@ -93,7 +96,8 @@ class Formulation:
         return Placement(lead, np.zeros(len(nodes)), nothing, np.array(latest, np.int64), sources, targets, transit)
 
     def _steps(self, times: list[float], rounded: Callable[[float, float], int], at: Ints | None = None) -> Ints:
-        steps = [rounded(each, self.step) if each else 0 for each in times]
+        in_steps = {each: rounded(each, self.step) for each in set(times)}
+        steps = [in_steps[each] for each in times]
         if (most := max(steps, default=0)) > _MOST_STEPS:
             raise self._too_fine(steps.index(most) if at is None else int(at[steps.index(most)]), most / 1e5)
         return np.array(steps, np.int64)

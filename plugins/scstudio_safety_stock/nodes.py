@@ -82,7 +82,8 @@ def lay_out(network: Network) -> tuple[list[Node], list[Arc]]:
     supplier: dict[Link, int] = {}
     for stage in network.stages:
         here, apart = len(nodes), stage["quotes_by_customer"]
-        arcs += [Arc(supplier[link], here, gross_usage(link), link) for link in stage.inbound if link.fraction]
+        good = stage["yield_rate"]
+        arcs += [Arc(supplier[link], here, link.usage / good, link) for link in stage.inbound if link.fraction]
         shared_with_outside = not (apart and stage.has_demand and stage.outbound)
         limit = stage["max_service_time"] if shared_with_outside else None
         nodes.append(Node(stage, stage.has_demand and shared_with_outside, limit))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from scstudio.api import Link, Network, Stage, is_whole, name_some
 from scstudio_safety_stock.nodes import tick_of
@@ -14,14 +14,14 @@ def notices(network: Network, step: float) -> Iterator[str]:
     finer = "A smaller time step (time_step) rounds less."
     links = [link for link in network.links if link.stored]
     timed: list[Stage | Link] = [*stages, *links]
-    if names := [each.name for each in timed if each.stored and not is_whole(each["lead_time"], step)]:
+    if names := _not_whole(timed, "lead_time", step):
         yield f"Lead times are rounded up {grid} at {name_some(names)}. {finer}"
     tick = tick_of(network, step)
     reviewed = [stage for stage in stages if stage["review_period"] > 1 and is_whole(stage["lead_time"], step)]
     if names := [stage.name for stage in reviewed if not is_whole(stage["review_period"] - tick, step)]:
         yield f"The wait for a review is rounded up {grid} at {name_some(names)}. {finer}"
-    limits = [(each, each["max_service_time"]) for each in timed] + [(s, s["fixed_service_time"]) for s in stages]
-    if names := list({each.name: None for each, limit in limits if limit and not is_whole(limit, step)}):
+    limited = _not_whole(timed, "max_service_time", step) + _not_whole(stages, "fixed_service_time", step)
+    if names := list(dict.fromkeys(limited)):
         yield f"Limits on service times are rounded down {grid} at {name_some(names)}. {finer}"
     demand = [stage for stage in stages if stage.has_demand]
     counted = [stage for stage in demand if stage["demand_bound"] == "poisson"]
@@ -44,3 +44,9 @@ def notices(network: Network, step: float) -> Iterator[str]:
         yield f"Each order at {name_some(names)} is split by share, and waits for the slowest source."
     if names := [s.name for s in stages if s["stocking"] == "never" and (s["lead_time_std"] or s["capacity"])]:
         yield f"To keep its promise, {name_some(names)} still needs stock against its random lead time or its capacity."
+
+
+def _not_whole(elements: Sequence[Stage | Link], name: str, step: float) -> list[str]:
+    times = [each[name] for each in elements]
+    rounded = {time for time in set(times) if time and not is_whole(time, step)}
+    return [each.name for each, time in zip(elements, times, strict=True) if time in rounded] if rounded else []

@@ -8,14 +8,15 @@ import io
 import pickle
 from collections.abc import Iterator
 
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+# New objects between collections, and those collections between the ones that take in their survivors.
+_RARE_THRESHOLDS = 100_000, 50
 
 
 @contextlib.contextmanager
 def collecting_rarely() -> Iterator[None]:
     """At its usual pace, the garbage collector goes over a large network dozens of times while it is being built."""
     usual = gc.get_threshold()
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    gc.set_threshold(*_RARE_THRESHOLDS)
     try:
         yield
     finally:

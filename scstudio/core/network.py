@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from scstudio.core.declarations.policy import Policy
@@ -45,10 +46,10 @@ class Readable:
         self.defaults |= {name: parse_distribution(text, ".") for name in self._shapes if (text := self.defaults[name])}
         self._as_stored = {key for key, name in self._names.items() if key == name} - self._shapes - self._series
 
-    def in_force(self, stored: Values) -> dict[str, Any]:
+    def in_force(self, stored: Values) -> Values:
         """Only what was entered, by name. A copy of all the defaults in each stage would take most of the memory."""
         if self._as_stored.issuperset(stored):
-            return dict(stored)
+            return stored
         values = {}
         for key, value in stored.items():
             name = self._names.get(key, key)  # a free label has no other name
@@ -67,7 +68,7 @@ class _Element:
     id: str
     index: int
     stored: Values
-    _in_force: dict[str, Any]
+    _in_force: Values
     _defaults: dict[str, Any]
     _readable: Readable
 
@@ -99,11 +100,12 @@ class Stage(_Element):
     """
 
     __slots__ = ("depth", "has_demand", "inbound", "mean_flow", "name", "outbound", "unit_value")
+    _in_force: dict[str, Any]
 
     def __init__(self, row: StageRow, index: int, readable: Readable) -> None:
         self.id, self.name, self.stored, self.depth = row
         self.index, self._readable, self._defaults = index, readable, readable.defaults
-        self._in_force = readable.in_force(self.stored)
+        self._in_force = dict(readable.in_force(self.stored))
         self.inbound: list[Link] = []
         self.outbound: list[Link] = []
         self.has_demand = False
@@ -179,14 +181,15 @@ class Order(NamedTuple):
         depth = depths(study)
         if len(depth) < len(study.stages):
             return None
-        ids = sorted(depth, key=lambda key: study.stages[key].name)
+        ids = [stage.id for stage in sorted(study.stages.values(), key=attrgetter("name"))]
         ids.sort(key=depth.__getitem__)
         place = {key: index for index, key in enumerate(ids)}
         links = [(place[target], place[source], key) for key, source, target, _ in study.links.values()]
-        if len({link[:2] for link in links}) < len(links):  # parallel links go by their values
-            links.sort(key=lambda link: _as_text(link_values[link[2]]))
-        links.sort(key=lambda link: link[0] * len(ids) + link[1])
-        return cls([(key, depth[key]) for key in ids], links)
+        ranks: list[Any] = [target * len(ids) + source for target, source, _ in links]
+        if len(set(ranks)) < len(ranks):  # parallel links go by their values
+            ranks = [(rank, _as_text(link_values[link[2]])) for rank, link in zip(ranks, links, strict=True)]
+        in_order = sorted(range(len(links)), key=ranks.__getitem__)
+        return cls([(key, depth[key]) for key in ids], [links[at] for at in in_order])
 
     def rows(self, study: StudyData, stage_values: Mapping[str, Values], link_values: Mapping[str, Values]) -> Rows:
         stages = [(key, study.stages[key].name, stage_values[key], depth) for key, depth in self.stages]
@@ -358,7 +361,9 @@ def _derive_supply(stage: Stage, rate_per_period: float) -> None:
     if mean and distribution.family == "poisson" and (sizes := stage["order_size"]):
         size, spread = sizes.moments(None, None)
         std = math.sqrt(mean * (size + spread**2 / size)) if size else std
-    stage.has_demand, values["demand_mean"], values["demand_std"] = bool(mean or std), mean, std
+    stage.has_demand = bool(mean or std)
+    if mean is not None or std is not None:
+        values["demand_mean"], values["demand_std"] = mean, std
     if "lead_time_distribution" in stage.stored:
         moments = parse_distribution(stage.stored["lead_time_distribution"], ".").moments(None, None)
         for name, moment in zip(("lead_time", "lead_time_std"), moments, strict=True):

@@ -75,7 +75,14 @@ def make_inputs(
         stage_values[key] = clean_stage(_as_seen_by(model, stage.values, stage_fields.former), stage)
         if memo and len(problems) == before:
             memo.stages[key] = stage, stage_values[key]
-    link_values = {key: clean_link(link.values, link) for key, link in study.links.items()}
+    link_values: dict[str, Values] = {}
+    cleaned: dict[int, Values] = {}  # many links share one mapping
+    for key, link in study.links.items():
+        if (values := cleaned.get(id(link.values))) is None:
+            before, values = len(problems), clean_link(link.values, link)
+            if len(problems) == before:
+                cleaned[id(link.values)] = values
+        link_values[key] = values
 
     settings = {name: stored.get(key, field.default) for name, (key, field) in setting_fields.fields.items()}
     settings["periods_per_year"] = settings["periods_per_year"] or PERIODS_IN_A_YEAR[settings["period"]]

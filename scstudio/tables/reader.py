@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import re
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from fractions import Fraction
@@ -64,7 +65,8 @@ class TableReader:
         self._ignored = ignored
         self._target: TimeUnit | None = None
         self._unstated: TimeUnit | None = None
-        self._parsed: dict[tuple[object, ...], Any] = {}
+        # By a row's unit of time, the field's key, and the cell.
+        self._parsed: dict[str, dict[str, dict[Cell, Any]]] = defaultdict(lambda: defaultdict(dict))
         self._said: set[str] = set()
         if self.usable:
             self._take_units_row()
@@ -158,14 +160,15 @@ class TableReader:
 
     def values(self, number: int, row: list[Cell], subject: str, **about: Any) -> dict[str, Any]:
         """The row's fields by storage key, None where blank."""
-        values, row_unit = {}, self.text(row, "time_unit")
+        values, parsed = {}, self._parsed[self.text(row, "time_unit")]
         for key, (column, field) in self.fields.items():
             if (cell := row[column]) == "":
                 value = None
-            # Most cells repeat an earlier one. True equals 1.0, so the type is part of the key.
-            elif (value := self._parsed.get((key, cell, type(cell), row_unit))) is None:
+            # Most cells repeat an earlier one. True equals 1.0, so a flag is never looked up.
+            elif type(cell) is bool:
                 value = self.value(number, row, column, field, subject, field=key, **about)
-                self._parsed[key, cell, type(cell), row_unit] = value
+            elif (value := parsed[key].get(cell)) is None:
+                value = parsed[key][cell] = self.value(number, row, column, field, subject, field=key, **about)
             values[key] = value
         return values
 

@@ -24,7 +24,7 @@ def depths(study: StudyData) -> dict[str, int]:
         depth.update(dict.fromkeys(ready, level))
         following = []
         for stage_id in ready:
-            for customer in customers[stage_id]:
+            for customer in customers.get(stage_id, ()):
                 waiting[customer] -= 1
                 if not waiting[customer]:
                     following.append(customer)

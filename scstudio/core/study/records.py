@@ -153,7 +153,7 @@ class StudyData:
 
     def add_link(self, source_id: str, target_id: str, values: Values | None = None) -> str:
         link_id = self._new_id("l", self.links)
-        self.links[link_id] = LinkRecord(link_id, source_id, target_id, merged({}, values or {}))
+        self.links[link_id] = LinkRecord(link_id, source_id, target_id, merged({}, values) if values else {})
         return link_id
 
     def add_group(self, name: str, stage_ids: Iterable[str], *, collapsed: bool = False) -> str:

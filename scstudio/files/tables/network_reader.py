@@ -13,7 +13,7 @@ from scstudio.core.declarations.formats import ImportContext
 from scstudio.core.problems import InputError, Problem, did_you_mean, name_some, quote
 from scstudio.core.sheets import Cell, Sheet
 from scstudio.core.study.graph import loop_problems
-from scstudio.core.study.records import StudyData
+from scstudio.core.study.records import LinkRecord, StudyData, Values, merged
 from scstudio.files.tables import side_tables
 from scstudio.files.tables.conventions import conventions_of
 from scstudio.files.tables.costs import settle_costs
@@ -118,6 +118,7 @@ class NetworkReader:
             return
         foreign, ends = self._foreign_columns(table), list(table.role.keys)
         earlier: dict[tuple[str, str], list[str]] = {}
+        alike: dict[object, Values] = {}
         for link in self.study.links.values():
             earlier.setdefault((link.source, link.target), []).append(link.id)
         for number, row in table.rows():
@@ -130,13 +131,15 @@ class NetworkReader:
             values = table.values(number, row, "")
             if foreign:
                 values |= _foreign_values(row, foreign)
+                alike.clear()  # these rows differ in which keys they have
             link_id = None
             if source and target and earlier.get((source, target)):
                 link_id = earlier[source, target].pop(0)
                 values = self._agreed(self.study.links[link_id].values, values, table, number)
                 self.study.set_values({}, {link_id: values})
             elif source and target:
-                link_id = self.study.add_link(source, target, values)
+                link_id = self.study.add_link(source, target)
+                self.study.links[link_id] = LinkRecord(link_id, source, target, _shared(values, alike))
             if len(self.problems) > before:
                 self.problems[before:] = [replace(each, link_id=link_id) for each in self.problems[before:]]
             if link_id:
@@ -244,6 +247,14 @@ def _has_own_words(table: TableReader) -> bool:
     """Whether it heads its names or its stock levels in another system's words."""
     levels = [table.headers[column] for key, (column, _) in table.fields.items() if key in LEVELS]
     return not {table.headers[table.columns["name"]], *levels} <= {"name", *LEVELS}
+
+
+def _shared(values: Values, alike: dict[object, Values]) -> Values:
+    """Without blanks. A company's links mostly repeat a few lanes, and then keep one mapping between them."""
+    try:
+        return alike.get(key := tuple(values.values())) or alike.setdefault(key, merged({}, values))
+    except TypeError:  # it holds a list
+        return merged({}, values)
 
 
 def _has_cells(sheet: Sheet) -> bool:
