@@ -258,7 +258,7 @@ def test_the_managers_page_quotes_a_back_test(tmp_path, qapp):
     assert "no report" in cli("run", "safety-stock", folder, "--backtest", 7).err
     done = cli("run", "safety-stock", folder, "--backtest", 7, "--out", tmp_path / "a.pdf")
     assert done.code == 0, done.err
-    study = scstudio.open_study(folder)
-    backtest, result = study.backtest("safety-stock", 7), study.run("safety-stock")
-    assert backtest.summary in first_page(tmp_path / "a.pdf")
+    page = first_page(tmp_path / "a.pdf")
+    assert "Back-test: planned on 24 days, replayed on 7" in page and "Textbook rule" in page
+    study, result = solved(folder)
     assert "not a back-test" in refusal(study.export, result, tmp_path / "a.pdf", backtest=result)

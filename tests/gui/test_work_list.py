@@ -11,6 +11,9 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox,
 
 import scstudio
 from scstudio.core.tabulation.filtering import StageFilter
+from scstudio.runner.cache.store import ResultCache
+from scstudio.runner.execution import execute
+from scstudio.runner.jobs import make_job
 from tests.gui.driving import LEFT, NO_KEYS, press, run, wait_for_run
 from tests.support import write_tables, write_workbook
 
@@ -105,13 +108,20 @@ def test_from_a_workbook_to_exported_parameters_in_ten_clicks(qtbot, window, tmp
         assert row[header.index("Reorder point")] == np.ceil(round(recommended["reorder_point"], 9))
 
 
+def solved(qtbot, window):
+    """Run recalls the answer from past runs, which saves waiting for a worker."""
+    with ResultCache() as cache:
+        cache.recall_or_run(make_job(window.document.study, window.document.model), execute)
+    run(qtbot, window)
+    return window.results.tables.current_view
+
+
 @pytest.fixture
 def work_list(qtbot, window, tmp_path):
     folder = write_tables(tmp_path / "erp", items="SKU,Unit cost|007,2|008,10", stock=STOCK)
     window.document.open(scstudio.open_study(folder)._data, "Company")
     window.document.choose_model("rule-of-thumb")
-    run(qtbot, window)
-    return window.results.tables.current_view
+    return solved(qtbot, window)
 
 
 def cells(work_list, name):
@@ -173,8 +183,7 @@ def test_after_a_refresh_a_changed_acceptance_awaits_review(qtbot, window, work_
         QTest.mouseClick(dialog.import_button, LEFT)
     window.commands.actions["export-parameters"].trigger()
     assert "out of date" in dismissed_message()
-    run(qtbot, window)
-    work_list = window.results.tables.current_view
+    work_list = solved(qtbot, window)
     assert cells(work_list, "review") == ["Accepted", "Accepted", "Review again", "Below threshold"]
     work_list.show_menu.aboutToShow.emit()
     next(each for each in work_list.show_menu.actions() if each.text() == "Review again (1)").trigger()
