@@ -12,10 +12,10 @@ from scstudio.core.declarations.model import Example, Model
 from scstudio.core.fields.field import Scope
 from scstudio.core.fields.units import Units
 from scstudio.core.problems import InputError, Problem, SolverError, did_you_mean, quote
+from scstudio.core.recommendations import WAITING, Recommendations, parse_threshold
 from scstudio.core.results import Result, Table
 from scstudio.core.study.conversion import convert_period
 from scstudio.core.study.graph import link_refusal
-from scstudio.core.study.recommendations import WAITING, Recommendations, parse_threshold
 from scstudio.core.study.records import BASE_SCENARIO, StudyData, Values
 from scstudio.core.study.sharing import StageValues, changes_to_stage
 from scstudio.core.validation import name_refusal

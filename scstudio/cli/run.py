@@ -16,8 +16,8 @@ from scstudio.core.declarations.model import Model
 from scstudio.core.fields.catalog import storage_key
 from scstudio.core.fields.shared import SHARED_FIELDS
 from scstudio.core.problems import InputError, Problem, did_you_mean, quote, without_echoes
+from scstudio.core.recommendations import WAITING, Recommendations
 from scstudio.core.results import Result
-from scstudio.core.study.recommendations import WAITING, Recommendations
 from scstudio.core.study.records import StudyData
 from scstudio.files.erp.export import require_parameter_path, write_parameters
 from scstudio.files.opening import Opened, read_input

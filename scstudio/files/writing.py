@@ -8,8 +8,8 @@ from pathlib import Path
 
 from scstudio.core.declarations.formats import ExportContext, Exporter, Pictures
 from scstudio.core.problems import InputError, Problem, printable, quote
+from scstudio.core.recommendations import with_reviews
 from scstudio.core.results import Result
-from scstudio.core.study.recommendations import with_reviews
 from scstudio.core.study.records import StudyData
 from scstudio.core.tabulation.labelling import with_labels
 from scstudio.files.opening import blamed_on, endings, explained, suffix_of

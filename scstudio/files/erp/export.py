@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from scstudio.core.fields.units import count_of
 from scstudio.core.problems import InputError, Problem, name_some, printable
+from scstudio.core.recommendations import EXPORTED, Recommendations, Status
 from scstudio.core.study.conventions import Conventions
-from scstudio.core.study.recommendations import EXPORTED, Recommendations, Status
 from scstudio.core.study.records import StudyData
 from scstudio.files.atomic import write_atomically
 from scstudio.files.erp.parameters import ParameterList

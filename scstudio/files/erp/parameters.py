@@ -12,9 +12,9 @@ from scstudio.core.fields.calendar import DAYS_IN
 from scstudio.core.fields.field import Field
 from scstudio.core.fields.numbers import tidy
 from scstudio.core.problems import BadValueError, InputError, Problem, name_some, quote
+from scstudio.core.recommendations import Recommendations
 from scstudio.core.study.conventions import ColumnFormat, Conventions
 from scstudio.core.study.conversion import converted
-from scstudio.core.study.recommendations import Recommendations
 from scstudio.core.study.records import StageRecord, StudyData
 from scstudio.tables.cover import LEVELS, daily_flows
 from scstudio.tables.headers import fold_header

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from scstudio.core.declarations.formats import ExportContext
 from scstudio.core.fields.units import count_of
+from scstudio.core.recommendations import Recommendations, Status, work_list_of
 from scstudio.core.results import Output, Result
-from scstudio.core.study.recommendations import Recommendations, Status, work_list_of
 from scstudio.core.study.records import StudyData
 
 # These keep it to one page.

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from scstudio.core.declarations.formats import ExportContext
 from scstudio.core.problems import name_some
-from scstudio.core.study.recommendations import work_list_of
+from scstudio.core.recommendations import work_list_of
 from scstudio.files.atomic import write_atomically
 from scstudio.files.grids.delimited import to_csv
 from scstudio.files.tables.network_export import Rows, write_csv_files

@@ -9,8 +9,8 @@ from typing import Any
 from PySide6.QtCore import QObject
 
 from scstudio.core.problems import InputError
+from scstudio.core.recommendations import Recommendations, work_list_of
 from scstudio.core.results import Result
-from scstudio.core.study.recommendations import Recommendations, work_list_of
 from scstudio.core.study.records import StudyData
 from scstudio.core.tabulation.labelling import is_same_network
 from scstudio.core.tabulation.narrowing import Excerpt

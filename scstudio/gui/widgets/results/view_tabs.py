@@ -8,8 +8,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QTabWidget, QWidget
 
+from scstudio.core.recommendations import Recommendations
 from scstudio.core.results import Result
-from scstudio.core.study.recommendations import Recommendations
 from scstudio.core.tabulation.narrowing import narrow_for_chart, narrow_result
 from scstudio.core.tabulation.outline import TableChoices
 from scstudio.core.views import BarChart, Chart, CustomView, LineChart, TableView, WorkList

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QComboBox, QDialog, QGridLayout, QLineEdit, QPushB
 from scstudio.core.fields.adjustments import parse_adjustment
 from scstudio.core.fields.units import count_of
 from scstudio.core.problems import BadValueError, InputError, Problem, quote
-from scstudio.core.study.recommendations import THRESHOLD_AMOUNT, THRESHOLD_SHARE, Recommendations, parse_threshold
+from scstudio.core.recommendations import THRESHOLD_AMOUNT, THRESHOLD_SHARE, Recommendations, parse_threshold
 from scstudio.gui.state.document import Document
 from scstudio.gui.widgets.basic import STRETCH, column, label, row
 

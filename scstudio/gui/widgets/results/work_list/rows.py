@@ -9,8 +9,8 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 
+from scstudio.core.recommendations import REVIEW_COLUMN, Recommendations, Status
 from scstudio.core.results import Output
-from scstudio.core.study.recommendations import REVIEW_COLUMN, Recommendations, Status
 from scstudio.core.study.records import StudyData
 from scstudio.core.tabulation.columns import Rows
 from scstudio.core.tabulation.outline import TableChoices

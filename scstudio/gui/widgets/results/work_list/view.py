@@ -10,7 +10,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QToolBar, QToolButton, QWidget
 
 from scstudio.core.fields.units import count_of
-from scstudio.core.study.recommendations import EXPORTED, THRESHOLD_SHARE, WAITING, Status
+from scstudio.core.recommendations import EXPORTED, THRESHOLD_SHARE, WAITING, Status
 from scstudio.core.study.records import StudyData
 from scstudio.gui.widgets.basic import column, with_role
 from scstudio.gui.widgets.results.table import ResultTable
