@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 from collections.abc import Collection, Sequence
+from itertools import chain
 from types import EllipsisType
 from typing import Any
 
@@ -29,10 +30,10 @@ def chart_widget(
     selected: Collection[str] = (),
     *,
     interactive: bool = True,
-    filtered: bool = False,
+    note: str = "",
 ) -> ChartWidget:
-    """`selected` holds the ids of the stages that a chart by stage may show. A `filtered` chart says that it is."""
-    drawer = _Drawer(ChartWidget(chart.title, theme), result, theme, " · filtered" if filtered else "")
+    """`selected` holds the ids of the stages that a chart by stage may show. `note` follows the lower axis's title."""
+    drawer = _Drawer(ChartWidget(chart.title, theme), result, theme, f" · {note}" if note else "")
     if isinstance(chart, BarChart):
         drawer.bars(chart)
         drawer.widget.mark_selection(selected)
@@ -58,10 +59,12 @@ class _Drawer:
         outputs = [self._result.output(name, chart.table) for name in chart.values]
         values = np.nan_to_num([self._numbers(output) for output in outputs])
         table = self._result.tables[chart.table]
-        categories, members = table[chart.category], [[row] for row in range(0 if chart.totalled else len(table))]
+        categories, members = table[chart.category], list[list[int]]()
         if chart.totalled:
             categories, members = _gathered(categories)
-            values = np.array([values[:, each].sum(axis=1) for each in members]).reshape(-1, len(outputs)).T
+            bar_of = np.repeat(np.arange(len(members)), list(map(len, members)))
+            in_order = values[:, list(chain.from_iterable(members))]
+            values = np.array([np.bincount(bar_of, each, len(members)) for each in in_order])
         totals = np.abs(values).sum(axis=0)
         rows, filled = np.arange(len(totals)), int(np.count_nonzero(totals))
         if chart.largest:
@@ -83,7 +86,7 @@ class _Drawer:
             else:
                 right, left = np.maximum(right, widths), np.minimum(left, widths)
         names = [str(categories[row]) for row in rows]
-        self._let_bars_be_picked(table, [members[row] for row in rows])
+        self._let_bars_be_picked(table, [members[row] if members else [row] for row in rows.tolist()])
         axis = self._plot.getAxis("left")
         axis.setTextPen(self._theme.text)
         axis.setStyle(textFillLimits=[(0, 2)])
@@ -301,10 +304,11 @@ class _Drawer:
         self._plot.addItem(
             pg.ScatterPlotItem(x, y, size=9, brush=self._theme.text, pen=pg.mkPen(self._theme.panel, width=1.5))
         )
-        low, high = self._plot.vb.childrenBounds()[0] or (0, 0)
+        (low, high), (bottom, top) = (span or (0, 0) for span in self._plot.vb.childrenBounds())
         for place, here in names.items():
             # Of two that are close, the lower one's name goes under it.
-            crowded = (abs(x - place[0]) < 0.2 * np.ptp(x)) & (y > place[1]) & (y - place[1] < 0.2 * np.ptp(y))
+            crowded = (abs(x - place[0]) < 0.3 * (high - low)) & (y > place[1]) & (y - place[1] < 0.14 * (top - bottom))
+            crowded &= place[1] > bottom + 0.1 * (top - bottom)  # unless it would fall off the chart
             tag = pg.TextItem(
                 ", ".join(here),
                 self._theme.text,

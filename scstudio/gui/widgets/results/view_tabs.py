@@ -143,7 +143,8 @@ class ViewTabs(QTabWidget):
             return EmptyState("Nothing here matches the filter", "Change the filter, or clear it.")
         from scstudio.render.charts import chart_widget  # pyqtgraph would hold up the window's start
 
-        chart = chart_widget(view, narrowed or result, theme, document.selected_stages, filtered=bool(narrowed))
+        note = "" if stages is None else "filtered" if narrowed else "unfiltered"
+        chart = chart_widget(view, narrowed or result, theme, document.selected_stages, note=note)
         chart.footnote = document.filter.description if narrowed else ""
         chart.save_requested.connect(self.save_requested)
         chart.picked.connect(self._select)
