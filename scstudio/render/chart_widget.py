@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import math
 import os
 import textwrap
 from collections.abc import Callable, Collection, Sequence
@@ -25,6 +26,22 @@ _SAMPLE_WIDTH, _AXIS_WIDTH, _BELOW_AN_AXIS = 38, 70, 40
 
 
 class _Axis(pg.AxisItem):  # type: ignore[misc]
+    def resizeEvent(self, event: Any = None) -> None:
+        """A title that is wider than its axis runs on under the names, and not off the chart."""
+        super().resizeEvent(event)
+        if self.orientation == "bottom" and self.label:
+            self.label.setX(min(self.label.x(), self.width() + 16 - self.label.boundingRect().width()))
+
+    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
+        """Along the bottom, no more than have room for their figures."""
+        levels: list[tuple[float, list[float]]] = super().tickValues(low, high, size)
+        if self.orientation != "bottom" or not levels or len(levels[0][1]) < 2 or not size:
+            return levels
+        spacing, values = levels[0]
+        widest = max(map(QFontMetrics(pixel_font(11)).horizontalAdvance, self.tickStrings(values, 1, spacing)))
+        step = math.ceil((widest + 8) * abs(high - low) / (spacing * size))
+        return [(spacing * step, [value for value in values if round(value / spacing) % step == 0])]
+
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
         return [format_number(value * scale, digits=6) for value in values]
 

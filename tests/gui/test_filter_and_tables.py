@@ -143,6 +143,7 @@ def test_a_click_on_a_bar_selects_its_stage(company):
 def test_a_change_typed_on_a_group_goes_to_its_stages_once(qtbot, company):
     sheet, document = company.stage_sheet, company.document
     press(company, "Alt+4")
+    assert sheet.tools.group_button.isVisible()
     choose(sheet.tools.group_menu, "Item")
     click_cell(sheet.view, 2, sheet.rows.keys.index("lead_time"))
     QTest.keyClicks(sheet.view, "+")

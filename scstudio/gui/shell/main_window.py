@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QMainWindow, QStackedWidget
 
 from scstudio.core.problems import InputError
@@ -49,7 +49,7 @@ from scstudio.gui.state.preferences import Preferences
 from scstudio.gui.state.recovery import Recovery
 from scstudio.gui.state.runs import Runs
 from scstudio.gui.state.what_if_session import Session
-from scstudio.gui.widgets.basic import Banner, column, panel, row, splitter, with_role
+from scstudio.gui.widgets.basic import Banner, column, panel, row, scrolling, splitter, with_role
 from scstudio.host.plugin_store import in_safe_mode
 from scstudio.host.registry import Registry
 
@@ -121,6 +121,9 @@ class MainWindow(QMainWindow):
     def toggle_start_page(self) -> None:
         self.show_start_page(not self.start_page.isVisible())
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._folds.fit_to(self.width())
+
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
             event.acceptProposedAction()
@@ -161,7 +164,10 @@ class MainWindow(QMainWindow):
         middle = panel(
             column(self.disk_banner, with_role(panel(self.canvas_bar), "strip"), self.canvas, self.playback, spacing=0)
         )
-        side = panel(column(self.stage_palette, self.outline, margin=10))
+        side = scrolling(panel(column(self.stage_palette, self.outline, margin=10)))
+        # Less than their contents ask for, so that the window fits a small screen at 150%.
+        side.setMinimumWidth(184)
+        middle.setMinimumWidth(430)
         top = splitter(Qt.Orientation.Horizontal, (side, 184, 0), (middle, 900, 1), (self.inspector, 310, 0))
         self._whole = whole = splitter(Qt.Orientation.Vertical, (top, 480, 3), (self.tabs, 300, 1))
         self._folds = PanelFolds(whole, side, self.inspector, self.tabs)

@@ -9,6 +9,7 @@ from scstudio.gui.shell.commands.registry import Commands
 from scstudio.gui.shell.panel_tabs import PanelTabs
 
 _ANY_HEIGHT = 16_777_215
+_WIDTH_FOR_THREE_PANELS = 1000
 
 
 class PanelFolds(QObject):
@@ -18,6 +19,7 @@ class PanelFolds(QObject):
         super().__init__(whole)
         self._whole, self._side, self._inspector, self._tabs = whole, side, inspector, tabs
         self._open_sizes: list[int] = []
+        self._narrow = False
 
     def add_commands(self, commands: Commands, menu: QMenu) -> None:
         self._actions = actions = commands.actions
@@ -39,6 +41,12 @@ class PanelFolds(QObject):
         actions["go-inspector"].triggered.connect(self.show_inspector)
         actions["go-results"].triggered.connect(self.show_tabs)
         actions["find"].triggered.connect(self.show_side)
+
+    def fit_to(self, width: int) -> None:
+        """The left panel folds as the window gets narrow, and comes back as it widens."""
+        if (narrow := width < _WIDTH_FOR_THREE_PANELS) != self._narrow:
+            self._narrow = narrow
+            self._actions["fold-side"].setChecked(narrow)
 
     def show_tabs(self) -> None:
         self._actions["fold-tabs"].setChecked(False)

@@ -28,6 +28,7 @@ class OutlineModel(QAbstractTableModel):
 
     outline: Outline
     naming = 1
+    can_be_grouped = True
 
     def __init__(self, choices: TableChoices, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -99,7 +100,7 @@ class OutlineModel(QAbstractTableModel):
         texts = [self.row_text(row, column) for row in rows]
         if column < self.naming and (names := self.column(output.name)):
             texts.append(names.longest_text)
-        if output.totalled_by == "sum" and any(self.row_ids()):
+        if output.totalled_by == "sum" and self.can_be_grouped:
             digits = max((len(text.partition(" ")[0].partition(".")[0]) for text in texts), default=0)
             texts.insert(0, "0" * (digits + len(str(len(self.outline.rows)))))
         if column == 0 and self.outline.groups:

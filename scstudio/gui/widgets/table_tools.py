@@ -37,7 +37,7 @@ class TableTools(QWidget):
         self._rows = rows
         self.setVisible(rows is not None)
         if rows:
-            self.group_button.setVisible(any(rows.row_ids()))
+            self.group_button.setVisible(rows.can_be_grouped)
             name = rows.choices.group_by
             by = next((each.label for each in rows.groupings() if each.name == name), "") if name else ""
             self.group_button.setText(without_mnemonic(f"By {by[:24]}") if by else "Group")

@@ -50,6 +50,7 @@ class ResultRows(OutlineModel):
         others = [output for output in result.shown_columns(view.table) if output.name not in self._usual]
         self.offered = [*own[: self.naming], *self._labels, *own[self.naming :], *others]
         ids = self.table.stage_ids or self.table.link_ids
+        self.can_be_grouped = bool(ids)
         self._repeated_ids = Column(ids) if len(set(ids)) < len(ids) else None
         self._columns = {name: Column(values) for name, values in self.table.columns.items()}
         self._flags = self.table[view.flag] if view.flag else None
@@ -151,7 +152,7 @@ class ResultRows(OutlineModel):
         return explained(output.label, self._help(output)) if role == _Role.ToolTipRole else None
 
     def _help(self, output: Output) -> str:
-        if not any(self.row_ids()) or output.totalled_by == "none":
+        if not self.can_be_grouped or output.totalled_by == "none":
             return output.help
         weight = self.result.output(output.weight, output.table).label.lower()
         weighted = f", weighted by {weight}" if output.weight else ""

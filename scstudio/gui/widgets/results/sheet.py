@@ -17,7 +17,8 @@ from scstudio.gui.widgets.results.headline import HeadlinePanel
 from scstudio.gui.widgets.results.notices import NoticeStrip
 from scstudio.gui.widgets.results.view_tabs import ViewTabs
 
-_HEIGHT_FOR_TWO_TIERS = 520
+# A narrow sheet has more need of them.
+_HEIGHT_FOR_TWO_TIERS, _HEIGHT_IF_NARROW, _NARROW = 520, 380, 1100
 
 
 class ResultSheet(QWidget):
@@ -55,7 +56,8 @@ class ResultSheet(QWidget):
             self._share_out()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        wanted = Qt.Orientation.Vertical if self.height() >= _HEIGHT_FOR_TWO_TIERS else Qt.Orientation.Horizontal
+        needed = _HEIGHT_IF_NARROW if self.width() < _NARROW else _HEIGHT_FOR_TWO_TIERS
+        wanted = Qt.Orientation.Vertical if self.height() >= needed else Qt.Orientation.Horizontal
         if wanted != self.splitter.orientation():
             self.splitter.setOrientation(wanted)
             self._share_out()
