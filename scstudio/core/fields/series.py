@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _HEAD = re.compile(rf"({'|'.join(PERIODS)})s?(?: from (\d{{4}}-\d\d-\d\d(?:T\d\d)?))?: ", re.ASCII)
 _QUANTITIES = re.compile(r"(?:(?:\d{1,15}+(?:\.\d++)?+(?:e-\d{1,3})?+|\?)(?: |\Z))++", re.ASCII)
+_DIGITS_TO_ZERO = bytes.maketrans(b"123456789", b"0" * 9)
 _MEND = "Write it like 'weeks from 2026-01-05: 3 0 12', with no negative number, and ? where one is not known."
 
 
@@ -71,9 +72,15 @@ class TimeSeries:
 def parse_series(text: str, *, validated: bool = False) -> TimeSeries:
     """Text that was `validated` before is only split."""
     head = _HEAD.match(text)
-    if not head or not (validated or _QUANTITIES.fullmatch(text, head.end())):
+    if not head or not (validated or _is_whole_numbers(text[head.end() :]) or _QUANTITIES.fullmatch(text, head.end())):
         raise BadValueError("It is not a series of quantities.", _MEND)
     try:
         return TimeSeries(head[1], datetime.fromisoformat(head[2]) if head[2] else None, text[head.end() :].rstrip())
     except ValueError:
         raise BadValueError(f"{head[2]} is not a date.", _MEND) from None
+
+
+def _is_whole_numbers(text: str) -> bool:
+    """The usual case, which this finds several times as fast as the pattern does."""
+    shape = text.encode(errors="replace").translate(_DIGITS_TO_ZERO)
+    return shape[:1] == b"0" and not shape.translate(None, b"0 ") and b"  " not in shape and b"0" * 16 not in shape
