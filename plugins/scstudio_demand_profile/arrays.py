@@ -12,13 +12,19 @@ from scstudio.api import Floats, Ints
 Flags = NDArray[np.bool_]
 
 
+def zero_if_unknown(values: Floats) -> Floats:
+    """Several times as fast as `np.nan_to_num`, which looks for infinities too."""
+    return np.where(np.isnan(values), 0.0, values)
+
+
 def known_count(values: Floats) -> Ints:
     return np.asarray((~np.isnan(values)).sum(axis=0))
 
 
 def known_mean(values: Floats) -> Floats:
     """0 where nothing is known."""
-    return np.asarray(np.nansum(values, axis=0) / np.maximum(known_count(values), 1))
+    known = ~np.isnan(values)
+    return np.asarray(np.where(known, values, 0.0).sum(axis=0) / np.maximum(known.sum(axis=0), 1))
 
 
 def known_variance(values: Floats) -> Floats:
@@ -43,10 +49,12 @@ def periods_of(values: NDArray[Any]) -> Ints:
 
 def at(values: NDArray[Any], periods: Ints) -> NDArray[Any]:
     """Each series' values in its own `periods`. The first and last rows stand for those before and after them."""
-    return np.asarray(values[np.clip(periods, 0, len(values) - 1), np.arange(values.shape[1])])
+    rows, width = np.clip(periods, 0, len(values) - 1), values.shape[1]
+    return np.asarray(values.take(rows * width + np.arange(width)))
 
 
-def window_totals(values: Floats, starts: Ints, lengths: Ints | int) -> Floats:
-    """Each series' totals over windows of periods. What is not known counts as 0."""
-    running = np.concatenate([np.zeros((1, values.shape[1])), np.nancumsum(values, axis=0)])
-    return np.asarray(at(running, starts + lengths) - at(running, starts))
+def window_totals(values: Floats, lengths: Ints | int) -> Floats:
+    """Each series' total over so many periods, from each period on. What is not known counts as 0."""
+    running = np.zeros((len(values) + 1, values.shape[1]))
+    np.cumsum(zero_if_unknown(values), axis=0, out=running[1:])
+    return np.asarray(at(running, periods_of(values) + lengths) - running[:-1])

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scstudio.api import Floats, LineChart, Output
-from scstudio_demand_profile.arrays import at, only, periods_of
+from scstudio_demand_profile.arrays import at, only, periods_of, zero_if_unknown
 from scstudio_demand_profile.histories import History
 from scstudio_demand_profile.profiles import Profile
 
@@ -84,7 +84,7 @@ class HistoryChart:
     def _store(self, name: str, rows: list[int], values: Floats) -> None:
         if name not in self._values:
             self._values[name] = np.zeros((len(self._rows), len(self._time)), np.float32)
-        self._values[name][rows] = np.nan_to_num(values).T
+        self._values[name][rows] = zero_if_unknown(values).T
 
     def _flags(self, name: str) -> NDArray[np.bool_]:
         if name not in self._known:

@@ -30,6 +30,8 @@ def check(network: Network, settings: Settings) -> Iterator[Problem]:
 
 
 def _ends_after_the_calendar(history: TimeSeries) -> bool:
+    if history.start is None or history.start.year + len(history.text) < 9999:  # no period is longer than a year
+        return False
     try:
         history.start_of(len(history))
     except (ValueError, OverflowError):

@@ -19,9 +19,8 @@ FEWEST_SALES = 24
 
 def errors_of_totals(forecast_totals: Floats, sales: Floats, errors: Floats, horizon: Ints) -> Floats:
     """From each period, the error of the total over the horizon, where all of those periods have a one-step error."""
-    origins = periods_of(sales)
-    complete = window_totals(1.0 * ~np.isnan(errors), origins, horizon) == horizon
-    return only(forecast_totals - window_totals(sales, origins, horizon), complete)
+    complete = window_totals(1.0 * ~np.isnan(errors), horizon) == horizon
+    return only(forecast_totals - window_totals(sales, horizon), complete)
 
 
 def expected_inflation(gain: Floats, periods: Ints, horizon: Ints) -> Floats:

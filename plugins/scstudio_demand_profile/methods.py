@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scstudio.api import Floats
-from scstudio_demand_profile.arrays import known_mean
+from scstudio_demand_profile.arrays import known_mean, zero_if_unknown
 
 # A smoothed season keeps at most so many harmonics, and is then trusted like so many raw seasons.
 _MOST_HARMONICS, _SMOOTHED_WEIGHT = 4, 4
@@ -36,9 +36,15 @@ class Track(NamedTuple):
     first_unseen: int = 1
 
 
+def mean(sales: Floats) -> Track:
+    """Of all periods so far."""
+    level = np.zeros((len(sales) + 1, 1, sales.shape[1]))
+    level[1:, 0] = zero_if_unknown(sales).cumsum(axis=0) / np.maximum((~np.isnan(sales)).cumsum(axis=0), 1)
+    return Track(level)
+
+
 def exponential_smoothing(sales: Floats, alphas: Sequence[float]) -> Track:
-    """With α = 0, it is the mean of all periods so far."""
-    known, quantities = ~np.isnan(sales), np.nan_to_num(sales)
+    known, quantities = ~np.isnan(sales), zero_if_unknown(sales)
     averaging = 1 / np.maximum(known.cumsum(axis=0), 1)
     alpha = _by_variant(alphas)
     level = np.zeros((len(sales) + 1, len(alphas), sales.shape[1]))
@@ -64,7 +70,7 @@ def tsb(sales: Floats, alpha: float, betas: Sequence[float]) -> Track:
 
 def holt(sales: Floats, alphas: Sequence[float], betas: Sequence[float]) -> Track:
     """With α = β = 0, it is the least-squares line through all periods so far."""
-    known, quantities = ~np.isnan(sales), np.nan_to_num(sales)
+    known, quantities = ~np.isnan(sales), zero_if_unknown(sales)
     count = np.maximum(known.cumsum(axis=0), 1)
     level_gain, trend_gain = (4 * count - 2) / (count * (count + 1)), 6 / (count * (count + 1))
     has_slope = count > 1
@@ -85,13 +91,13 @@ def holt_winters(
     The first season gives the indices, which a `smoothed` variant cuts down to their slowest waves. The start of the
     second season, set against the start of the first, gives the slope.
     """
-    known, quantities = ~np.isnan(sales), np.nan_to_num(sales)
+    known, quantities = ~np.isnan(sales), zero_if_unknown(sales)
     overlap = max(2, length // 4) if any(betas) else 0
     slope = known_mean(sales[length : length + overlap] - sales[:overlap]) / length
     flattened = sales[:length] - slope * np.arange(-length, 0)[:, None]
     level, trend = np.zeros((2, len(sales) + 1, len(alphas), sales.shape[1]))
     level[length], trend[length] = known_mean(flattened), slope
-    indices = np.nan_to_num(flattened - level[length, 0])
+    indices = zero_if_unknown(flattened - level[length, 0])
     season = np.zeros((len(sales) + length, *level.shape[1:]))
     smooth = _slowest_waves(indices)
     season[length : 2 * length] = np.stack([smooth if each else indices for each in smoothed], axis=1)

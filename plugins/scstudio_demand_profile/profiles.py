@@ -175,7 +175,7 @@ class Profile:
         self.beats_company = measured & (ours < theirs)
         wanted: Flags = {"always": measured, "better": theirs <= ours, "never": ~measured}[use]
         self.on_company_error = measured & wanted
-        totals = window_totals(forecasts, periods_of(sales), horizon)
+        totals = window_totals(forecasts, horizon)[: len(sales)]
         of_totals = lead_time.errors_of_totals(totals, sales, errors, horizon)
         expected = 1 + (horizon - 1) * ratio(known_mean(errors) ** 2, known_mean(errors**2))  # a bias adds up
         variance = self.company_error**2 * lead_time.inflation(errors, of_totals, horizon, expected, sales)

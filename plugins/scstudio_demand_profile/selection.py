@@ -22,6 +22,7 @@ from scstudio_demand_profile.arrays import (
     periods_of,
     ratio,
     window_totals,
+    zero_if_unknown,
 )
 from scstudio_demand_profile.lead_time import errors_of_totals
 from scstudio_demand_profile.methods import Track
@@ -85,11 +86,11 @@ class Forecaster:
 
     def totals(self, horizon: Ints) -> Floats:
         """From each period of the history, the forecast of the total over the `horizon`."""
-        origins, (cycles, rest) = periods_of(self.errors), np.divmod(horizon, self.season_length)
+        cycles, rest = np.divmod(horizon, self.season_length)
         totals = horizon * (self.level[:-1] + (horizon - 1) / 2 * self.trend[:-1])
         if self.season.any():
-            totals += cycles * window_totals(self.season, origins, self.season_length)
-            totals += window_totals(self.season, origins, rest)
+            totals += cycles * window_totals(self.season, self.season_length)[: len(totals)]
+            totals += window_totals(self.season, rest)[: len(totals)]
         return np.asarray(np.maximum(totals, 0))
 
 
@@ -107,7 +108,7 @@ def choose(sales: Floats, intermittent: Flags, season_length: int, horizon: Ints
     known, everyone = ~np.isnan(sales), np.arange(sales.shape[1])
     warm_up = np.clip(known.sum(axis=0) // 5, 1, _LONGEST_WARM_UP)
     unseen = only(sales, known.cumsum(axis=0) > warm_up)
-    mean = _Candidate(MEAN, everyone, methods.exponential_smoothing(sales, [0]), [0])
+    mean = _Candidate(MEAN, everyone, methods.mean(sales), [0])
     variants, mean_errors = _best_variants(mean.track, unseen)
     chosen = _forecaster(mean, variants, mean_errors.copy(), everyone, season_length)
     for candidate in _candidates(sales, intermittent, season_length, _may_have_pattern(sales, season_length)):
@@ -126,7 +127,7 @@ def _may_have_pattern(sales: Floats, season_length: int) -> Flags:
 
     Where none of those holds, no method can beat the mean, and trying them would take most of the time.
     """
-    centred, periods = np.nan_to_num(sales - known_mean(sales)), known_count(sales)
+    centred, periods = zero_if_unknown(sales - known_mean(sales)), known_count(sales)
 
     def covariance(lag: int) -> Floats:
         return np.asarray(np.einsum("ts,ts->s", centred[lag:], centred[: max(len(centred) - lag, 0)]))
@@ -165,7 +166,7 @@ def _best_variants(track: Track, unseen: Floats) -> tuple[Ints, Floats]:
     """Each series' variant of least squared error, and that variant's errors."""
     forecasts = track.level[:-1] if track.season is None else track.level[:-1] + track.season[: len(unseen)]
     counted = ~np.isnan(unseen) & (periods_of(unseen) >= track.first_unseen)
-    errors = np.maximum(forecasts, 0) - np.nan_to_num(unseen)[:, None]
+    errors = np.maximum(forecasts, 0) - zero_if_unknown(unseen)[:, None]
     errors *= counted[:, None]
     variants = np.einsum("tvs,tvs->vs", errors, errors).argmin(axis=0)
     return variants, only(errors[:, variants, np.arange(len(variants))], counted)

@@ -19,7 +19,7 @@ SPARSE = (RNG.random(120) < 0.3) * RNG.integers(1, 30, 120)
 @pytest.mark.parametrize(
     ("theirs", "ours", "sales"),
     [
-        (models.HistoricAverage(), lambda sales: methods.exponential_smoothing(sales, [0]), REGULAR),
+        (models.HistoricAverage(), methods.mean, REGULAR),
         (models.SimpleExponentialSmoothing(0.35), lambda sales: methods.exponential_smoothing(sales, [0.35]), REGULAR),
         (models.CrostonSBA(), lambda sales: methods.croston_sba(sales, [0.1]), SPARSE),
         (models.TSB(0.1, 0.05), lambda sales: methods.tsb(sales, 0.1, [0.05]), SPARSE),

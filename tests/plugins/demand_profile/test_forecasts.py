@@ -58,6 +58,7 @@ def test_croston_and_tsb_worked_by_hand():
 @pytest.mark.parametrize(
     "method",
     [
+        methods.mean,
         lambda sales: methods.exponential_smoothing(sales, [0.2]),
         lambda sales: methods.croston_sba(sales, [0.1]),
         lambda sales: methods.tsb(sales, 0.1, [0.1]),
