@@ -174,6 +174,15 @@ def test_upstream_the_textbook_rule_pools_its_customers_and_a_plan_replaces_toda
     assert any("There is none at 'DC'" in notice for notice in result.notices)
 
 
+def test_with_a_second_model_the_textbook_rule_orders_in_that_plans_lots():
+    result = shops(order_quantity=500).backtest("safety-stock", 12, then="replenishment", history=False)
+    stages = result.tables["stages"]
+    assert result.model == "replenishment" and stages["order_quantity"] == [500] * 3
+    # Both open at the same random points of the order cycle, so their stocks differ by about their reorder points.
+    apart = (np.ceil(textbook_levels(Z95)) - stages["reorder_point"]) * COSTS
+    assert np.subtract(stages["textbook_stock_value"], stages["stock_value"]) == pytest.approx(apart, rel=0.15)
+
+
 def test_the_fit_is_the_one_that_the_study_has():
     study = shops()
     assert not refitting.uses_forecast(study._data)

@@ -103,8 +103,10 @@ def _add_rules(result: Result, found: Findings) -> None:
             today = "" if prefix or not found.current else f"current_{output.name}"
             result.outputs += (replace(output, name=prefix + output.name, label=label, today=today),)
     result.tables["rules"] = Table.of_rows(rows)
+    # The textbook rule's line is named at its low end, where no other rule's name is in the way.
+    marked = [*rows[:-1], {"name": "Textbook rule", **found.curve[0]._asdict()}]
     result.tables["points"] = Table.of_rows(
-        [{"name": row["name"], "x": row["stock_value"], "y": row["on_time_rate"]} for row in rows]
+        [{"name": row["name"], "x": row["stock_value"], "y": row["on_time_rate"]} for row in marked]
     )
     result.outputs += (
         Output("name", "Rule", table="rules"),

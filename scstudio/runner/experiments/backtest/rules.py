@@ -106,5 +106,6 @@ def _allowed_wait(stage: Stage) -> float:
 def _lot(planned: Values) -> float:
     if planned.get("base_stock") is not None or planned.get("reorder_point") is None:
         return 0.0
-    gap = planned.get("order_up_to", planned["reorder_point"]) - planned["reorder_point"]
-    return float(planned.get("order_quantity") or gap)
+    if "order_up_to" in planned:
+        return float(planned["order_up_to"] - planned["reorder_point"])
+    return float(planned.get("order_quantity", 0))
