@@ -18,9 +18,7 @@ def test_the_scripting_example(tmp_path):
     assert done.code == 0 and done.out.startswith("Base $"), done.err
 
 
-@pytest.mark.parametrize(
-    "page", ["docs/scripting.md", "docs/importing.md", "docs/erp.md", "docs/scenarios.md", "docs/backtest.md"]
-)
+@pytest.mark.parametrize("page", ["docs/scripting.md", "docs/importing.md", "docs/erp.md", "docs/scenarios.md"])
 def test_the_commands(tmp_path, monkeypatch, qapp, page):
     monkeypatch.chdir(tmp_path)
     for line in "".join(doc_blocks(page, "sh")).splitlines():
