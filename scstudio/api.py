@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from scstudio.core.declarations.formats import ExportContext, Exporter, ImportContext, Importer, Pictures
 from scstudio.core.declarations.model import (
+    ByParts,
     CheckedBy,
     Comparison,
     Context,
@@ -86,6 +87,7 @@ __all__ = [
     "TABLE_OPTIONS",
     "BadValueError",
     "BarChart",
+    "ByParts",
     "CheckedBy",
     "Comparison",
     "Context",

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import functools
-import hashlib
 import threading
 import time
 import traceback
@@ -26,6 +25,7 @@ from scstudio.host.decisions import apply_decisions
 from scstudio.host.loading import load_object
 from scstudio.host.registry import installed
 from scstudio.host.verification import add_comparison
+from scstudio.runner.by_parts import generator_for, solve_by_parts
 from scstudio.runner.cache.parts import PartCache
 from scstudio.runner.jobs import Interim, Job, Listener, Progress
 from scstudio.runner.parts import solve_parts
@@ -86,7 +86,7 @@ def load_solver(model_id: str) -> Any:
         load_solver(model.tunes_on)
     if model.warm_up:
         load_object(model.warm_up)()
-    return solver
+    return functools.partial(solve_by_parts, model, model.by_parts) if model.by_parts else solver
 
 
 class _RunContext:
@@ -113,11 +113,7 @@ class _RunContext:
         self._listener(Interim(self.labelled(result)))
 
     def rng(self, *key: str | int) -> Generator:
-        import numpy as np
-
-        parts = [part if isinstance(part, str) else int(part) for part in key]
-        digest = hashlib.blake2b(ascii([self._seed, *parts]).encode(), digest_size=16).digest()
-        return np.random.default_rng(int.from_bytes(digest, "little"))
+        return generator_for(self._seed, key)
 
     def run(self, model_id: str, settings: Settings | None = None, changes: Decisions | None = None) -> Result:
         registry = installed()

@@ -73,6 +73,11 @@ class _Examination:
         if results:
             offered = {name for result in results for name in (*result.metrics, *result.tables)}
             self.faults += [
+                f"{model.id}: by_parts adds up {name!r}, which no example gives."
+                for name in (model.by_parts.totals if model.by_parts else ())
+                if name not in offered
+            ]
+            self.faults += [
                 f"{model.id}: a view asks for {name!r}, which no example gives."
                 for name in optional_parts(model.views)
                 if name not in offered

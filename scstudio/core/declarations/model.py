@@ -100,6 +100,28 @@ class StageAction:
 
 
 @dataclass(frozen=True, kw_only=True)
+class ByParts:
+    """Says that a model's answer for one connected part of a network does not depend on the other parts.
+
+    The host then calls the solver on each part, as `Context.map_parts` does, and joins the results. Tables and
+    decisions are put together, and the metrics named in `totals` are added. Any other metric, the summary and the
+    result's own views are kept only if all the parts agree on them; series and samples only if there is one part.
+    `finish(result, parts, network, settings) -> Result` may then add what is missing, from the parts' own results.
+
+    The check still sees the whole network. The solver cannot call `Context.run`, and its random numbers also depend on
+    the name of its part's first stage.
+    """
+
+    totals: tuple[str, ...] = ()
+    finish: str = ""
+
+    def __post_init__(self) -> None:
+        require_texts(self, "finish")
+        if not isinstance(self.totals, tuple | list) or not all(isinstance(name, str) for name in self.totals):
+            raise TypeError("ByParts.totals must be a tuple of metrics' names.")
+
+
+@dataclass(frozen=True, kw_only=True)
 class Model:
     """A question that can be asked of a network.
 
@@ -140,6 +162,7 @@ class Model:
     stage_actions: tuple[StageAction, ...] = ()
     checked_by: CheckedBy | None = None
     replay: Replay | None = None
+    by_parts: ByParts | None = None
     rank: int = 100
     topic: str = ""
     values_version: int = 1
@@ -159,6 +182,8 @@ class Model:
                 raise TypeError(f"{self.id}: {part} must be a tuple of {getattr(kind, '__name__', 'View')} objects.")
         if not isinstance(self.rank, int):
             raise TypeError(f"{self.id}: rank must be a whole number.")
+        if not isinstance(self.by_parts, ByParts | None):
+            raise TypeError(f"{self.id}: by_parts must be a ByParts.")
         if not isinstance(self.checked_by, CheckedBy | None):
             raise TypeError(f"{self.id}: checked_by must be a CheckedBy.")
         for scope in SCOPES:
