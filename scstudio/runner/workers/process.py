@@ -98,11 +98,16 @@ def _next_event(events: queue.SimpleQueue[Event]) -> Event:
             return events.get(timeout=0.5)
 
 
+# Work is spread over processes. A BLAS library's own threads would only spin on the cores that the other workers need.
+_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1")
+
+
 class _Process:
     def __init__(self) -> None:
         self._popen = subprocess.Popen(
             # -P keeps the current folder, which may be a stranger's download, off the import path.
             [sys.executable, "-P", "-m", "scstudio.runner.worker_main"],
+            env={**_ONE_THREAD, **os.environ},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             start_new_session=True,
