@@ -21,6 +21,7 @@ MODEL = Model(
     warm_up=f"{__name__}.solver:warm_up",
     tunes_on=SIMULATOR,
     opens=("erp",),
+    meets_targets=True,
     stage_fields=STAGE_FIELDS,
     link_fields=LINK_FIELDS,
     settings=SETTINGS,

@@ -68,7 +68,7 @@ class Report:
             },
             series=self._saw_teeth(),
             decisions=self._decisions(),
-            summary=summary_of(metrics, self._settings, self._network.units, stages["stock_value_change"]),
+            summary=summary_of(self._network, self._settings, metrics, stages["stock_value_change"]),
             notices=list(notices(self._network, self._settings, plan, stages["shortfall"])),
             status=status,
             caution=caution,

@@ -78,6 +78,10 @@ class Registry:
             raise InputError(Problem(f"There is no model called {quote(model_id)}.", mend))
         return self.models[model_id]
 
+    def remedy_for(self, model_id: str) -> Model | None:
+        """The model that can make this one's plan meet its targets."""
+        return next((each for each in self.models.values() if each.meets_targets and each.id != model_id), None)
+
     def note_fault(self, model_id: str, part: str, reason: str = "") -> None:
         """A third-party model counts as broken from when a part of it fails until that part works again."""
         if model_id in self.origins and not self.origins[model_id].built_in:

@@ -53,7 +53,7 @@ def planned_name(metric: str) -> str:
     return f"{metric}_as_planned"
 
 
-def add_comparison(result: Result, plan: Result, check: CheckedBy) -> None:
+def add_comparison(result: Result, plan: Result, check: CheckedBy, remedy: Model | None = None) -> None:
     """Add to the checker's result a table of planned beside simulated, by stage, and lead with what was promised."""
     planned, found = plan.tables.get("stages"), result.tables.get("stages")
     if planned is None or found is None:
@@ -75,6 +75,8 @@ def add_comparison(result: Result, plan: Result, check: CheckedBy) -> None:
     if checked:
         _lead_with_promises(result, promises, pairs)
         result.summary = _advice(result, promises, pairs)
+        if missed and remedy:
+            result.summary += f" The model {quote(remedy.title)}, run on this plan, sets levels that meet the targets."
         verdict = f"{missed:,} of {count_of(checked, 'promise')} missed" if missed else "the plan keeps its promises"
         result.status, result.caution = f"{verdict} · {result.status}".strip(" ·"), result.caution or bool(missed)
     if check.cost and check.cost[0] in plan.metrics:

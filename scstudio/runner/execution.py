@@ -153,5 +153,5 @@ class _RunContext:
         result.outputs = (*self._model.outputs, *result.outputs)
         plan = self._job.plan
         if plan and (check := installed().model(plan.model).checked_by) and check.model == result.model:
-            add_comparison(result, plan, check)
+            add_comparison(result, plan, check, installed().remedy_for(plan.model))
         return result

@@ -141,7 +141,8 @@ class Model:
     A shared field that is filled in, but is neither among the inputs nor in `unaffected_by`, earns a notice.
     Models are listed by `rank`, the lowest first, and a new study starts with the first. The start page groups them
     under their `topic`, a short heading. Give the same words as another model to stand beside it. What is imported
-    in one of the formats that a model `opens`, by their ids, starts in that model.
+    in one of the formats that a model `opens`, by their ids, starts in that model. One that `meets_targets` is offered
+    where the check of another's plan finds misses, and is run with that plan in force.
     """
 
     id: str
@@ -171,6 +172,7 @@ class Model:
     sample_paths: str = ""
     tunes_on: str = ""
     opens: tuple[str, ...] = ()
+    meets_targets: bool = False
 
     def __post_init__(self) -> None:
         require_id(self.id)
