@@ -20,7 +20,7 @@ from scstudio.files.opening import read_input
 from scstudio.files.writing import write_output
 from scstudio.host.registry import installed
 
-EXAMPLE = Path(__file__).parent.parent / "plugins/scstudio_safety_stock/examples/distributor.scstudy"
+EXAMPLE = Path(__file__).parent.parent / "plugins/scstudio_replenishment/examples/distributor.scstudy"
 ITEMS, WEEKS, FIRST_MONDAY = 200, 104, date(2024, 1, 1)
 HUB = "Central DC"
 # Each branch's transit days, freight, region and share of the sales.
@@ -79,7 +79,7 @@ def write_export(folder: Path) -> None:
 
 def write_example(folder: Path) -> None:
     study = read_input(str(folder), installed()).study
-    study.title, study.model, study.source = "A hardware distributor", "safety-stock", None
+    study.title, study.source = "A hardware distributor", None
     study.description = (
         "Invented data: 200 items at a central DC and three branches, with two years of weekly sales. Garden and "
         "heating goods are seasonal, and spares are slow. Today, every location holds two weeks of safety stock."

@@ -1,6 +1,6 @@
 """Reorder points and order quantities that deliver their service, in any acyclic network."""
 
-from scstudio.api import CheckedBy, Comparison, Model, hookimpl
+from scstudio.api import CheckedBy, Comparison, Example, Model, hookimpl
 from scstudio_replenishment.inputs import LINK_FIELDS, SETTINGS, STAGE_FIELDS
 from scstudio_replenishment.outputs import OUTPUTS, VIEWS
 
@@ -36,6 +36,20 @@ MODEL = Model(
             Comparison(planned="average_on_hand", simulated="average_on_hand"),
         ),
         settings=(("time_step", "simulation_step"),),
+    ),
+    examples=(
+        Example(
+            name="distributor",
+            title="A hardware distributor",
+            question="With 200 items and two weeks of safety stock everywhere, what should the reorder points be?",
+            file=f"{__name__}:examples/distributor.scstudy",
+        ),
+        Example(
+            name="pallets-and-shops",
+            title="Pallets and shops",
+            question="A DC buys by the pallet for three shops. How low can its reorder point go?",
+            file=f"{__name__}:examples/pallets-and-shops.scstudy",
+        ),
     ),
 )
 

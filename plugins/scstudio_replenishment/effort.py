@@ -25,7 +25,7 @@ class Effort(NamedTuple):
     def of(cls, network: Network, factor: float) -> Effort:
         work = len(network.stages) + len(network.links) / 4
         steps = min(max(_WORK_FOR_A_STUDY / work, _FEWEST_STEPS), _MOST_STEPS) * factor
-        return cls(2 ** round(math.log2(steps)))
+        return cls(2 ** round(math.log2(max(steps, _FEWEST_STEPS / 4))))
 
     @property
     def points(self) -> int:

@@ -51,7 +51,7 @@ SETTINGS = (
                "Enter 0 if your ERP cannot load that."),
     Field("time_step", "Time step", unit="{periods}", minimum=1e-6, blank="the simulation step", advanced=True,
           help="Lead times are rounded up to whole steps. 0.5 allows half periods."),
-    Field("effort", "Simulation effort", default=1, minimum=0.25, maximum=64, advanced=True,
-          help="4 simulates four times as long, for closer service and slightly less stock."),
+    Field("effort", "Simulation effort", default=1, minimum=0.01, maximum=64, advanced=True,
+          help="4 simulates four times as long, for closer service and slightly less stock. 0.25 is quicker."),
 )
 # fmt: on
