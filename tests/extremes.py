@@ -16,7 +16,7 @@ from scstudio.runner.workers.process import Worker
 
 SIZES = [0, 1e-300, 1e-15, 1e-6, 0.5, 1, 2, 1e3, 1e6, 1e9, 1e15, -1, -1e15]
 # Where they are not what is being tried, these keep a run short.
-BRIEF = {"periods": 300, "replications": 2, "time_limit": 1}
+BRIEF = {"periods": 300, "replications": 2, "time_limit": 1, "effort": 0.01}
 SILENCE = 60
 ACCEPTABLE = FINISHED, REFUSED, CUT_SHORT = "finished", "refused", "cut short"
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from scstudio.api import Network, Problem, Settings, Stage, load_object
-from scstudio_replenishment.demand import gross_usage, loses_sales, outside_moments
+from scstudio_replenishment.demand import good_output, gross_usage, loses_sales, outside_moments
 from scstudio_replenishment.ordering import USUAL_POLICIES
 from scstudio_replenishment.targets import least_fill_rate
 
@@ -47,8 +47,7 @@ def _capacity_problems(network: Network, settings: Settings) -> Iterator[Problem
         needed[index] = served + sum(gross_usage(link) * needed[link.target.index] for link in stage.outbound)
         if stage["capacity"] is None or not needed[index]:
             continue
-        good_share = stage["yield_rate"] / (1 + stage["outage_chance"] * stage["outage_length"])
-        most, varies = stage["capacity"] * good_share, any(each["demand_std"] for each in network.stages[index:])
+        most, varies = good_output(stage), any(each["demand_std"] for each in network.stages[index:])
         if most < needed[index] or (most == needed[index] and varies):
             message = (
                 f"No stock can meet the target, because the capacity gives {units.text(most, 'units a {period}')} and "
@@ -56,7 +55,9 @@ def _capacity_problems(network: Network, settings: Settings) -> Iterator[Problem
                 f"{units.text(most / demanded[index], '%')} of demand can be served"
                 + (", with nothing to spare for catching up." if most >= demanded[index] else ".")
             )
-            least = units.text(needed[index] / good_share, "units a {period}")
+            least = units.text(
+                needed[index] * (stage["capacity"] / most if most else 1 / stage["yield_rate"]), "units a {period}"
+            )
             yield stage.problem("capacity", message, f"Raise the capacity above {least}, or add another source.")
 
 

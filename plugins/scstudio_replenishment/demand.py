@@ -38,6 +38,11 @@ def gross_usage(link: Link) -> float:
     return float(link.usage / link.target["yield_rate"])
 
 
+def good_output(stage: Stage) -> float:
+    """The most good units a period that a stage with a capacity can make in the long run."""
+    return float(stage["capacity"] * stage["yield_rate"] / (1 + stage["outage_chance"] * stage["outage_length"]))
+
+
 def loses_sales(stage: Stage) -> bool:
     return bool(stage["unmet_demand"] == "lost" and (stage.has_demand or stage["demand_history"]))
 

@@ -50,7 +50,7 @@ class Estimate:
         self._runner, steps = runner, runner.paths.steps
         mean = np.array([flow.mean for flow in flows]) / steps
         self._scale = np.where(mean > 0, mean, 1.0)
-        moments = _moments(network, flows, runner, blocks)
+        moments = _moments(network, flows, runner.without_overload(flows), blocks)
         self._shortfall = moments.mean
         self._stages, self._links = _records(network, moments, mean, self._scale, goals, runner)
         self._found = np.zeros((len(mean), 6))

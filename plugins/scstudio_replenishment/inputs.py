@@ -46,9 +46,9 @@ SETTINGS = (
     Field("allow_for_fit", "Allow for short histories", "flag", default=True,
           help="A mean that was fitted to a sales history may be wrong. Levels are raised so that targets are met on "
                "average over that error."),
-    Field("lowest_reorder_point", "Lowest reorder point", unit="units", blank="no limit", advanced=True,
+    Field("lowest_reorder_point", "Lowest reorder point", unit="units", blank="0 for an ERP's items", advanced=True,
           help="With large lots, the cheapest reorder point can be negative: the stage orders once it owes so many. "
-               "Enter 0 if your ERP cannot load that."),
+               "Few ERPs can load that. Blank: 0 at a stage that has an item code, and no limit elsewhere."),
     Field("time_step", "Time step", unit="{periods}", minimum=1e-6, blank="the simulation step", advanced=True,
           help="Lead times are rounded up to whole steps. 0.5 allows half periods."),
     Field("effort", "Simulation effort", default=1, minimum=0.01, maximum=64, advanced=True,

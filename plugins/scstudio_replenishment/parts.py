@@ -109,10 +109,12 @@ class _Part:
         return self._restricted(ordering_of(self._network, stage, self._flows[index], holding), index)
 
     def _restricted(self, ordering: Ordering, index: int) -> Ordering:
-        least = self._brief.settings["lowest_reorder_point"]
+        stage, least = self._network.stages[index], self._brief.settings["lowest_reorder_point"]
+        if least is None and stage["item"] and ordering.lot > 1:
+            least = 0.0
         if ordering.lot and least is not None:
             ordering = ordering._replace(lowest=max(ordering.lowest, steps_up(least, ordering.unit) * ordering.unit))
-        if self._network.stages[index]["stocking"] == "never" and ordering.tunable:
+        if stage["stocking"] == "never" and ordering.tunable:
             return ordering._replace(origin=ordering.lowest, tunable=False)
         return ordering
 

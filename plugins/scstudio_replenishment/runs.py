@@ -19,6 +19,7 @@ from scstudio.api import (
     open_paths,
 )
 from scstudio_replenishment import SIMULATOR
+from scstudio_replenishment.demand import Flow, good_output
 from scstudio_replenishment.histograms import Histograms
 from scstudio_replenishment.ordering import Ordering
 from scstudio_replenishment.profiles import Figures, Profiles
@@ -59,10 +60,24 @@ class Runner:
             message = "Lead times and review periods here span too many periods to simulate."
             raise InputError(slowest.problem("lead_time", message, "Count time in longer periods."))
         self.watched = watched
+        self._inputs = network, orderings, settings, options
         self.origins = np.array([each.origin for each in orderings])
         self.tunable = np.array([each.tunable for each in orderings])
         self.units = np.maximum([each.unit for each in orderings], self.paths.level_units)
         self.lowest = np.ceil(np.array([each.lowest for each in orderings]) / self.units - 1e-9) * self.units
+
+    def without_overload(self, flows: Sequence[Flow]) -> Runner:
+        """With no limit at a stage whose capacity is below demand, as it can be where sales are lost."""
+        network, orderings, settings, options = self._inputs
+        changes = [
+            {"capacity": None} if stage["capacity"] is not None and good_output(stage) <= flow.mean else {}
+            for stage, flow in zip(network.stages, flows, strict=True)
+        ]
+        if not any(changes):
+            return self
+        return Runner(
+            network.with_values(changes, [{}] * len(network.links)), orderings, self.watched, settings, options
+        )
 
     def blocks_in(self, steps: float) -> int:
         return max(1, round(steps / self.paths.block_steps))

@@ -9,6 +9,7 @@ from stockpyl.demand_source import DemandSource
 from stockpyl.gsm_tree import optimize_committed_service_times
 from stockpyl.policy import Policy
 from stockpyl.sim import simulation
+from stockpyl.ss import s_s_discrete_exact
 from stockpyl.ssm_serial import optimize_base_stock_levels
 from stockpyl.supply_chain_network import SupplyChainNetwork
 from stockpyl.supply_chain_node import SupplyChainNode
@@ -74,9 +75,12 @@ def serial(request):
     return {"cost": cost, "seconds": time.perf_counter() - start}
 
 
+def min_max(request):
+    start = time.perf_counter()
+    costs = [s_s_discrete_exact(1, 9, 64, True, mean)[2] for mean in request["means"]]
+    return {"costs": costs, "seconds": time.perf_counter() - start}
+
+
 if __name__ == "__main__":
-    print(
-        json.dumps(
-            {"safety-stock": safety_stock, "simulation": simulate, "serial": serial}[sys.argv[1]](json.load(sys.stdin))
-        )
-    )
+    tasks = {"safety-stock": safety_stock, "simulation": simulate, "serial": serial, "min-max": min_max}
+    print(json.dumps(tasks[sys.argv[1]](json.load(sys.stdin))))

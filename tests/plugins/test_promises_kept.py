@@ -11,6 +11,7 @@ from tests.support import make_study
 SIMULATED = {"periods": 6000, "replications": 4, "warm_up": 420}
 # The models call capacities, random lead times and fitted distributions approximate, to about this much.
 APPROXIMATION = 0.01
+QUICKER = {"replenishment": {"effort": 0.05}}
 LINES = {"serial-base-stock", "bullwhip"}
 CHECKED = sorted(
     key for key, model in installed().models.items() if model.checked_by and installed().origins[key].built_in
@@ -111,7 +112,7 @@ def outcome(model, seed):
     study = make_study(stages, links, seed=seed)
     if study.check(model):
         return "refused"
-    plan = study.run(model, in_process=True)
+    plan = study.run(model, QUICKER.get(model), in_process=True)
     missed = list(misses(model, study, plan))
     if not missed:
         return "kept"

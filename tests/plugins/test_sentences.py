@@ -13,6 +13,7 @@ from tests.support import make_study
 QUICK = {"periods": 300, "replications": 3}
 EXAMPLES = {
     "safety-stock": ("service-parts", {}),
+    "replenishment": ("pallets-and-shops", {"effort": 0.01}),
     "simulation": ("bicycle-network", {"periods": 50, "replications": 2}),
     "service-level-network": ("desktop-computers", {"periods": 2000}),
     "serial-base-stock": ("pump-line", {}),
