@@ -71,7 +71,8 @@ class StageInputs:
     def column(self, key: str) -> list[Any]:
         """The values under a storage key, or the names for "name", in the order of `ids`."""
         if key not in self._columns:
-            self._columns[key] = self._gather(key, self._records)
+            unused = key != "name" and self._keys is not None and key not in self._keys
+            self._columns[key] = [None] * len(self.ids) if unused else self._gather(key, self._records)
         return self._columns[key]
 
     def column_for(self, key: str, stage_ids: list[str]) -> list[Any]:
