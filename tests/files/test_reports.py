@@ -76,3 +76,19 @@ def test_the_command_line_writes_a_pdf_with_no_display(tmp_path, monkeypatch):
         monkeypatch.delenv(name, raising=False)
     done = python("-m", "scstudio", "run", "safety-stock", "example:kodak-camera", "--out", tmp_path / "a.pdf")
     assert done.code == 0 and "77,696" in pypdf.PdfReader(tmp_path / "a.pdf").pages[0].extract_text()
+
+
+def test_results_carry_their_labels_and_are_not_read_back_as_data(study, tmp_path, qapp):
+    labels = {"item": "007", "location": "Hub", "label:Planner": "Ada"}
+    study._data.set_values({"s1": labels, "s2": labels | {"location": "Shop"}}, {})
+    study._data.set_values({key: {"base_stock": 100} for key in ("s1", "s2")}, {})
+    study.set(replications=2)
+    result = study.run("simulation")
+    for name in ("a.xlsx", "a.csv", "a.html"):
+        study.export(result, tmp_path / name)
+    rows = list(csv.DictReader((tmp_path / "a.csv").read_text("utf-8-sig").splitlines()))
+    assert [[row[key] for key in labels] for row in rows] == [["007", "Hub", "Ada"], ["007", "Shop", "Ada"]]
+    sheet = openpyxl.load_workbook(tmp_path / "a.xlsx")["Result, stages"]
+    assert [cell.value for cell in sheet[1]][-3:] == ["Item", "Location", "Planner"]
+    assert ">Ada<" in (tmp_path / "a.html").read_text("utf-8")
+    assert scstudio.open_study(tmp_path / "a.xlsx").stages == study.stages

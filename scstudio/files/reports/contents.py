@@ -74,6 +74,9 @@ def pictures_of(context: ExportContext) -> tuple[bytes | None, list[tuple[str, b
         return None, []
     charts = []
     for view in result.views_with(context.model.views if context.model else ()):
+        table = result.tables.get("stages" if getattr(view, "by_stage", False) else getattr(view, "table", ""))
+        if table is not None and not len(table):  # the filter has left it nothing to show
+            continue
         try:
             charts += [(view.title, pictures.chart(view))] if isinstance(view, Chart) else []
         except (KeyError, ValueError, TypeError, IndexError) as error:

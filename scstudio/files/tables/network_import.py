@@ -11,7 +11,13 @@ from scstudio.core.study.records import StudyData
 from scstudio.files.sources.history import history_sheets, read_history
 from scstudio.files.tables import side_tables
 from scstudio.files.tables.network_reader import NetworkReader
-from scstudio.files.tables.sheet_choice import choose_sheets, list_unused_sheets, sheets_with_second_file, without
+from scstudio.files.tables.sheet_choice import (
+    choose_sheets,
+    list_unused_sheets,
+    result_sheets,
+    sheets_with_second_file,
+    without,
+)
 from scstudio.tables.headers import LINKS, STAGES
 
 
@@ -23,7 +29,7 @@ def read(path: Path, context: ImportContext) -> StudyData:
     reader = NetworkReader(context)
     sides = {role.name: sheet for role in side_tables.ROLES for sheet in sheets if role.is_named(sheet.name)}
     others = without(sheets, list(sides.values())) or sheets
-    histories = history_sheets(others, context) if len(others) > 1 else []
+    histories = history_sheets(without(others, result_sheets(others)), context) if len(others) > 1 else []
     histories = histories if len(histories) < len(others) else []
     others = without(others, histories)
     links = choose_sheets(others, LINKS, context, exclude=[each for each in others if STAGES.is_named(each.name)])

@@ -40,6 +40,11 @@ def choose_sheets(
     return chosen_sheets(sheets, f"{role.name}_sheet", context) or find_sheets(without(sheets, exclude), role, context)
 
 
+def result_sheets(sheets: Sequence[Sheet]) -> list[Sheet]:
+    """A report's own tables, whose figures by item and location could be taken for data."""
+    return [sheet for sheet in sheets if sheet.name.startswith(("Result, ", "result-"))]
+
+
 def without(sheets: Sequence[Sheet], others: Sequence[Sheet]) -> list[Sheet]:
     return [sheet for sheet in sheets if all(sheet is not other for other in others)]
 
