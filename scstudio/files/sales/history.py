@@ -18,6 +18,8 @@ from scstudio.files.sales.entries import Key
 # A late start counts as a launch if chance would give it this seldom.
 _LAUNCH_ODDS = 1e-4
 _ROWS_AT_ONCE = 2000
+# Looking a number up is several times as fast as writing it.
+_SMALL_COUNTS = np.array([str(count) for count in range(10_000)], object)
 
 
 class Sample(NamedTuple):
@@ -54,10 +56,10 @@ class History:
         """As it is stored. Periods that were only counted are the study's."""
         first, values = int(self.first[row]), self.quantities[row, self.first[row] :]
         start = self.start and periods_later(self.start, first, self.interval)
-        if not (values == np.floor(values)).all():
-            return str(TimeSeries.of(self.interval or period, start, values.tolist()))
-        text = str(values.astype(np.int64).tolist())[1:-1].replace(",", "")  # twice as fast as number by number
-        return str(TimeSeries(self.interval or period, start, text))
+        if ((values == np.floor(values)) & (values >= 0) & (values < len(_SMALL_COUNTS))).all():
+            words = _SMALL_COUNTS[values.astype(np.int64)].tolist()
+            return str(TimeSeries(self.interval or period, start, " ".join(words)))
+        return str(TimeSeries.of(self.interval or period, start, values.tolist()))
 
     def sample(self, period: str, notices: list[str]) -> Sample:
         """Added up into the study's periods where they hold whole ones of its own, and otherwise to be scaled."""
