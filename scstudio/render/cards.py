@@ -165,7 +165,7 @@ def _write_one_line(painter: QPainter, scene: Scene, index: int, name: str, mark
     )
     if note and note != caption and room > 44:
         painter.setFont(pixel_font(11))
-        painter.setPen(QColor(scene.theme.muted))
+        painter.setPen(blend(scene.theme.muted, scene.theme.text, 0.6 * (mark.level or 0)))
         painter.drawText(box, _LEFT, elided(painter, str(note), room, Qt.TextElideMode.ElideRight))
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -185,14 +186,22 @@ class Drawing:
         return self.lanes[line_id].members if line_id in self.lanes else frozenset(filter(None, [line_id]))
 
     def name(self, index: int) -> str:
-        """A stage's leaves out the item or the location that the whole view is of."""
+        """A stage's leaves out the item or the location that goes without saying in this view."""
         key = self.stage_ids[index]
         if key in self.folded:
             return self.folded[key].name
         stage = self.study.stages[key]
-        if self.focus and all(site := site_of(stage)) and stage.name == stage_name(*site):
-            return site[1] if site[0] == self.focus.item else site[0] if LOCATION in self.focus.labels else stage.name
-        return stage.name
+        item, location = site_of(stage) if self.focus else ("", "")
+        if not (self.focus and item and location and stage.name == stage_name(item, location)):
+            return stage.name
+        if item == self.focus.item:
+            return location
+        is_only_one = LOCATION in self.focus.labels or (self.focus.item and self._cards_of_items[item] == 1)
+        return item if is_only_one else stage.name
+
+    @cached_property
+    def _cards_of_items(self) -> Counter[str]:
+        return Counter(site_of(self.study.stages[key])[0] for key in self.stage_ids if key not in self.folded)
 
     def line_name(self, line_id: str) -> str:
         return " → ".join(map(self.name, self.ends[self.link_index[line_id]].tolist()))

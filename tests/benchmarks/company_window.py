@@ -131,6 +131,8 @@ def looking(company):
 
 
 def editing(company):
+    from scstudio.gui.canvas import card_editing
+
     window, measure = company.window, company.measure
     document, canvas = window.document, window.canvas
     document.select(["s9000"])
@@ -143,6 +145,27 @@ def editing(company):
     measure("the same in a scenario", company.typing("+10", "+10", "+10"))
     measure("undoing it", [document.undo_stack.undo] * 3)
     assert {document.shown.links[key].values["lead_time"] for key in document.selected_links} == {33}
+    document.choose_scenario(None)
+    measure("moving a location", [lambda: card_editing.shift_cards(canvas, {company.card("Hub"): (0, 17)})] * 3)
+    rows = (0, 50, 100)
+    measure(
+        "adding a location",
+        [lambda row=row: card_editing.add_card(canvas, "retailer", (1200, row)) for row in rows],
+        at_most=None,
+    )
+    lanes = [[company.card("DC 1"), company.card(f"Retailer {number}")] for number in (1, 2, 3)]
+    measure(
+        "drawing a lane that makes 4,000 stages and links",
+        [lambda lane=lane: card_editing.join_locations(canvas, lane) for lane in lanes],
+        at_most=None,
+    )
+    assert len(document.study.stages) == 112_000
+    measure(
+        "showing all stages",
+        [window.navigation.show_all_stages] * 3,
+        at_most=None,
+        before=lambda: window.navigation.fold_by("location"),
+    )
 
 
 def main(scratch):

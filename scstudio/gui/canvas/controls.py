@@ -118,12 +118,13 @@ class ViewButtons(QFrame):
         for button in buttons:
             button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         with_role(self, "plate").setLayout(row(*buttons, margin=1, spacing=0))
+        self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         canvas.redrawn.connect(self._describe)
         self._describe()
 
     def _describe(self) -> None:
         root, focus = self._canvas.trail[0], self._canvas.drawing.focus
-        self._label = root.fold_by if root and root.fold_by else LOCATION
+        self._label = root.fold_by if root and root.fold_by else self._navigation.usual_label
         title = self.fontMetrics().elidedText(folded_focus(self._label).title, Qt.TextElideMode.ElideRight, 130)
         self.folded.setText(without_mnemonic(title))
         chosen = self.item if focus and focus.item else self.folded if root else self.all_stages

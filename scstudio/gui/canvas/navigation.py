@@ -30,6 +30,11 @@ class Navigation(QObject):
         return any(self._index.label(ITEM).texts)
 
     @property
+    def usual_label(self) -> str:
+        """The one to fold by: the location, unless the study has items and no locations."""
+        return ITEM if self.has_items and not any(self._index.label(LOCATION).texts) else LOCATION
+
+    @property
     def can_open_selection(self) -> bool:
         return len(self._canvas.selected_cards or self._canvas.selected_lanes) == 1
 
