@@ -10,7 +10,9 @@ from scstudio.core.study.folding import Folding
 from scstudio.core.study.graph import loop_problems
 from scstudio.core.study.index import StudyIndex
 from scstudio.core.study.locations import Sites, add_location, rename_label
+from scstudio.core.study.patch import Patch
 from scstudio.core.study.records import StudyData
+from scstudio.core.tabulation.inputs import StageInputs
 from tests.companies import distributor, link_names, values_of
 
 
@@ -48,6 +50,38 @@ def test_an_index_outlives_only_the_edits_that_leave_it_true():
     assert index.following(timed) is index
     assert "Port" in index.following(moved).distinct("location")
     assert index.following(relinked).ends[0].tolist() == [0, 2]
+
+
+def test_an_index_and_patches_follow_any_run_of_edits():
+    rng, study = random.Random(3), distributor(2)
+    index, inputs = StudyIndex(study), StageInputs(study.stages)
+    for step in range(120):
+        draft = study.copy()
+        for _ in range(rng.randint(1, 2)):
+            one, other = rng.sample(list(draft.stages), 2)
+            match rng.randrange(6):
+                case 0 | 1:
+                    draft.add_link(one, draft.add_stage(f"n{step}", {"location": rng.choice(["Hub", "X", None])}))
+                case 2:
+                    draft.add_link(one, other, {"lead_time": step})
+                case 3:
+                    draft.set_values({one: {"location": f"L{step % 4}"}}, {})
+                case 4:
+                    draft.set_values({}, {key: {"lead_time": step} for key in list(draft.links)[::3]})
+                case 5:
+                    draft.remove([one])
+        forward = Patch.between(study, draft)
+        edited = forward.apply(study)
+        for got, wanted in ((edited, draft), (forward.reversed(study, draft).apply(edited), study)):
+            assert got == wanted and (list(got.stages), list(got.links)) == (list(wanted.stages), list(wanted.links))
+        study, index = edited, index.following(edited)
+        inputs.follow(study.stages)
+        places = [stage.values.get("location", "") for stage in study.stages.values()]
+        for texts, codes in (index.label("location"), inputs.labelling("location")):
+            assert [texts[code] for code in codes] == places
+        assert [index.ids(ends) for ends in index.ends] == [list(link[1:3]) for link in study.links.values()]
+        times = [link.values.get("lead_time", 0) for link in study.links.values()]
+        assert index.link_numbers("lead_time", {}).tolist() == times
 
 
 def test_which_view_a_study_opens_in_and_what_a_card_opens_into():

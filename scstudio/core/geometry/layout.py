@@ -6,10 +6,10 @@ import bisect
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from operator import itemgetter
 from typing import NamedTuple
 
 from scstudio.core.geometry.packing import Pair, connected_parts, shelf_width, shelved
-from scstudio.core.study.fragments import extract
 from scstudio.core.study.graph import depths
 from scstudio.core.study.records import LinkRecord, Position, StageRecord, StudyData
 
@@ -142,14 +142,22 @@ def place_new_stages(study: StudyData) -> None:
     unplaced = [stage.id for stage in study.stages.values() if stage.position is None]
     if not unplaced:
         return
-    placed = [stage.position for stage in study.stages.values() if stage.position is not None]
-    positions = layered_positions(extract(study, set(unplaced)) if len(placed) > _MOST_LINKS_POLISHED else study)
+    placed = list(filter(None, [stage.position for stage in study.stages.values()]))
+    positions = layered_positions(_among(study, unplaced) if len(placed) > _MOST_LINKS_POLISHED else study)
     top = min(positions[stage_id][1] for stage_id in unplaced)
-    left = min((x for x, _ in placed), default=0.0)
-    below = max((y + 2 * ROW_PITCH for _, y in placed), default=0.0)
+    left = min(map(itemgetter(0), placed), default=0.0)
+    below = max(map(itemgetter(1), placed), default=-2 * ROW_PITCH) + 2 * ROW_PITCH
     for stage_id in unplaced:
         x, y = positions[stage_id]
         study.move_stage(stage_id, (left + x, below + y - top))
+
+
+def _among(study: StudyData, stage_ids: list[str]) -> StudyData:
+    stages = {key: study.stages[key] for key in stage_ids}
+    links = study.links.values() if len(stages) > 1 else ()
+    return StudyData(
+        stages=stages, links={each.id: each for each in links if each.source in stages and each.target in stages}
+    )
 
 
 def _echelons(study: StudyData, customers: _Neighbours) -> list[list[str]]:

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property
-from itertools import compress, count, repeat
+from itertools import compress, count, islice, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from scstudio.core.study.patch import replaced_keys
+from scstudio.core.study.patch import extends, replaced_keys
 from scstudio.core.study.records import StudyData, Values
 
 Indexes = NDArray[np.intp]
@@ -53,6 +53,10 @@ class Labelling(NamedTuple):
         codes = dict(zip(dict.fromkeys(values), count()))
         return cls(list(codes), np.arange(len(codes)) if len(codes) == len(values) else rows_of(values, codes))
 
+    def followed_by(self, values: list[Any]) -> Labelling:
+        both = Labelling.of([*self.texts, *values])
+        return Labelling(both.texts, np.append(self.codes, both.codes[len(self.texts) :]))
+
     def having(self, text: str) -> Mask:
         return np.asarray(self.codes == (self.texts.index(text) if text in self.texts else -1))
 
@@ -82,10 +86,8 @@ class StudyIndex:
     def following(self, study: StudyData) -> StudyIndex:
         """The index of an edited study. It is this same one if the edit has left the shape and labels alone."""
         stages, links = self._stages, self._links
-        if any(
-            new is not old and list(new) != ids
-            for old, new, ids in ((stages, study.stages, self.stage_ids), (links, study.links, self.link_ids))
-        ):
+        tables = (stages, study.stages, self.stage_ids), (links, study.links, self.link_ids)
+        if not all(new is old or extends(new, ids) for old, new, ids in tables):
             return StudyIndex(study)
         edited_links = replaced_keys(links, study.links)
         if any(links[key][1:3] != study.links[key][1:3] for key in edited_links) or any(
@@ -94,12 +96,27 @@ class StudyIndex:
             for label in self._labels
         ):
             return StudyIndex(study)
-        self._stages, self._links = study.stages, study.links
-        for field, numbers in self._link_numbers.items() if edited_links else ():
-            numbers[rows_of(edited_links, self.link_rows)] = _numbers(
-                study.links[key].values.get(field) for key in edited_links
-            )
-        return self
+        index = self if len(study.stages) + len(study.links) == len(stages) + len(links) else self._grown(study)
+        index._stages, index._links = study.stages, study.links
+        for field, numbers in index._link_numbers.items() if edited_links else ():
+            edited = _numbers(study.links[key].values.get(field) for key in edited_links)
+            numbers[index.rows_of_links(edited_links)] = edited
+        return index
+
+    def _grown(self, study: StudyData) -> StudyIndex:
+        """A copy that also has the stages and links that have been added at the end."""
+        stages = list(islice(study.stages.values(), len(self.stage_ids), None))
+        links = list(islice(study.links.values(), len(self.link_ids), None))
+        grown = StudyIndex(StudyData())
+        grown.stage_ids, grown.link_ids = list(study.stages), list(study.links)
+        grown.stage_rows = self.stage_rows | {stage.id: row for row, stage in enumerate(stages, len(self.stage_ids))}
+        new_ends = rows_of([end for link in links for end in link[1:3]], grown.stage_rows).reshape(-1, 2)
+        grown.ends = np.concatenate([self.ends, new_ends])
+        for key, label in self._labels.items():
+            grown._labels[key] = label.followed_by([stage.values.get(key) for stage in stages])
+        for field, numbers in self._link_numbers.items():
+            grown._link_numbers[field] = np.append(numbers, _numbers(link.values.get(field) for link in links))
+        return grown
 
     def link_numbers(self, field: str, overrides: Mapping[str, Values]) -> NDArray[np.float64]:
         """Each link's value of a field, under a scenario's overrides. It is 0 where it is blank or no number."""

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections import defaultdict, deque
 from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 from scstudio.core.fields.labels import is_label
@@ -37,8 +37,11 @@ def site_of(stage: StageRecord) -> tuple[str, str]:
 
 def add_location(study: StudyData, kind: str, labels: Values) -> str:
     """Return its name."""
-    taken = {text for stage in study.stages.values() for text in (stage.name, str(stage.values.get("location")))}
-    name = next(name for number in range(1, len(taken) + 2) if (name := f"{kind.capitalize()} {number}") not in taken)
+    stages = study.stages.values()
+    texts = chain([stage.name for stage in stages], [stage.values.get("location") for stage in stages])
+    stem = kind.capitalize()
+    taken = {text for text in texts if type(text) is str and text.startswith(stem)}
+    name = next(name for number in range(1, len(taken) + 2) if (name := f"{stem} {number}") not in taken)
     study.add_stage(name, {**labels, "kind": kind, "location": name})
     return name
 

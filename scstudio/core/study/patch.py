@@ -5,15 +5,20 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import compress
+from itertools import compress, islice
 from operator import is_not
 from typing import Any
 
 from scstudio.core.study.records import StudyData
 
 
+def extends(table: Mapping[str, Any], keys: list[str]) -> bool:
+    """Whether it begins with these keys, in this order."""
+    return list(islice(table, len(keys))) == keys
+
+
 def replaced_keys(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
-    """Of two tables with the same keys in the same order. Edits share the rows that they leave, so this is quick."""
+    """Where `new` extends `old`. Edits share the rows that they leave alone, so this is quick."""
     return [] if old is new else list(compress(new, map(is_not, old.values(), new.values())))
 
 
@@ -27,8 +32,10 @@ class _TablePatch:
 
     @classmethod
     def between(cls, old: Mapping[str, Any], new: Mapping[str, Any]) -> _TablePatch:
-        if list(old) == list(new):
-            return cls(frozenset(), {key: new[key] for key in replaced_keys(old, new) if old[key] != new[key]}, ())
+        if extends(new, list(old)):
+            replaced = {key: new[key] for key in replaced_keys(old, new) if old[key] != new[key]}
+            added = enumerate(islice(new.items(), len(old), None), len(old)) if len(new) > len(old) else ()
+            return cls(frozenset(), replaced, tuple((place, *row) for place, row in added))
         if old == new:
             return cls(frozenset(), {}, ())
         kept_in_order = [key for key in old if key in new] == [key for key in new if key in old]
@@ -44,15 +51,20 @@ class _TablePatch:
         return bool(self.removed or self.replaced or self.inserted)
 
     def reversed(self, old: Mapping[str, Any], new: Mapping[str, Any]) -> _TablePatch:
-        if self.removed or self.inserted:
+        if self.removed:
             return _TablePatch.between(new, old)
-        return _TablePatch(frozenset(), {key: old[key] for key in self.replaced}, ())
+        return _TablePatch(frozenset(key for _, key, _ in self.inserted), {key: old[key] for key in self.replaced}, ())
 
     def apply(self, table: Mapping[str, Any]) -> dict[str, Any]:
         if not self.removed and not self.inserted:
             return {**table, **self.replaced}
         if not self.removed and self.inserted[0][0] == len(table):
             return {**table, **self.replaced, **{key: row for _, key, row in self.inserted}}
+        if not self.inserted:
+            shortened = {**table, **self.replaced}
+            for key in self.removed:
+                del shortened[key]
+            return shortened
         kept = ((key, self.replaced.get(key, row)) for key, row in table.items() if key not in self.removed)
         result: dict[str, Any] = {}
         for place, key, row in self.inserted:

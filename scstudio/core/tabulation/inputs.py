@@ -13,6 +13,7 @@ from scstudio.core.fields.labels import label_fields
 from scstudio.core.fields.shared import SHARED_FIELDS
 from scstudio.core.results import Output
 from scstudio.core.study.index import Labelling, Mask
+from scstudio.core.study.patch import extends
 from scstudio.core.study.records import StageRecord
 
 _SHARED_LABELS = ("item", "description", "location", "region", "unit_of_measure")
@@ -36,7 +37,7 @@ class StageInputs:
     def follow(self, stages: Mapping[str, StageRecord]) -> None:
         if stages is self._stages:
             return
-        if list(stages) != self.ids:
+        if not extends(stages, self.ids):
             self._start_over(stages)
             return
         old, new = self._records, list(stages.values())
@@ -46,6 +47,8 @@ class StageInputs:
             self._keys = None
         elif self._keys is not None:
             self._keys = self._keys.union(*(new[row].values for row in edited))
+        if added := new[len(old) :]:
+            self._append(added)
         for key, before in self._columns.items():
             values = self._gather(key, [new[row] for row in edited])
             if values != [before[row] for row in edited]:
@@ -54,6 +57,13 @@ class StageInputs:
                     after[row] = value
                 self._folded.pop(key, None)
                 self._labellings.pop(key, None)
+
+    def _append(self, records: list[StageRecord]) -> None:
+        self.ids = [*self.ids, *(record.id for record in records)]
+        self._keys = None if self._keys is None else self._keys.union(*(record.values for record in records))
+        self._columns = {key: values + self._gather(key, records) for key, values in self._columns.items()}
+        self._labellings = {key: each.followed_by(self._gather(key, records)) for key, each in self._labellings.items()}
+        self._folded, self._reordered = {}, ([], [])
 
     @property
     def keys(self) -> frozenset[str]:
