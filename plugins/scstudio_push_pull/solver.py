@@ -56,11 +56,15 @@ class _Search:
         self._freight = network.links[0]["cost"] * network.stages[0].mean_flow
         self.capped: dict[int, _Found] = {}
 
-    def optimum(self, system: System, space: Space, cap: int | None = None, unit_price: float = 0.0) -> _Found:
+    def optimum(
+        self, system: System, space: Space, cap: int | None = None, unit_price: float = 0.0, near: _Found | None = None
+    ) -> _Found:
         """Grows the space until its edge does not matter."""
         while space.states(cap) <= MOST_STATES:
             tick = self._ticker(f"Shipments of up to {cap}" if cap else "The optimal policy", space.states(cap))
-            policy = policies.optimise(system, space, cap, tick)
+            policy = policies.optimise(
+                system, space, cap, tick, near=near.policy if near and near.space == space else None
+            )
             found = policies.measure(system, policy, tick)
             grown = _grown(space, found.stock_edge, found.order_edge)
             if grown == space:
@@ -68,21 +72,22 @@ class _Search:
             space = grown
         raise InputError(too_large(self._network, space))
 
-    def with_cap(self, cap: int, space: Space) -> _Found:
+    def with_cap(self, cap: int, optimal: _Found) -> _Found:
         if cap not in self.capped:
-            self.capped[cap] = self.optimum(self.system, space._replace(stock=max(space.stock, cap + 4)), cap)
+            space = optimal.space._replace(stock=max(optimal.space.stock, cap + 4))
+            self.capped[cap] = self.optimum(self.system, space, cap, near=optimal)
         return self.capped[cap]
 
     def best_cap(self, optimal: _Found) -> _Found:
         """A few sizes around the formula's. The cost is flat near the best, so the least that is as good is taken."""
         size, least = formulas.formula_size(self.system), optimal.cost
         for cap in {size, *(max(1, round(size * factor)) for factor in _SIZES_CHARTED), optimal.space.stock - 4}:
-            self.with_cap(cap, optimal.space)
+            self.with_cap(cap, optimal)
         for _ in range(3):
             best = min(sorted(self.capped), key=lambda cap: round(self.capped[cap].cost / least, 4))
             below = max((cap for cap in self.capped if cap < best), default=best)
             if best - below > 1:
-                self.with_cap((best + below) // 2, optimal.space)
+                self.with_cap((best + below) // 2, optimal)
         return self.capped[min(sorted(self.capped), key=lambda cap: round(self.capped[cap].cost / least, 4))]
 
     def simple_rule(self, space: Space, size: int, trigger: int, urgency: float) -> _Found | None:
@@ -120,7 +125,7 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
     optimal = search.optimum(system, space)
     found = {
         "optimal": optimal,
-        "capped": search.with_cap(size, optimal.space),
+        "capped": search.with_cap(size, optimal),
         "best-capped": search.best_cap(optimal),
         **({"heuristic": simple} if simple else {}),
     }

@@ -19,16 +19,26 @@ from scstudio_push_pull.system import System
 @njit(cache=True, nogil=True)
 def best_shipments(system: System, values: Floats, capped: bool, after: Floats, ship: Any) -> None:
     """With the second stage empty: the best size, and the value after paying for it."""
-    most = len(values) - 1
+    most, width = len(values) - 1, values.shape[2]
     for n3 in range(values.shape[1]):
-        after[n3, 0] = np.inf
-        for n1 in range(1, values.shape[2]):
-            size = min(n1, most)
-            best = values[size, n3, n1 - size]
-            for other in range(1, 1 if capped else size):
-                if values[other, n3, n1 - other] < best:
-                    size, best = other, values[other, n3, n1 - other]
-            after[n3, n1], ship[n3, n1] = system.shipment + best, size
+        best, sizes = after[n3], ship[n3]
+        best[0] = np.inf
+        for n1 in range(1, width):
+            sizes[n1] = min(n1, most)
+            best[n1] = values[sizes[n1], n3, n1 - sizes[n1]]
+        for size in range(1, 1 if capped else most):
+            for left in range(1, width - size):
+                if values[size, n3, left] < best[size + left]:
+                    best[size + left], sizes[size + left] = values[size, n3, left], size
+        best += system.shipment
+
+
+@njit(cache=True, nogil=True)
+def charge(values: Floats, times: Floats, rate: float) -> None:
+    """Take a further `rate` a period off the values."""
+    flat_values, flat_times = values.ravel(), times.ravel()
+    for state in range(len(flat_values)):
+        flat_values[state] -= rate * flat_times[state]
 
 
 @njit(cache=True, nogil=True, fastmath={"contract", "arcp"})
@@ -98,7 +108,7 @@ def follow(system: System, produce: Any, ship: Any, shipping: Floats, times: Flo
                 times[n2, n3, n1] = made = 0.0
                 if n2 == 0 and ship[n3, n1]:
                     following[n3, n1] = entering
-                elif entering > 1e-100:
+                elif abs(entering) > 1e-100:  # a guess at the chances may be slightly negative
                     times[n2, n3, n1] = time = entering / (up + down + making)
                     made = time * making
                     if up:

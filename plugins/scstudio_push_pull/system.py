@@ -8,12 +8,14 @@ waiting, shipment                     b, K
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from scstudio.api import Network
 
 # About 500 MB.
 MOST_STATES = 15_000_000
+# Above this utilisation, plain passes are slow to settle.
+_BUSY = 0.7
 
 
 class System(NamedTuple):
@@ -65,6 +67,20 @@ def production_trigger(system: System, size: int) -> int:
 def order_urgency(system: System) -> float:
     """α."""
     return system.waiting / system.first_holding * system.second_rate / system.first_rate
+
+
+def is_busy(system: System) -> bool:
+    return system.arrivals > _BUSY * min(system.first_rate, system.second_rate)
+
+
+def fluid_values(system: System, shape: tuple[int, ...]) -> Any:
+    """The cost of waiting until each stage has worked off its backlog, if nothing were random, by state."""
+    import numpy as np
+
+    second_stock, orders, first_stock = np.indices(shape, sparse=True)
+    unmade = (orders - first_stock - second_stock).clip(0)
+    times = unmade**2 / (system.first_rate - system.arrivals) + orders**2 / (system.second_rate - system.arrivals)
+    return system.waiting * times / 2
 
 
 def first_space(system: System, cap: int) -> Space:

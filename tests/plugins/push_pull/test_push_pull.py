@@ -98,3 +98,28 @@ def test_refusals():
     assert "'Assembly', capacity" in refusal(run, rates=(0.4, 0.5, 0.4))
     assert "fit in memory" in refusal(run, k=1e9)
     assert "pile up" in refusal(run, k=0, rates=(0.9, 1, 1), method="heuristic")
+
+
+BUSY = System(0.33, 0.4, 0.4, 1.0, 2.0, 5.0, 100.0)
+
+
+@pytest.mark.parametrize("cap", [None, 1, 5])
+def test_the_shortcuts_for_a_busy_system_change_no_result(cap, monkeypatch):
+    def solved():
+        passes = []
+        policy = policies.optimise(BUSY, Space(14, 50), cap, lambda: passes.append(1))
+        return policy, policies.measure(BUSY, policy, lambda: passes.append(1)), len(passes)
+
+    quick = solved()
+    monkeypatch.setattr(policies, "is_busy", lambda system: False)
+    plain = solved()
+    assert quick[0].bounds == pytest.approx(plain[0].bounds, rel=2e-6) and (quick[0].ship == plain[0].ship).all()
+    assert vars(quick[1]) == pytest.approx(vars(plain[1]), rel=1e-6, abs=1e-9) and quick[2] < plain[2] / 2
+
+
+def test_a_rule_that_barely_keeps_up_reaches_its_steady_state():
+    """Each plant then works for the share of the time that the orders need."""
+    system = BUSY._replace(arrivals=0.36)
+    policy = policies.simple_rule(Space(8, 760), 8, 11, 5.0)
+    found = policies.measure(system, policy, lambda: None)
+    assert found.stock_edge == pytest.approx(1 - 0.36 / 0.4, abs=1e-5)  # the first rests only with a full shipment
