@@ -100,11 +100,14 @@ class Planner:
         self._network, self._settings, self._context, self._periods = network, settings, context, periods
         self._rate = checks.carrying_rate(settings)
         self._tick: Callable[[], None] = lambda: None
+        self._routes: dict[frozenset[Stage], dict[Product, dict[Stage, Route | None]]] = {}
         self._solved: dict[Any, tuple[tuple[float, float], Outcome]] = {}
 
     def plan(self, title: str, closed: Collection[Stage] = (), scale: float = 1.0) -> Case:
         products = routing.products_of(self._settings)
-        routes = {product: routing.routes(self._network, product, self._rate, closed) for product in products}
+        if (shut := frozenset(closed)) not in self._routes:
+            self._routes[shut] = {each: routing.routes(self._network, each, self._rate, closed) for each in products}
+        routes = self._routes[shut]
         if problems := [
             each for product in products for each in checks.route_problems(product, routes[product], scale)
         ]:

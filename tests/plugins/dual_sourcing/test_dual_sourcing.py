@@ -5,6 +5,7 @@ import scstudio
 from scstudio.host.checking import check_study
 from scstudio.host.registry import installed
 from scstudio_dual_sourcing import demand
+from scstudio_dual_sourcing.batches import profits
 from scstudio_dual_sourcing.dealer import Dealer, advance, opening, simulate
 from scstudio_dual_sourcing.derivatives import profit_gradient
 from scstudio_dual_sourcing.levels import best_levels
@@ -140,3 +141,14 @@ def test_refusals():
     shut = {"products_handled": "B"}
     assert "'Dealer': It cannot be reached with 'A'" in refusal(run, network(shut, shut), products="A, B")
     assert "product_price" in refusal(run, network(), products="A, B", product_price=[1])
+
+
+@pytest.mark.parametrize("times", [(1, -1), (1, 0), (2, 1), (5, 2)])
+@pytest.mark.parametrize("newest_first", [True, False])
+def test_runs_side_by_side_give_each_runs_own_profit(times, newest_first):
+    dealer = DEALER._replace(regular_time=times[0], expedited_time=times[1], backorder=0.5, newest_first=newest_first)
+    rng = np.random.default_rng(3)
+    sample, levels = rng.gamma(2, 1, 300), np.sort(rng.uniform(0, 14, (45, 2)))[:, ::-1].copy()
+    for count in (2, 9, 45):
+        alone = [simulate(dealer, sample, *pair).profit for pair in levels[:count]]
+        assert profits(dealer, sample, levels[:count]).tolist() == alone
