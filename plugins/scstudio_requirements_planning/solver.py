@@ -11,12 +11,11 @@ from scipy.special import ndtri
 from scstudio import api
 from scstudio.api import Context, Floats, InputError, Network, Output, Result, Settings, Stage, name_some
 from scstudio_requirements_planning import PLAN_RULES, checks, forecasts, monte_carlo
-from scstudio_requirements_planning.explosion import explode
 from scstudio_requirements_planning.plans import Frontier
-from scstudio_requirements_planning.stage_plans import StagePlan, free_periods, plan_stage, to_starts
+from scstudio_requirements_planning.stage_plans import StagePlan, free_periods
 from scstudio_requirements_planning.summary import summary
+from scstudio_requirements_planning.variances import Horizon, Variances, plan_stages, variances_by_parts
 
-_MOST_CELLS = 25_000_000
 # A plan is shown as lying on the frontier unless the least surge for its stock is below this share of its own.
 _NEAR_THE_FRONTIER = 0.99
 _RULE_FIELDS = {
@@ -37,10 +36,13 @@ _MAIN_TABLE = api.TableView(
 
 def solve(network: Network, settings: Settings, context: Context) -> Result:
     stages, horizon = network.stages, checks.horizon_of(network, settings)
-    plans = _plans(stages, horizon + 1, settings, context)
+    ahead = Horizon(horizon + 1, settings["history_correlation"])
+    as_a_whole = _simulated(settings) or len(network.parts()) == 1  # the simulation needs every plan at once
+    plans = plan_stages(network, ahead, context.progress) if as_a_whole else []
+    variances = Variances.of(plans) if as_a_whole else variances_by_parts(ahead, context)
     factors, starts = ndtri(network.stage_array("service_level")), _mean_starts(stages)
-    columns = _columns(network, plans, factors, starts, settings)
-    _require_limits_met(stages, plans, columns["safety_stock"])
+    columns = _columns(network, variances, factors, starts, settings)
+    _require_limits_met(stages, columns["demand_variance"], columns["safety_stock"])
     values = columns["safety_stock"] * [stage.unit_value for stage in stages]
     result = Result(
         metrics={
@@ -51,15 +53,16 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
         },
         series={
             "ahead": np.arange(horizon + 1),
-            "forecast_revisions": np.sqrt(np.maximum([plan.revisions.diagonal() for plan in plans], 0)),
-            "plan_revisions": np.sqrt([plan.plan_revision_variances for plan in plans]),
+            "forecast_revisions": np.sqrt(np.maximum(variances.forecast_revisions, 0)),
+            "plan_revisions": np.sqrt(variances.plan_revisions),
         },
         notices=list(_notices(stages, columns, settings)),
         status="exact variances",
         views=(_MAIN_TABLE,),
     )
     charted = max(stages, key=lambda each: (each["charted"], values[each.index], columns["safety_stock"][each.index]))
-    _add_charts(result, charted, plans[charted.index], factors[charted.index], columns)
+    its_plan = plans[charted.index] if as_a_whole else _plan_of(charted, network, ahead)
+    _add_charts(result, charted, its_plan, factors[charted.index], columns)
     if _simulated(settings):
         columns |= monte_carlo.simulate(network, plans, starts, columns["safety_stock"], settings, context)
         compared = ("service_level", "production_variance", "production_change_variance", "inventory_variance")
@@ -82,19 +85,9 @@ def _simulated(settings: Settings) -> bool:
     return any(settings[name] for name in ("simulate", "limit_capacity", "limit_material"))
 
 
-def _plans(stages: Sequence[Stage], size: int, settings: Settings, context: Context) -> list[StagePlan]:
-    if len(stages) * size**2 > _MOST_CELLS:
-        message = f"{len(stages):,} stages with a horizon of {size - 1} would need too much memory."
-        raise InputError(api.Problem(message, "Use a longer period, or fewer stages.", "Settings, horizon"))
-    plans: list[StagePlan] = []
-
-    def plan(stage: Stage, revisions: Floats) -> Floats:
-        context.progress(len(plans) / len(stages), "Passing revisions upstream")
-        plans.append(plan_stage(stage, revisions))
-        return to_starts(stage, plans[-1].weights)
-
-    explode(stages, size, lambda each: forecasts.outside_revisions(each, size, settings["history_correlation"]), plan)
-    return plans[::-1]
+def _plan_of(stage: Stage, network: Network, horizon: Horizon) -> StagePlan:
+    indexes = next(part for part in network.parts() if stage.index in part)
+    return plan_stages(network.part(indexes), horizon)[indexes.index(stage.index)]
 
 
 def _mean_starts(stages: Sequence[Stage]) -> Floats:
@@ -109,11 +102,11 @@ def _mean_starts(stages: Sequence[Stage]) -> Floats:
 
 
 def _columns(
-    network: Network, plans: Sequence[StagePlan], factors: Floats, starts: Floats, settings: Settings
+    network: Network, variances: Variances, factors: Floats, starts: Floats, settings: Settings
 ) -> dict[str, Any]:
-    demand = np.maximum([plan.revisions.trace() for plan in plans], 0)
-    production = np.array([plan.plan_revision_variances.sum() for plan in plans])
-    stock, yields = np.array([plan.stock_variance for plan in plans]), network.stage_array("yield_rate")
+    demand = np.maximum(variances.forecast_revisions.sum(axis=1), 0)
+    production = variances.plan_revisions.sum(axis=1)
+    stock, yields = variances.stock, network.stage_array("yield_rate")
     safety_stock, surge = factors * np.sqrt(stock), factors * np.sqrt(production) / yields
     return {
         "rule": [checks.rule_of(stage) for stage in network.stages],
@@ -127,7 +120,7 @@ def _columns(
         "service_level": network.stage_array("service_level"),
         "demand_variance": demand,
         "production_variance": production,
-        "production_change_variance": [plan.change_variance for plan in plans],
+        "production_change_variance": variances.change,
         "inventory_variance": stock,
         "plan_instability": np.sqrt(production),
         "amplification": _ratios(production, demand),
@@ -138,10 +131,10 @@ def _ratios(tops: Floats, bottoms: Floats) -> list[float | None]:
     return [top / bottom if bottom > 1e-100 else None for top, bottom in zip(tops, bottoms, strict=True)]
 
 
-def _require_limits_met(stages: Sequence[Stage], plans: Sequence[StagePlan], safety_stock: Floats) -> None:
+def _require_limits_met(stages: Sequence[Stage], demand_variance: Floats, safety_stock: Floats) -> None:
     problems = []
-    for stage, plan, needed in zip(stages, plans, safety_stock, strict=True):
-        if stage["stock_limit"] is not None and needed > stage["stock_limit"] + 1e-9 * plan.revisions.trace() ** 0.5:
+    for stage, variance, needed in zip(stages, demand_variance, safety_stock, strict=True):
+        if stage["stock_limit"] is not None and needed > stage["stock_limit"] + 1e-9 * variance**0.5:
             message = f"No plan needs less than {needed:,.6g} units of safety stock here."
             problems.append(stage.problem("stock_limit", message, "Raise the limit, or shorten the lead time."))
     if problems:

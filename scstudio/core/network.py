@@ -253,6 +253,10 @@ class Network:
             parts.append(sorted(stage.index for stage in found))
         return parts
 
+    def part(self, indexes: Sequence[int]) -> Network:
+        """One of `parts`, as a network of its own."""
+        return Network(self._schema, rows_of_part(self, indexes))
+
     def with_values(self, stages: Sequence[Values], links: Sequence[Values]) -> Network:
         """A copy with these values in force, by stage and by link. Only `mean_flow` is derived from them afresh."""
         other = copy.copy(self)
