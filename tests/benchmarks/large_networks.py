@@ -26,11 +26,11 @@ class Run(NamedTuple):
     megabytes: float
 
 
-def command(network, *settings, period="day"):
+def command(network, *settings, period="day", model="safety-stock"):
     """With an empty result cache, as on a first run, but with the code compiled."""
     with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryFile() as out:
         folder = write(Path(scratch, "network"), *network, period)
-        words = ["run", "safety-stock", folder, "--json", *(word for each in settings for word in ("--set", each))]
+        words = ["run", model, folder, "--json", *(word for each in settings for word in ("--set", each))]
         environment, peak, start = os.environ | {"SCSTUDIO_HOME": scratch}, 0, time.perf_counter()
         process = psutil.Popen(
             [sys.executable, "-m", "scstudio", *words], stdout=out, stderr=subprocess.DEVNULL, env=environment
