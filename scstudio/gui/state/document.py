@@ -91,7 +91,8 @@ class Document(QObject):
         if not (self.model and (field := self.model.policy_field)):
             return []
         key = storage_key(self.model.id, field)
-        usual = field.default or next(iter(field.choices), None)
+        # A model that tunes policies chooses a blank one itself, and needs none of its levels.
+        usual = None if self.model.tunes_on else field.default or next(iter(field.choices), None)
         chosen = {str(self.study.stage_values(each, self.scenario).get(key, usual)) for each in stage_ids}
         return [policy for policy in self.registry.policies.values() if policy.id in chosen]
 

@@ -8,6 +8,7 @@ from functools import partial
 from PySide6.QtGui import QFocusEvent
 from PySide6.QtWidgets import QWidget
 
+from scstudio.core.declarations.policy import Policy
 from scstudio.core.fields.catalog import storage_key
 from scstudio.core.fields.field import Field, Scope
 from scstudio.core.fields.labels import label_fields
@@ -156,8 +157,13 @@ class Inspector(QWidget):
     def _with_policy_fields(self, fields: dict[str, Field], chooser: str) -> dict[str, Field]:
         """Right after the field that chooses the policy."""
         section = fields[chooser].section if chooser in fields else ""
+        model = self._document.model
+
+        def is_tuned(policy: Policy, field: Field) -> bool:
+            return bool(model and model.tunes_on and (field.shared or field.name in policy.levels))
+
         own = {
-            policy.key(each.name): replace(each, section=section)
+            policy.key(each.name): replace(each, section=section, required=each.required and not is_tuned(policy, each))
             for policy in self._document.policies_of(self._document.selected_stages)
             for each in policy.stage_fields
         }
