@@ -32,7 +32,7 @@ LINK_FIELDS = (
 
 SETTINGS = (
     Field("objective", "Objective", "choice", choices=("targets", "overall", "budget", "cost"), default="targets",
-          choice_labels=("Each stage's target", "An overall fill rate", "A stock budget", "Least total cost"),
+          choice_labels=("Stage targets", "Overall fill rate", "Stock budget", "Least cost"),
           section=_OBJECTIVE,
           help="The least cost that meets each stage's target, or one fill rate over all units; the best service that "
                "a budget buys; or the least cost with shortages priced in."),
@@ -46,7 +46,7 @@ SETTINGS = (
     Field("allow_for_fit", "Allow for short histories", "flag", default=True,
           help="A mean that was fitted to a sales history may be wrong. Levels are raised so that targets are met on "
                "average over that error."),
-    Field("lowest_reorder_point", "Lowest reorder point", unit="units", blank="0 for an ERP's items", advanced=True,
+    Field("lowest_reorder_point", "Lowest reorder point", unit="units", blank="0 for items", advanced=True,
           help="With large lots, the cheapest reorder point can be negative: the stage orders once it owes so many. "
                "Few ERPs can load that. Blank: 0 at a stage that has an item code, and no limit elsewhere."),
     Field("time_step", "Time step", unit="{periods}", minimum=1e-6, blank="the simulation step", advanced=True,

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from scstudio.api import BarChart, Explanation, Headline, LineChart, Output, Overlay, TableView, WorkList
 
-PARAMETERS = ("safety_stock", "reorder_point", "order_quantity", "order_up_to")
+PARAMETERS = ("reorder_point", "order_quantity", "order_up_to", "safety_stock")
 _MONEY, _A_YEAR, _FILL_RATE = "{currency}", "{currency} a year", "On-time fill rate"
 
 # fmt: off
@@ -100,8 +100,8 @@ _EXPLANATION = Explanation(
             "[safety_stock > 0, net_lead_time > 0] That covers the {lead_time_demand} that it needs in a lead time of "
             "{net_lead_time}, with {safety_stock} of safety stock.",
             "[safety_stock > 0] Of that, {safety_stock:figure} is safety stock.",
-            "[outside_demand = 0, lead_time_demand > 0] It needs {lead_time_demand} in a lead time of {net_lead_time}. "
-            "Safety stock does more good at its customers.",
+            "[outside_demand = 0, lead_time_demand > 0] It needs {lead_time_demand} in a lead time of {net_lead_time}, "
+            "and holds no safety stock, which does more good at its customers.",
             "[lead_time_demand > 0] It needs {lead_time_demand} in a lead time of {net_lead_time}, and no more.",
         ),
         "[supplier_delay > 0.05] The level allows for {waits_for} shipping {supplier_delay} late on average.",
@@ -115,10 +115,13 @@ _EXPLANATION = Explanation(
     waits_for="waits_for",
 )
 
-VIEWS = (
-    Headline(metrics=("stock_value", "stock_value_change", "on_time_rate", "current_on_time_rate", "policy_cost")),
+# The result holds these, so that they come before its charts by location, item and label.
+FIRST_CHARTS = (
     LineChart(title="Stock vs. service", table="curve", x="on_time_rate", y=("stock_value",), points="plans"),
     LineChart(title="Saw-tooth", x="time", y=("net_stock", "position", "reorder_level"), by_stage=True),
+)
+VIEWS = (
+    Headline(metrics=("stock_value", "stock_value_change", "on_time_rate", "current_on_time_rate", "policy_cost")),
     WorkList(parameters=PARAMETERS, change="stock_value_change"),
     TableView(title="Plan by stage", sort_by="stock_value", flag="shortfall"),
     Overlay(marker="average_on_hand", color="stock_value", alert="shortfall",

@@ -15,7 +15,7 @@ from scstudio_replenishment.demand import net_lead_time
 from scstudio_replenishment.goals import shortage_costs
 from scstudio_replenishment.notices import notices, status_of
 from scstudio_replenishment.ordering import tidy
-from scstudio_replenishment.outputs import PARAMETERS, chart_by
+from scstudio_replenishment.outputs import FIRST_CHARTS, PARAMETERS, chart_by
 from scstudio_replenishment.parameters import Action, Parameters, action_of, parameters_of, todays_parameters
 from scstudio_replenishment.plans import Plan
 from scstudio_replenishment.profiles import Figures
@@ -73,7 +73,7 @@ class Report:
             status=status,
             caution=caution,
             outputs=tuple(self._other_levels()),
-            views=tuple(self._charts(recommendations)),
+            views=(*FIRST_CHARTS, *self._charts(recommendations)),
         )
 
     def _parameters(self) -> tuple[list[Parameters], list[Parameters]]:
@@ -184,7 +184,7 @@ class Report:
         columns |= {name: [stage[name] for stage in network.stages] for name in ("item", "location")}
         old = dict(zip(Parameters._fields, zip(*self._old, strict=True), strict=True))
         columns["stock_value_change"] = stages["stock_value_change"]
-        for name in ("reorder_point", "order_quantity", "order_up_to", "safety_stock"):
+        for name in PARAMETERS:
             columns |= {f"current_{name}": old[name], name: stages[name]}
         columns |= {name: stages[name] for name in ("current_on_time_rate", "on_time_rate")}
         actions = map(action_of, network.stages, self._new)

@@ -26,7 +26,7 @@ def summary_of(
         lower, higher = (sum(sign * (change or 0) > 0.005 for change in changes) for sign in (-1, 1))
         if len(changes) > 1 and lower + higher:
             moves = [f"{verb} stock at {count:,}" for verb, count in (("lower", lower), ("raise", higher)) if count]
-            sentences.append(f"{' and '.join(moves).capitalize()} of the {len(changes):,} stages.")
+            sentences.append(f"{' and '.join(moves).capitalize()} of {len(changes):,} stages.")
     if settings["objective"] != "targets" and metrics["mean_fill_rate"] < metrics["on_time_rate"] - 0.02:
         mean = units.text(metrics["mean_fill_rate"], "%")
         sentences.append(f"Dear and slow items get less: the mean stage ships {mean} on time.")

@@ -64,6 +64,7 @@ def shop():
     [
         ("sweep", "safety-stock", KODAK, "--vary", "Imager.lead_time=-10:60:10", "--then", "simulation"),
         ("run", "simulation", "example:bicycle-network", "--set", "replications=120"),
+        ("run", "replenishment", "example:distributor", "--set", "effort=0.01"),
         ("compare", KODAK, "safety-stock"),
         ("batch", "safety-stock", KODAK, "example:power-tools"),
     ],
