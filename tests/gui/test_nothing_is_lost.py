@@ -100,3 +100,14 @@ def test_an_unexpected_exception_is_shown_once_logged_and_survived(qtbot, window
         "ZeroDivisionError" in QApplication.clipboard().text() and "ZeroDivisionError" in reporter.log_path.read_text()
     )
     assert window.inspector.editor("name").line.text() == "Imager"
+
+
+def test_a_large_study_is_checked_for_the_chosen_model_and_its_copy_is_kept(qtbot, window, document, monkeypatch):
+    monkeypatch.setattr("scstudio.gui.state.recovery._MOST_STAGES_WRITTEN_HERE", 5)
+    monkeypatch.setattr("scstudio.gui.state.checker._MOST_STAGES_FOR_ALL_MODELS", 5)
+    with document.edit("rename") as study:
+        study.rename_stage("s1", "Kept")
+    qtbot.waitUntil(lambda: window.recovery.file.exists() and window.checker.settled, timeout=60_000)
+    assert "Kept" in window.recovery.file.read_text() and list(window.checker.by_model) == [document.model.id]
+    document.choose_model("bullwhip")
+    qtbot.waitUntil(lambda: bool(window.checker.problems), timeout=60_000)

@@ -8,8 +8,9 @@ from __future__ import annotations
 import copyreg
 import io
 import pickle
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import islice, starmap
+from itertools import chain, islice, starmap
 from typing import Any, NamedTuple
 
 from scstudio.core.study.patch import Patch
@@ -17,17 +18,18 @@ from scstudio.core.study.records import LinkRecord, StageRecord, StudyData
 
 _FEWEST_STAGES_PATCHED = 2000
 _STAGES_SAMPLED = 50
+_BATCH = 500
 
 # In a worker: the large studies of the last request that had any.
 _received: list[StudyData] = []
 
 
 class _Whole(NamedTuple):
-    """Plain tuples pickle several times faster than records."""
+    """The records are pickled as plain tuples, a batch at a time. That is quicker, and lets other threads run."""
 
     rest: StudyData
-    stages: list[tuple[Any, ...]]
-    links: list[tuple[Any, ...]]
+    stages: list[bytes]
+    links: list[bytes]
 
 
 class Packer:
@@ -63,8 +65,8 @@ def unpack_studies(data: bytes) -> tuple[bytes, int]:
         if isinstance(change, Patch):
             studies.append(change.apply(studies[-1]))
         else:
-            stages = {stage.id: stage for stage in starmap(StageRecord, change.stages)}
-            links = {link.id: link for link in starmap(LinkRecord, change.links)}
+            stages = {stage.id: stage for stage in starmap(StageRecord, _unbatched(change.stages))}
+            links = {link.id: link for link in starmap(LinkRecord, _unbatched(change.links))}
             studies.append(replace(change.rest, stages=stages, links=links))
     if changes:
         _received[:] = studies[-len(changes) :]
@@ -75,8 +77,18 @@ def _change(last: StudyData | None, study: StudyData) -> Patch | _Whole:
     sample = islice(study.stages.values(), 0, None, len(study.stages) // _STAGES_SAMPLED - 1)
     if last and any(last.stages.get(stage.id) is stage for stage in sample):
         return Patch.between(last, study)
-    stages, links = (list(map(tuple, table.values())) for table in (study.stages, study.links))
-    return _Whole(replace(study, stages={}, links={}), stages, links)
+    return _Whole(replace(study, stages={}, links={}), _batched(study.stages.values()), _batched(study.links.values()))
+
+
+def _batched(records: Iterable[tuple[Any, ...]]) -> list[bytes]:
+    rows, batches = map(tuple, records), []
+    while batch := list(islice(rows, _BATCH)):
+        batches.append(pickle.dumps(batch))
+    return batches
+
+
+def _unbatched(batches: list[bytes]) -> Iterator[tuple[Any, ...]]:
+    return chain.from_iterable(map(pickle.loads, batches))
 
 
 def _study_number(number: int) -> StudyData:
