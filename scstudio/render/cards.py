@@ -278,7 +278,7 @@ def _paint_tiles(painter: QPainter, scene: Scene, visible: Indexes) -> None:
         painter.setPen(QPen(QColor(outline), 2 if len(ids) < 200 else 0))
         marked = points[drawing.stage_mask(ids)][:3000].tolist()
         painter.drawRects([QRectF(x - width / 2 - 1, y - height / 2 - 1, width + 2, height + 2) for x, y in marked])
-    ranked = [each for each in scene.marks.ranking[:5000] if each in drawing.index]
+    ranked = [each for each in scene.marks.ranking[:5000] if drawing.is_lit(each)]
     places = points[[drawing.index[each] for each in ranked]]
     in_view = np.flatnonzero(((places >= 0) & (places <= [view.width, view.height])).all(axis=1))
     for rank in in_view[: _MOST_TRIANGLES_FROM_AFAR // (4 if scene.in_motion else 1)][::-1].tolist():

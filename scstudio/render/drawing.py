@@ -163,6 +163,11 @@ class Drawing:
     def link_mask(self, link_ids: Collection[str]) -> Mask:
         return self.link_index.mask(link_ids)
 
+    def is_lit(self, card_id: str) -> bool:
+        """Whether it is drawn, and passes the filter."""
+        place = self.index.own.get(card_id)
+        return place is not None and not self.folding.faded[place]
+
     def cards_of(self, ids: frozenset[str]) -> frozenset[str]:
         """The cards that stand for any of these stages."""
         return frozenset(map(self.stage_ids.__getitem__, np.flatnonzero(self.index.counts(ids)).tolist()))

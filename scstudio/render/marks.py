@@ -9,7 +9,7 @@ from itertools import count
 from typing import NamedTuple
 
 from scstudio.core.fields.units import Units
-from scstudio.core.results import Output, Result
+from scstudio.core.results import Output, Result, Table
 from scstudio.core.views import Overlay
 
 
@@ -59,6 +59,7 @@ class Figures(NamedTuple):
     by_stage: Mapping[str, float]
     units: Units
     changes: bool = False
+    weights: Mapping[str, float | None] | None = None  # of a weighted mean
 
 
 class LazyMarks(Mapping[str, Mark]):
@@ -171,7 +172,7 @@ def _stage_marks(result: Result, overlay: Overlay) -> Marks:
         if known := {
             key: each for key, each in zip(table.stage_ids, column, strict=True) if isinstance(each, (int, float))
         }:
-            marks.figures = Figures(output, known, units)
+            marks.figures = Figures(output, known, units, weights=weights_of(output, table))
             break
     if values or alerts or (overlay.marker and any(shown)):
         marks.legend = Legend(
@@ -200,6 +201,10 @@ def _change_marks(result: Result, overlay: Overlay) -> Marks:
     whose = "".join(f": {name}" for name in table.columns.get("scenario", [])[-1:])
     marks.legend = Legend(color_label=output.label + whose, categories=("lower", "higher"))
     return marks
+
+
+def weights_of(output: Output, table: Table) -> Mapping[str, float | None] | None:
+    return dict(zip(table.stage_ids, table[output.weight], strict=True)) if output.weight in table.columns else None
 
 
 def laid_over(below: Mapping[str, Mark], above: Mapping[str, Mark]) -> Mapping[str, Mark]:

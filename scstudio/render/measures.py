@@ -50,7 +50,9 @@ def available_measures(study: StudyData, catalog: FieldCatalog, result: Result |
     if result and "stages" in result.tables:
         for each in result.shown_columns("stages")[1:]:
             numeric = not any(isinstance(value, str) for value in result.tables["stages"][each.name])
-            measures.append(Measure(True, each.name, each.label, each.unit, numeric, each.totalled_by))
+            measures.append(
+                Measure(True, each.name, each.label, each.unit, numeric, "none" if each.weight else each.totalled_by)
+            )
     used: set[str] = set().union(*(stage.values for stage in study.stages.values()))
     fields = [
         (key, f) for key, f in catalog.fields_among("stage", used).items() if f.type not in ("list", "table", "series")
@@ -84,7 +86,7 @@ def color_marks(measure: Measure, values: Mapping[str, Any], units: Units) -> Ma
 
 
 def with_sizes(marks: Marks, figures: Figures) -> Marks:
-    output, values, units, _ = figures
+    output, values, units = figures[:3]
     largest = max(map(abs, values.values()), default=0)
     if not largest:
         return marks

@@ -32,9 +32,7 @@ def paint_tags(painter: QPainter, scene: Scene) -> None:
     ranked = [] if scene.marks.stale else scene.marks.ranking[:200]
     half_width = tile_size(scene)[0] / 2
     taken: list[QRectF] = []
-    cards = [
-        key for key in dict.fromkeys([*heapq.nsmallest(3, scene.selected_stages), *ranked]) if key in drawing.index
-    ]
+    cards = [key for key in dict.fromkeys([*heapq.nsmallest(3, scene.selected_stages), *ranked]) if drawing.is_lit(key)]
     names = shortened(painter, [drawing.name(drawing.index[key]) for key in cards], 130)
     for stage_id, text in zip(cards, names, strict=True):
         if not view.rect.contains(centre := view.to_view(drawing.centre(stage_id))):

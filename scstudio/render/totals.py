@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -12,14 +12,15 @@ from scstudio.core.fields.units import count_of, format_number
 from scstudio.core.results import Result
 from scstudio.core.views import Overlay
 from scstudio.render.drawing import Drawing
-from scstudio.render.marks import Figures, LazyMarks, Legend, LinkMark, Mark, Marks, laid_over, ramp_level
+from scstudio.render.marks import Figures, LazyMarks, Legend, LinkMark, Mark, Marks, laid_over, ramp_level, weights_of
 from scstudio.render.measures import with_sizes
 
+Summed = Literal["total", "mean", "highest"]
 _UNMARKED = Mark("")
 
 
 class Summary(NamedTuple):
-    """A card's total, which is both `low` and `high`, or else the range of a figure that does not add up."""
+    """A card's total or mean, which is both `low` and `high`, or else the range of a figure that does not add up."""
 
     low: float
     high: float
@@ -33,22 +34,33 @@ def card_marks(marks: Marks, drawing: Drawing) -> Marks:
     return replace(folded, by_link=_line_marks(marks.by_link, drawing))
 
 
-def summaries(figures: Figures, drawing: Drawing) -> tuple[dict[str, Summary], bool]:
-    """By card, and whether they are totals. Units do not add up if a card mixes units of measure."""
-    places = drawing.index.of_members(figures.by_stage)
-    values = np.fromiter(figures.by_stage.values(), float, len(places))[places >= 0]
-    places, size = places[places >= 0], len(drawing.stage_ids)
-    adds_up = figures.output.totalled_by == "sum" and not (
-        figures.output.unit.startswith("units") and drawing.folding.distinct_in_cards("unit_of_measure").max() > 1
-    )
-    if adds_up:
-        low = high = np.bincount(places, values, size)
+def summaries(figures: Figures, drawing: Drawing) -> tuple[dict[str, Summary], Summed]:
+    """By card, as the column declares. Units do not add up if a card mixes units of measure."""
+    output, places = figures.output, drawing.index.of_members(figures.by_stage)
+    drawn, size = places >= 0, len(drawing.stage_ids)
+    values, places = np.fromiter(figures.by_stage.values(), float, len(places))[drawn], places[drawn]
+    counted = np.bincount(places, minlength=size).astype(float)
+    mixed = output.unit.startswith("units") and (drawing.folding.distinct_in_cards("unit_of_measure") > 1).any()
+    summed: Summed
+    if output.totalled_by == "sum" and not mixed:
+        summed, low = "total", np.bincount(places, values, size)
+        high = low
+    elif output.totalled_by == "mean" and (figures.weights or not output.weight):
+        by_stage = figures.weights
+        weights = (
+            np.array([by_stage[key] or 0 for key in figures.by_stage], float)[drawn]
+            if by_stage
+            else np.ones(len(places))
+        )
+        counted = np.bincount(places, weights, size)
+        summed, low = "mean", np.bincount(places, values * weights, size) / np.where(counted, counted, 1)
+        high = low
     else:
-        low, high = np.full(size, np.inf), np.full(size, -np.inf)
+        summed, low, high = "highest", np.full(size, np.inf), np.full(size, -np.inf)
         np.minimum.at(low, places, values)
         np.maximum.at(high, places, values)
-    cards = np.flatnonzero(np.bincount(places)).tolist()
-    return {drawing.stage_ids[card]: Summary(float(low[card]), float(high[card])) for card in cards}, adds_up
+    cards = np.flatnonzero(counted).tolist()
+    return {drawing.stage_ids[card]: Summary(float(low[card]), float(high[card])) for card in cards}, summed
 
 
 def card_details(result: Result, overlay: Overlay, drawing: Drawing, card_id: str) -> list[tuple[str, str]]:
@@ -68,9 +80,12 @@ def card_details(result: Result, overlay: Overlay, drawing: Drawing, card_id: st
         if values and name == overlay.alert:
             details.append((output.label, "at " + count_of(sum(value > 0 for value in values.values()), "stage")))
         elif values:
-            by_card, adds_up = summaries(Figures(output, values, result.units), drawing)
-            label = f"{output.label}, in total" if adds_up else output.label
-            details.append((label, result.units.span(*by_card[card_id], output.unit)))
+            by_card, summed = summaries(
+                Figures(output, values, result.units, weights=weights_of(output, table)), drawing
+            )
+            if card_id in by_card:
+                label = output.label if summed == "highest" else f"{output.label}, {summed}"
+                details.append((label, result.units.span(*by_card[card_id], output.unit)))
     return details
 
 
@@ -96,7 +111,7 @@ def _label_marks(marks: Marks, drawing: Drawing) -> Marks:
 
 
 def _add_figures(folded: Marks, figures: Figures, drawing: Drawing) -> None:
-    (by_card, adds_up), units, unit = summaries(figures, drawing), figures.units, figures.output.unit
+    (by_card, summed), units, unit = summaries(figures, drawing), figures.units, figures.output.unit
     if not by_card:
         return
     weights = {key: max(each, key=abs) if figures.changes else each.high for key, each in by_card.items()}
@@ -122,7 +137,7 @@ def _add_figures(folded: Marks, figures: Figures, drawing: Drawing) -> None:
         else figures.output.label
     )
     if any(len(card.rows) > 1 for card in drawing.folded.values()):
-        label += ", total" if adds_up else ", highest"
+        label += f", {summed}"
     ends = (_brief(figures, Summary(end, end)) for end in (low, high))
     folded.legend = replace(folded.legend or Legend(), color_label=label, low=next(ends), high=next(ends))
 

@@ -151,7 +151,6 @@ def editing(company):
     measure(
         "adding a location",
         [lambda row=row: card_editing.add_card(canvas, "retailer", (1200, row)) for row in rows],
-        at_most=None,
     )
     lanes = [[company.card("DC 1"), company.card(f"Retailer {number}")] for number in (1, 2, 3)]
     measure(

@@ -80,15 +80,24 @@ def test_a_lane_takes_ten_days_longer_in_one_edit_of_a_scenario(window, company)
 
 def test_cards_total_the_result_and_count_warnings_within_the_filter(window, company):
     ids = list(company.study.stages)
+    service = {"rate": [0.5] * 4 + [1.0] * 44, "sold": [11] * 4 + [1] * 44}
     result = Result(
-        tables={"stages": Table({"cost": range(48), "wait": range(48), "short": [1] * 12 + [0] * 36}, stage_ids=ids)},
-        outputs=(Output("cost", "Cost", unit="{currency} a year", table="stages"),),
-        views=(Overlay(color="cost", alert="short", details=("wait",)),),
+        tables={
+            "stages": Table(
+                {"cost": range(48), "wait": range(48), **service, "short": [1] * 12 + [0] * 36}, stage_ids=ids
+            )
+        },
+        outputs=(
+            Output("cost", "Cost", unit="{currency} a year", table="stages"),
+            Output("rate", "Fill rate", unit="%", table="stages", weight="sold"),
+        ),
+        views=(Overlay(color="cost", alert="short", details=("wait", "rate")),),
     )
     window.answer_layer.show_instead(result)
     mark = window.canvas.scene().marks.by_stage[card(window, "Hub")]
     assert (mark.caption, mark.alert_count) == (f"${sum(range(0, 48, 4))}", 3)
-    assert "0–44" in window.answer_layer.tooltip_at(QPointF(at(window, "Hub")))
+    tooltip = window.answer_layer.tooltip_at(QPointF(at(window, "Hub")))
+    assert "0–44" in tooltip and "75%" in tooltip
     company.filter.set(StageFilter("paint"))
     mark = window.canvas.scene().marks.by_stage[card(window, "Hub")]
     assert (mark.caption, mark.alert_count) == (f"${sum(range(4, 48, 8))}", 1)

@@ -36,19 +36,19 @@ class Places(Mapping[str, int]):
     """The number of each card or line by its id, or by the id of any member. It lists only their own ids."""
 
     def __init__(self, own_ids: list[str], member_rows: Callable[[Collection[str]], Indexes], of_row: Indexes) -> None:
-        self._own, self._member_rows, self._of_row = dict(zip(own_ids, count())), member_rows, np.append(of_row, -1)
+        self.own, self._member_rows, self._of_row = dict(zip(own_ids, count())), member_rows, np.append(of_row, -1)
 
     def __getitem__(self, key: str) -> int:
-        place = self._own[key] if key in self._own else int(self.of_members([key])[0])
+        place = self.own[key] if key in self.own else int(self.of_members([key])[0])
         if place < 0:
             raise KeyError(key)
         return place
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._own)
+        return iter(self.own)
 
     def __len__(self) -> int:
-        return len(self._own)
+        return len(self.own)
 
     def of_members(self, member_ids: Collection[str]) -> Indexes:
         """−1 for one that is not drawn."""
@@ -60,7 +60,7 @@ class Places(Mapping[str, int]):
 
     def mask(self, ids: Collection[str]) -> Mask:
         mask = self.counts(ids) > 0
-        mask[[self._own[key] for key in ids if key in self._own]] = True
+        mask[[self.own[key] for key in ids if key in self.own]] = True
         return np.asarray(mask)
 
 
