@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 from scstudio.core.declarations.formats import ImportContext
 from scstudio.core.fields.labels import is_label
 from scstudio.core.problems import BadValueError, Problem, quote
+from scstudio.core.study.locations import stage_name
 from scstudio.files.bills.lines import BillLine, read_bills
 from scstudio.files.erp.facts import LOCATION_TITLE, Fact
-from scstudio.files.erp.names import Names, PassedOver, stage_name
+from scstudio.files.erp.names import Names, PassedOver
 from scstudio.tables.cells import is_total
 from scstudio.tables.measures import unit_factor
 from scstudio.tables.reader import TableReader

@@ -12,10 +12,10 @@ from scstudio.core.fields.calendar import DAYS_IN
 from scstudio.core.fields.numbers import tidy
 from scstudio.core.problems import InputError, Problem, name_some
 from scstudio.core.study.graph import loop_problems
+from scstudio.core.study.locations import stage_name
 from scstudio.core.study.merging import update_by_name
 from scstudio.core.study.records import StudyData
 from scstudio.files.erp.company import Company, Site
-from scstudio.files.erp.names import stage_name
 from scstudio.files.erp.receipts import FEWEST_RECEIPTS
 from scstudio.files.erp.supply import Supply
 from scstudio.files.tables.costs import settle_costs

@@ -80,10 +80,6 @@ class PassedOver:
         ]
 
 
-def stage_name(item: str, location: str) -> str:
-    return f"{item} @ {location}" if location else item
-
-
 def _code(text: str) -> str:
     return match[1] if text[:1] == "[" and (match := _CODE_AND_NAME.fullmatch(text)) else text
 

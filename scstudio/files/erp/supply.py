@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+from scstudio.core.study.locations import stage_name
 from scstudio.core.study.records import StudyData
 from scstudio.files.erp.company import Company, Lane, Site
-from scstudio.files.erp.names import stage_name
 
 
 class Input(NamedTuple):
