@@ -39,7 +39,7 @@ def summaries(figures: Figures, drawing: Drawing) -> tuple[dict[str, Summary], S
     output, places = figures.output, drawing.index.of_members(figures.by_stage)
     drawn, size = places >= 0, len(drawing.stage_ids)
     values, places = np.fromiter(figures.by_stage.values(), float, len(places))[drawn], places[drawn]
-    counted = np.bincount(places, minlength=size).astype(float)
+    counted = np.bincount(places, minlength=size) > 0
     mixed = output.unit.startswith("units") and (drawing.folding.distinct_in_cards("unit_of_measure") > 1).any()
     summed: Summed
     if output.totalled_by == "sum" and not mixed:
@@ -52,8 +52,9 @@ def summaries(figures: Figures, drawing: Drawing) -> tuple[dict[str, Summary], S
             if by_stage
             else np.ones(len(places))
         )
-        counted = np.bincount(places, weights, size)
-        summed, low = "mean", np.bincount(places, values * weights, size) / np.where(counted, counted, 1)
+        sums = np.bincount(places, weights, size)
+        counted = sums > 0
+        summed, low = "mean", np.bincount(places, values * weights, size) / np.where(counted, sums, 1)
         high = low
     else:
         summed, low, high = "highest", np.full(size, np.inf), np.full(size, -np.inf)

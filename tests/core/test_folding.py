@@ -121,7 +121,7 @@ def test_one_item_shows_its_path_its_parts_and_what_it_goes_straight_into():
 
 def test_a_lane_to_a_new_location_takes_the_items_there_with_what_was_typed_for_it():
     study = distributor(2)
-    name = add_location(study, "retailer", {"demand_mean": 4})
+    name = add_location(study, "retailer", {"demand_mean": 4}, [])
     (sites := Sites(study)).add_lane("North", name)
     assert link_names(study, sites.new_links) == {f"P{n} @ North → P{n} @ Retailer 1" for n in (0, 1)}
     assert len(study.stages) == 10 and values_of(study, "P1 @ Retailer 1") == {
@@ -134,7 +134,7 @@ def test_a_second_source_is_an_alternative_and_a_first_one_takes_over_the_purcha
     (sites := Sites(study)).add_lane("Hub", "Shop", among={"P1"})
     assert link_names(study, sites.new_links) == {"P1 @ Hub → P1 @ Shop"}
     assert values_of(study, "P1 @ Shop")["sourcing"] == "any" and "sourcing" not in values_of(study, "P0 @ Shop")
-    port = add_location(study, "supplier", {})
+    port = add_location(study, "supplier", {}, [])
     Sites(study).add_lane(port, "Hub")
     assert [values_of(study, f"P1 @ {place}").get("cost_added") for place in (port, "Hub")] == [6, None]
 
@@ -144,7 +144,7 @@ def test_a_lane_makes_no_loop_no_second_link_and_ships_only_what_is_finished():
         with pytest.raises(InputError, match="no further item"):
             Sites(distributor(2)).add_lane(*ends)
     study = factory()
-    depot = add_location(study, "warehouse", {})
+    depot = add_location(study, "warehouse", {}, [])
     (sites := Sites(study)).add_lane("Plant", depot)
     assert {study.stages[key].values["item"] for key in sites.new_stages} == {"Bike", "Cart"}
     assert not loop_problems(study)
@@ -162,7 +162,7 @@ def test_an_item_comes_along_the_lanes_at_their_usual_times():
 
 def test_empty_locations_keep_their_lanes_when_the_first_item_arrives():
     study = StudyData()
-    names = [add_location(study, kind, {}) for kind in ("supplier", "warehouse", "retailer")]
+    names = [add_location(study, kind, {}, []) for kind in ("supplier", "warehouse", "retailer")]
     for source, target in pairwise(names):
         Sites(study).add_lane(source, target)
     study.set_values({}, {key: {"lead_time": 4} for key in study.links})

@@ -9,7 +9,8 @@ from __future__ import annotations
 from collections import defaultdict, deque
 from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
-from itertools import chain, pairwise
+from itertools import pairwise
+from operator import attrgetter
 from typing import Any
 
 from scstudio.core.fields.labels import is_label
@@ -35,12 +36,9 @@ def site_of(stage: StageRecord) -> tuple[str, str]:
     return str(item) if item else "" if stage.name == location else stage.name, location
 
 
-def add_location(study: StudyData, kind: str, labels: Values) -> str:
-    """Return its name."""
-    stages = study.stages.values()
-    texts = chain([stage.name for stage in stages], [stage.values.get("location") for stage in stages])
-    stem = kind.capitalize()
-    taken = {text for text in texts if type(text) is str and text.startswith(stem)}
+def add_location(study: StudyData, kind: str, labels: Values, locations: Iterable[str]) -> str:
+    """Return its name, which is none of these `locations` and no stage's."""
+    stem, taken = kind.capitalize(), {*locations, *map(attrgetter("name"), study.stages.values())}
     name = next(name for number in range(1, len(taken) + 2) if (name := f"{stem} {number}") not in taken)
     study.add_stage(name, {**labels, "kind": kind, "location": name})
     return name

@@ -28,10 +28,14 @@ def add_card(canvas: Canvas, kind: str, position: Position, *, supplier: str = "
     elif drawing.fold_by != LOCATION:
         canvas.explain("To draw, look by location, at one item or at all stages.")
     elif supplier or customer:
-        new, other = NewLocation(kind, position, labels), drawing.folded[supplier or customer].text
+        new, other = (
+            NewLocation(kind, position, labels, drawing.folding.index.distinct(LOCATION)),
+            drawing.folded[supplier or customer].text,
+        )
         _add_lanes(canvas, [(other, new) if supplier else (new, other)])
     else:
-        location_editing.add_location(canvas.document, NewLocation(kind, position, labels), _positions(canvas))
+        new = NewLocation(kind, position, labels, drawing.folding.index.distinct(LOCATION))
+        location_editing.add_location(canvas.document, new, _positions(canvas))
 
 
 def join_locations(canvas: Canvas, card_ids: Sequence[str]) -> None:

@@ -16,6 +16,7 @@ class NewLocation(NamedTuple):
     kind: str
     position: Position
     labels: Values
+    others: list[str]  # the names that are taken
 
 
 def move_cards(document: Document, key: str, positions: dict[str, Position], label: str = "move") -> None:
@@ -74,6 +75,6 @@ def add_items(document: Document, items: Iterable[str], location: str) -> None:
 def _name_of(study: StudyData, location: str | NewLocation) -> str:
     if isinstance(location, str):
         return location
-    name = locations.add_location(study, location.kind, location.labels)
+    name = locations.add_location(study, location.kind, location.labels, location.others)
     locations.place_cards(study, LOCATION, {name: location.position})
     return name
