@@ -115,7 +115,7 @@ def read(path: Path, context: ImportContext) -> StudyData:
     list_unused_sheets(sheets, [*bills, *items], context)
     study = reader.finish()
     products = _explode(study, context)
-    context.report = _gaps(study, products, reader.unlisted, context)
+    context.report = _gaps(study, set(products), reader.unlisted, context)
     if context.options.get("fold_below"):
         _fold(study, context.options["fold_below"], context)
     supplied = {link.target for link in study.links.values()}
@@ -153,7 +153,7 @@ def _explode(study: StudyData, context: ImportContext) -> list[str]:
     return products
 
 
-def _gaps(study: StudyData, products: list[str], unlisted: set[str], context: ImportContext) -> Result | None:
+def _gaps(study: StudyData, products: set[str], unlisted: set[str], context: ImportContext) -> Result | None:
     gaps: dict[str, list[str]] = defaultdict(list)
     for key, stage in study.stages.items():
         missing = (
