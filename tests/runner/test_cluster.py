@@ -78,6 +78,16 @@ def test_results_are_identical_to_local_ones(cluster, command):
     assert there | {"seconds": 0} == here | {"seconds": 0} and tasks_done() > before
 
 
+def test_unconnected_parts_are_solved_there_with_the_same_result(cluster, tmp_path):
+    stages = {f"Item {n}": {"lead_time": n % 4, "cost_added": 1 + n, **DEMAND} for n in range(9)}
+    make_study(stages, [("Item 1", "Item 5")]).save(path := tmp_path / "items.scstudy")
+    before = cluster.client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks)
+    command = "run", "requirements-planning", path, "--json", "--no-history"
+    there, here = cli(*command, "--cluster", cluster.address).json, cli(*command).json
+    assert there | {"seconds": 0} == here | {"seconds": 0}
+    assert cluster.client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks) == before + 8
+
+
 def test_workers_that_lack_the_plugin_or_are_killed(cluster, shop):
     how = {"cluster": cluster.address, "history": False, "settings": {"pause": 0.2}}
     assert "lacks this version of 'trouble'" in refusal(lambda: shop.sweep("trouble", "number=1:3", **how))
