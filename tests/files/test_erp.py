@@ -43,6 +43,19 @@ def test_lead_times_in_days_and_weekly_sales_give_the_textbook_stock(tmp_path):
     assert done.out == "2 items at 2 locations; weekly sales converted to days.\n"
 
 
+def test_a_transit_time_beside_a_supplying_location_goes_on_the_link(tmp_path):
+    tables = {
+        "items": COMPANY["items"],
+        "branches": "Branch,Replenished From,Transit Days|Hub,,|Shop,Hub,2",
+        "stock": "Item,Branch,In transit,Transit time (weeks)|007,Shop,30,|008,Shop,5,1|008,Hub,0,3",
+    }
+    study = company(tmp_path, **tables)._data
+    times = {study.stages[link.target].name: link.values["lead_time"] for link in study.links.values()}
+    assert times == {"007 @ Shop": 2, "008 @ Shop": 7}
+    assert not any("transit_time" in stage.values for stage in study.stages.values())
+    assert "transit time at '008 @ Hub' is not used" in cli("convert", tmp_path, tmp_path / "a.scstudy").err
+
+
 # fmt: off
 HEADERS = {
     "SAP": {

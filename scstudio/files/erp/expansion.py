@@ -105,6 +105,8 @@ class Expansion:
         values = {"item": item, "location": location or None, **company.locations.get(location, {})}
         for level in ({key: value for key, value in of_item.items() if key not in left_out}, of_stock):
             values |= _with_lead_time(level, made=bool(inputs) and not shipped_in)
+        if values.pop("transit_time", None) and (self._supply.inherited or not shipped_in):
+            self._said["The transit time at {} is not used, since the data names no supplying location."].append(name)
         if cost_key == "price" and "price" in values and not shipped_in:
             values["unit_cost"] = values["price"]
         if not inputs and not values.keys() & {"unit_cost", "cost_added"}:

@@ -141,7 +141,9 @@ class _Tables:
         keys |= _FROM_SALES if self.sales else set()
         keys |= {"company_forecast"} if self.forecasts else set()
         keys |= {"lead_time", "lead_time_std"} if self.receipts else set()
-        return keys, {key for table in (*self.lanes, *self.bills) for key in table.fields}
+        link_keys = {key for table in (*self.lanes, *self.bills) for key in table.fields}
+        link_keys |= {"lead_time"} if "transit_time" in keys else set()
+        return keys - {"transit_time"}, link_keys
 
     def conventions(self, company: Company) -> Conventions | None:
         facts = [*self.stock, *self.items, *self.beside_sales]

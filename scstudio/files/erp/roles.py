@@ -44,8 +44,16 @@ _OWN_FIELDS = (
     Field("production_time", "Lead time where it is made", unit=_TIME, minimum=0),
     Field("receiving_time", "Time to receive it", unit=_TIME, minimum=0),
 )
+_TRANSIT_TIME = Field("transit_time", "Transit time from its supplying location", unit=_TIME, minimum=0)
+# Beside stock, a plain Transit or In transit is a quantity.
+_TRANSIT_NAMES = (
+    "transit days (days), transit weeks (weeks), days in transit (days), transit lead time, intransit time (days), "
+    "transport time, transport days (days), transportation time, transfer time, transfer lead time, "
+    "transfer days (days), shipping time, shipping days (days)"
+)
 # fmt: off
 _FIELD_NAMES = {
+    "transit_time": _TRANSIT_NAMES,
     "description": "item description, material description, product description, part description, maktx, desc, "
                    "display name, product name, item name, name",
     "unit_of_measure": _UNITS,
@@ -114,6 +122,7 @@ ITEMS = TableRole(
 STOCK = replace(
     ITEMS,
     name="stock",
+    fields=(*_OWN_FIELDS, _TRANSIT_TIME),
     sheet_names="stocks, inventory, on hand, balances, item locations, item location, stockkeeping units, "
     "planning parameters, parameters, item coverage, reordering rules, orderpoint, quant, marc, mard, mb52",
     extras={
@@ -130,10 +139,14 @@ LOCATIONS = TableRole(
     "locations",
     "location, sites, plants, warehouses, stores, branches, organizations, t001w",
     {"location": f"{LOCATION}, code, id, no, name"},
-    {"source": _SOURCES, "title": "name, location name, warehouse name, store name, plant name, name1, description"},
+    {
+        "source": _SOURCES,
+        "title": "name, location name, warehouse name, store name, plant name, branch name, site name, depot name, "
+        "name1, description",
+    },
     "stage",
-    (HOLDING_RATE,),
-    {"kind": "type, location type, site type", "holding_rate": HOLDING_RATE_NAMES},
+    (HOLDING_RATE, _TRANSIT_TIME),
+    {"kind": "type, location type, site type", "holding_rate": HOLDING_RATE_NAMES, "transit_time": _TRANSIT_NAMES},
     shared_first=True,
 )
 

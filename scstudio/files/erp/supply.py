@@ -66,6 +66,7 @@ class Supply:
             lanes = lanes or [Lane(source, {})]
         if lanes and location:
             drop_share = len(lanes) == 1
+            lanes = [self._with_transit_time(lane, site) for lane in lanes]
             return [
                 Input(
                     (item, lane.source),
@@ -75,6 +76,16 @@ class Supply:
             ]
         bill = company.bills.get(site) or company.bills.get((item, ""), [])
         return [Input((line.component, location), line.values) for line in bill]
+
+    def _with_transit_time(self, lane: Lane, site: Site) -> Lane:
+        """The stock row's transit time beats the lane's, which beats the location's."""
+        times = (
+            self._company.stock.get(site, {}).get("transit_time"),
+            lane.values.get("lead_time"),
+            self._company.locations.get(site[1], {}).get("transit_time"),
+        )
+        time = next((each for each in times if each is not None), None)
+        return lane if time is None else Lane(lane.source, lane.values | {"lead_time": time})
 
 
 def sites_of(study: StudyData) -> dict[str, Site]:
