@@ -11,7 +11,7 @@ import numpy as np
 from scstudio.core.fields.units import count_of, format_number
 from scstudio.core.results import Result
 from scstudio.core.views import Overlay
-from scstudio.render.drawing import Drawing
+from scstudio.render.drawing import Drawing, Points
 from scstudio.render.marks import Figures, LazyMarks, Legend, LinkMark, Mark, Marks, laid_over, ramp_level, weights_of
 from scstudio.render.measures import with_sizes
 
@@ -42,8 +42,10 @@ def summaries(figures: Figures, drawing: Drawing) -> tuple[dict[str, Summary], S
     counted = np.bincount(places, minlength=size) > 0
     mixed = output.unit.startswith("units") and (drawing.folding.distinct_in_cards("unit_of_measure") > 1).any()
     summed: Summed
+    low: Points
+    high: Points
     if output.totalled_by == "sum" and not mixed:
-        summed, low = "total", np.bincount(places, values, size)
+        summed, low = "total", np.bincount(places, values, size).astype(float)
         high = low
     elif output.totalled_by == "mean" and (figures.weights or not output.weight):
         by_stage = figures.weights
