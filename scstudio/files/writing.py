@@ -11,7 +11,6 @@ from scstudio.core.problems import InputError, Problem, printable, quote
 from scstudio.core.recommendations import with_reviews
 from scstudio.core.results import Result
 from scstudio.core.study.records import StudyData
-from scstudio.core.tabulation.labelling import with_labels
 from scstudio.files.opening import blamed_on, endings, explained, suffix_of
 from scstudio.host.help import assumptions
 from scstudio.host.loading import load_object
@@ -33,10 +32,14 @@ def write_output(
     """Write a result, or else the study, and return notices. Raises `InputError`, with the old file left whole."""
     exporter = find_exporter(path, registry, with_result=result is not None, format=format)
     model = registry.models.get(result.model if result else study.model)
+    if result:
+        from scstudio.core.tabulation.labelling import with_labels  # numpy would hold up every command's start
+
+        result = with_labels(with_reviews(result, model, study, registry.catalog), study)
     context = ExportContext(
         catalog=registry.catalog,
         study=with_value_versions(study, registry),
-        result=result and with_labels(with_reviews(result, model, study, registry.catalog), study),
+        result=result,
         model=model,
         pictures=pictures,
         backtest=backtest,
