@@ -45,6 +45,8 @@ class NoticeStrip(QWidget):
         self._fit_height()
 
     def _fit_height(self) -> None:
-        width = self.width() - 24 - (self.more.sizeHint().width() if len(self._notices) > 1 else 0)
+        sheet = self.parentWidget()  # the strip's own width is out of date while it is hidden
+        across = sheet.width() if sheet and sheet.isVisible() else self.window().width()
+        width = across - 24 - (self.more.sizeHint().width() if len(self._notices) > 1 else 0)
         needed = self.text.heightForWidth(max(width, 100))
         self._area.setFixedHeight(max(0, min(needed, _MOST_LINES * self.fontMetrics().lineSpacing())))
