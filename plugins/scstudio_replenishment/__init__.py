@@ -43,6 +43,7 @@ MODEL = Model(
             title="A hardware distributor",
             question="With 200 items and two weeks of safety stock everywhere, what should the reorder points be?",
             file=f"{__name__}:examples/distributor.scstudy",
+            featured=True,
         ),
         Example(
             name="pallets-and-shops",
