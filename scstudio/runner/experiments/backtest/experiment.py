@@ -98,7 +98,7 @@ class Backtest:
             replayer.request(textbook.applied(planned, own_factors), _COLUMNS),
         ]
         if has_policy := len(lacking := rules.lacking_policy(fitted)) < len(fitted.stages):
-            today = rules.ordering_on_demand(fitted, lacking)
+            today = rules.without_safety_stock(fitted, lacking)
             today.settings = planned.settings
             requests.append(replayer.request(today, _COLUMNS))
         outcomes = self._outcomes(run_replay, requests, 0.4, "Replaying the held-out sales")
@@ -201,4 +201,4 @@ def _about_today(outcome: Result | InputError | SolverError | None, lacking: lis
         return f"Today's policy could not be replayed. {outcome.problems[0]}"
     _succeeded(outcome)
     notice = "Today's policy is replayed as it stands now, so it may have been set with the held-out sales in view."
-    return notice + (f" There is none at {name_some(lacking)}, where no stock is then held." if lacking else "")
+    return notice + (f" There is none at {name_some(lacking)}, so no safety stock is held there." if lacking else "")

@@ -38,10 +38,10 @@ def lacking_policy(study: StudyData) -> list[str]:
     return [key for key, stage in study.stages.items() if stage.values.keys().isdisjoint(("policy", *_LEVELS))]
 
 
-def ordering_on_demand(study: StudyData, stage_ids: Collection[str]) -> StudyData:
-    """The study, in which these stages hold no stock."""
+def without_safety_stock(study: StudyData, stage_ids: Collection[str]) -> StudyData:
+    """The study, in which these stages reorder at their lead time's demand."""
     filled = study.copy()
-    filled.set_values({key: {"base_stock": 0} for key in stage_ids}, {})
+    filled.set_values({key: {"safety_stock": 0} for key in stage_ids}, {})
     return filled
 
 
