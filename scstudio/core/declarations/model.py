@@ -218,8 +218,7 @@ class Model:
 
 
 _PARTS: dict[str, Any] = {"stage_fields": Field, "link_fields": Field, "settings": Field, "unaffected_by": str}
-_PARTS |= {"opens": str}
-_PARTS |= {"outputs": Output, "views": View, "examples": Example, "stage_actions": StageAction}
+_PARTS |= {"outputs": Output, "views": View, "examples": Example, "stage_actions": StageAction, "opens": str}
 
 
 def require_texts(declaration: object, *parts: str) -> None:

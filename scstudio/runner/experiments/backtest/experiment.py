@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import contextlib
+import queue
 import threading
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from statistics import NormalDist
 from typing import Any
 
@@ -28,9 +29,11 @@ from scstudio.runner.experiments.backtest.replaying import Replayer, run_replay
 from scstudio.runner.experiments.backtest.report import KIND, Findings, report
 from scstudio.runner.experiments.backtest.spreading import is_counted
 from scstudio.runner.experiments.executor import pool_for
-from scstudio.runner.jobs import Job, Listener, Progress, follow_up
+from scstudio.runner.jobs import Event, Failed, Finished, Job, Listener, Progress, follow_up
 from scstudio.runner.workers.pool import Pool
+from scstudio.runner.workers.process import Worker
 
+_FEWEST_STAGES_SPREAD = 500
 _COLUMNS = ("name", "on_time_rate", "stock_value")
 
 
@@ -159,14 +162,32 @@ class Backtest:
     def _plan(self, fitted: StudyData) -> tuple[Result, StudyData]:
         """The plan, and the study with it in force."""
         job = Job(self.model_id, fitted)
-        plan = _succeeded(*self._outcomes(execute, [job], 0.15, "Planning on the earlier sales"))
+        plan = self._planned(job, 0.1, 0.15 if self.then else 0.4)
         if self.then:
             job = follow_up(job, plan, self._model)
-            plan = _succeeded(*self._outcomes(execute, [job], 0.25, "Planning on the earlier sales"))
+            plan = self._planned(job, 0.15, 0.4)
         if not plan.decisions:
             mend = "Choose a model or settings that decide stock levels."
             raise InputError(Problem(f"The model {quote(self._model.title)} made no plan to replay here.", mend))
         return plan, rules.without_rivals(follow_up(job, plan, self._checker).study, plan.decisions)
+
+    def _planned(self, job: Job, start: float, end: float) -> Result:
+        """A large study gets a worker of its own, which spreads its parts over the cores and reports progress."""
+        step = "Planning on the earlier sales"
+        if len(job.study.stages) < _FEWEST_STAGES_SPREAD:
+            return _succeeded(*self._outcomes(execute, [job], start, step))
+        events: queue.SimpleQueue[Event] = queue.SimpleQueue()
+        with Worker() as worker:
+            self._listener(Progress(start, step))
+            worker.submit(replace(job, cluster=self.cluster), events.put)
+            while not self.stop.is_set():
+                with contextlib.suppress(queue.Empty):
+                    match events.get(timeout=0.1):
+                        case Progress(fraction):
+                            self._listener(Progress(start + (end - start) * (fraction or 0), step))
+                        case Finished(outcome) | Failed(outcome):
+                            return _succeeded(outcome)
+        raise _StoppedError
 
     def _outcomes(self, function: Callable[[Any], Result], items: Sequence[Any], done: float, step: str) -> list[Any]:
         """In the items' order: a result, or the error that came in its place."""
