@@ -55,7 +55,7 @@ def label_title(key: str) -> str:
     return key.removeprefix(LABEL_PREFIX) if is_label(key) else SHARED_FIELDS["stage"][key].label_in_a_sentence
 
 
-def fold_name(key: str, text: str) -> str:
+def card_name(key: str, text: str) -> str:
     return text or f"No {label_title(key)}"
 
 
@@ -81,7 +81,7 @@ def inside_fold(index: StudyIndex, focus: Focus, text: str) -> Focus:
     """What a folded card opens into: an item's path, or else its locations if it has several, or else its stages."""
     if focus.fold_by == ITEM and text:
         return item_focus(text)
-    inside = Focus(fold_name(focus.fold_by, text), within=(*focus.within, (focus.fold_by, text)))
+    inside = Focus(card_name(focus.fold_by, text), within=(*focus.within, (focus.fold_by, text)))
     members = inside.shown(index)
     if len(index.label(LOCATION).among(members)) > 1 and len(index.label(ITEM).among(members)) > 1:
         return replace(inside, fold_by=LOCATION)

@@ -9,7 +9,7 @@ from itertools import count
 
 import numpy as np
 
-from scstudio.core.study.focus import Focus, fold_name
+from scstudio.core.study.focus import Focus, card_name
 from scstudio.core.study.index import Indexes, Mask, StudyIndex, rows_of
 from scstudio.core.study.records import Group
 
@@ -120,7 +120,7 @@ class Folding:
 
     def _label_units(self) -> tuple[Indexes, list[tuple[str, str, str]]]:
         label = self.index.label(self.fold_by)
-        folds = [(fold_id(text), fold_name(self.fold_by, text), text) for text in label.texts]
+        folds = [(fold_id(text), card_name(self.fold_by, text), text) for text in label.texts]
         return label.codes + len(label.codes), folds
 
     def _group_units(self) -> tuple[Indexes, list[tuple[str, str, str]]]:
