@@ -26,7 +26,7 @@ def parameters_of(ordering: Ordering, level: float, lead_time_demand: float, *, 
     """A policy other than the usual three has only its name."""
     safety = tidy(round(max(0.0, level - lead_time_demand) / ordering.unit, 2) * ordering.unit)
     if ordering.policy == BASE_STOCK:  # it orders as soon as anything is taken
-        return Parameters(BASE_STOCK, safety, level - 1 if whole and level % 1 == 0 else level, None, level)
+        return Parameters(BASE_STOCK, safety, max(0.0, level - 1) if whole and level % 1 == 0 else level, None, level)
     if ordering.policy not in (FIXED_QUANTITY, MIN_MAX):
         return Parameters(ordering.policy)
     lot = ordering.lot if ordering.policy == FIXED_QUANTITY else None
