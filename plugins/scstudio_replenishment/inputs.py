@@ -18,8 +18,8 @@ STAGE_FIELDS = (
                 help="The share of periods that are to end with no outside demand overdue. A fill rate target replaces "
                      "it."),
     stage_field("policy", help="The rule by which the stage orders. Blank: min-max where a minimum and a maximum are "
-                               "entered; fixed quantity where there is a lot, a minimum order or an order cost; and "
-                               "else base stock."),
+                               "entered, and no lot; else fixed quantity where there is a lot, a minimum order or an "
+                               "order cost; and else base stock."),
     *map(stage_field, ("minimum_order", "order_multiple", "order_cost")),
     *(stage_field(name, advanced=True) for name in _ADVANCED),
     stage_field("stocking", advanced=True, help="Never: the stage keeps the lowest level that its policy allows."),

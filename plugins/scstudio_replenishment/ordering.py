@@ -59,7 +59,7 @@ def tidy(number: float) -> float:
 def chosen_policy(stage: Stage) -> str:
     if stage["policy"]:
         return str(stage["policy"])
-    if stage["reorder_point"] is not None and stage["order_up_to"] is not None:
+    if stage["reorder_point"] is not None and stage["order_up_to"] is not None and not stage["order_quantity"]:
         return MIN_MAX
     in_lots = stage["order_quantity"] or stage["minimum_order"] or stage["order_multiple"] or stage["order_cost"]
     return FIXED_QUANTITY if in_lots else BASE_STOCK

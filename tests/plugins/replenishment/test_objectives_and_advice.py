@@ -157,3 +157,14 @@ def test_an_erp_s_item_gets_no_negative_reorder_point_unless_that_is_allowed(com
     company.set(lowest_reorder_point=-1000)
     result = run(company)
     assert result.tables["stages"].row("007 @ Shop")["reorder_point"] < -80 and "negative" in " ".join(result.notices)
+
+
+@pytest.mark.parametrize("fields", [{}, {"order_quantity": 24}, {"reorder_point": 3, "order_up_to": 30}])
+def test_loading_the_parameters_leaves_nothing_to_change(fields):
+    study = make_study(
+        {"A": {"lead_time": 7, "cost_added": 1, "demand_mean": 2, "demand_distribution": "poisson", **fields}}
+    )
+    names = ("reorder_point", "order_quantity", "order_up_to")
+    first = {name: run(study).tables["recommendations"][name][0] for name in names}
+    study.set_stage("A", **first)
+    assert {name: run(study).tables["recommendations"][name][0] for name in names} == first
