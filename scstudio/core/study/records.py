@@ -114,14 +114,15 @@ class StudyData:
     scenarios: dict[str, Scenario] = field(default_factory=dict)
     groups: dict[str, Group] = field(default_factory=dict)
     notes: dict[str, Note] = field(default_factory=dict)
-    # Where folded cards stand, by the label's storage key and then by its text. It is replaced, never changed.
-    card_positions: Mapping[str, Mapping[str, Position]] = field(default_factory=dict)
     source: DataSource | None = None
     value_versions: Mapping[str, int] = field(default_factory=dict)
+    _last_number: dict[str, int] = field(default_factory=dict, compare=False, repr=False)
+    # The fields above may be given by position, so a new one goes at the end.
+    # Where folded cards stand, by the label's storage key and then by its text. It is replaced, never changed.
+    card_positions: Mapping[str, Mapping[str, Position]] = field(default_factory=dict)
     reviews: dict[str, Review] = field(default_factory=dict)
     threshold: Threshold | None = None
     conventions: Conventions | None = None
-    _last_number: dict[str, int] = field(default_factory=dict, compare=False, repr=False)
 
     def copy(self) -> StudyData:
         """A copy that can be edited freely. It is cheap, because records are shared."""
