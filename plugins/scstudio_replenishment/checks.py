@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from scstudio.api import Network, Problem, Settings, Stage, load_object
-from scstudio_replenishment.demand import good_output, gross_usage, loses_sales, outside_moments
+from scstudio_replenishment.demand import flows_of, good_output, gross_usage, loses_sales
 from scstudio_replenishment.ordering import USUAL_POLICIES
 from scstudio_replenishment.targets import least_fill_rate
 
@@ -39,21 +39,21 @@ def _policy_problems(network: Network, stage: Stage) -> Iterator[Problem]:
 
 def _capacity_problems(network: Network, settings: Settings) -> Iterator[Problem]:
     """Backorders pile up unless all demand can be made. Of demand that is lost, only the target's share must be."""
-    units, demanded, needed = network.units, dict[int, float](), dict[int, float]()
+    units, needed = network.units, dict[int, float]()
+    flows = flows_of(network)
     for stage in reversed(network.stages):
-        index, outside = stage.index, outside_moments(stage)[0]
+        index, outside = stage.index, flows[stage.index].outside
         served = outside * (least_fill_rate(stage, settings) if loses_sales(stage) else 1.0)
-        demanded[index] = outside + sum(gross_usage(link) * demanded[link.target.index] for link in stage.outbound)
         needed[index] = served + sum(gross_usage(link) * needed[link.target.index] for link in stage.outbound)
         if stage["capacity"] is None or not needed[index]:
             continue
-        most, varies = good_output(stage), any(each["demand_std"] for each in network.stages[index:])
-        if most < needed[index] or (most == needed[index] and varies):
+        most, demanded = good_output(stage), flows[index].mean
+        if most < needed[index] or (most == needed[index] and flows[index].variance):
             message = (
                 f"No stock can meet the target, because the capacity gives {units.text(most, 'units a {period}')} and "
-                f"demand is {units.text(demanded[index], 'units a {period}')}. At most "
-                f"{units.text(most / demanded[index], '%')} of demand can be served"
-                + (", with nothing to spare for catching up." if most >= demanded[index] else ".")
+                f"demand is {units.text(demanded, 'units a {period}')}. At most "
+                f"{units.text(most / demanded, '%')} of demand can be served"
+                + (", with nothing to spare for catching up." if most >= demanded else ".")
             )
             least = units.text(
                 needed[index] * (stage["capacity"] / most if most else 1 / stage["yield_rate"]), "units a {period}"

@@ -23,7 +23,7 @@ class Flow(NamedTuple):
 def flows_of(network: Network) -> list[Flow]:
     flows: dict[int, Flow] = {}
     for stage in reversed(network.stages):
-        outside, variance = outside_moments(stage)
+        outside, variance = _outside_moments(stage)
         mean, whole = outside, not outside or _is_counted(stage)
         for link in stage.outbound:
             flow, usage = flows[link.target.index], gross_usage(link)
@@ -71,7 +71,7 @@ def net_lead_time(stage: Stage) -> float:
     return float(max(0.0, wait + stage["lead_time"] - stage["service_time"]))
 
 
-def outside_moments(stage: Stage) -> tuple[float, float]:
+def _outside_moments(stage: Stage) -> tuple[float, float]:
     replayed, season = stage["demand_history"], fmean(stage["demand_season"] or [1.0])
     if replayed:
         return fmean(replayed) * season, pvariance(replayed) * season**2
