@@ -20,6 +20,7 @@ _ARRIVING, _EXPEDITED_ORDER, _REGULAR_ORDER = range(4 * _LANES, 7 * _LANES, _LAN
 _LOST, _ON_HAND, _BACKORDERS, _EXPEDITED = range(7 * _LANES, 11 * _LANES, _LANES)
 
 
+@njit(cache=True)
 def spare_lanes(count: int) -> int:
     """How many more pairs of levels could join so many, at no cost."""
     return -count % _VECTOR if count % _VECTOR >= _FEWEST_SIDE_BY_SIDE else 0

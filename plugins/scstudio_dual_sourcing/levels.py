@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
 from numba import njit
 
-from scstudio.api import Floats
-from scstudio_dual_sourcing.batches import profits, spare_lanes
+from scstudio.api import Floats, Ints
+from scstudio_dual_sourcing.ascent import Grid, ascend, empty_memory
 from scstudio_dual_sourcing.dealer import Dealer, simulate
 from scstudio_dual_sourcing.derivatives import profit_gradient
 
 _Point = tuple[int, int]
-_UP_AND_DOWN = ((1, 0), (-1, 0))
-_AROUND = tuple((a, b) for a in (0, 1, -1) for b in (0, 1, -1, 2, -2) if a or b)
+# Staying comes first, so that it wins a tie.
+_UP_AND_DOWN = np.array([(0, 0), (1, 0), (-1, 0)], np.int64)
+_AROUND = np.array([(a, b) for a in (0, 1, -1) for b in (0, 1, -1, 2, -2)], np.int64)
 
 
 def level_step(dealer: Dealer, demand: Floats) -> float:
@@ -30,53 +31,27 @@ def best_levels(dealer: Dealer, demand: Floats, tick: Callable[[], None] = lambd
     unit, dual = level_step(dealer, demand), dealer.expedited_time >= 0
     start = demand[: max(len(demand) // 4, 2 * dealer.regular_time + 100)]
     climbed, largest = _climb(dealer, start, float(start.mean()), float(start.std()), unit), float(demand.max())
-    search = _WholeLevels(dealer, demand, unit, largest * dealer.regular_time / unit + 1, tick)
-    never = math.ceil(largest / unit)
-    [best] = search.ascend([(min(round(climbed[0] / unit), int(search.highest)), never)], _UP_AND_DOWN)
+    grid = Grid(dealer, demand, unit, largest * dealer.regular_time / unit + 1)
+    never, known = math.ceil(largest / unit), empty_memory()
+
+    def peaks(points: list[_Point], moves: Ints) -> list[tuple[_Point, float]]:
+        """The peak that each point leads to, and its profit."""
+        at, found, done = np.array(points, np.int64), np.empty(len(points)), False
+        while not done:
+            tick()
+            done = ascend(grid, at, moves, known, found)
+        return [((top, gap), profit) for (top, gap), profit in zip(at.tolist(), found.tolist(), strict=True)]
+
+    first = peaks([(min(round(climbed[0] / unit), int(grid.highest)), never)], _UP_AND_DOWN)
+    best = first[0][0]
     if dual:
         gap = min(never, max(0, round((climbed[0] - climbed[1]) / unit)))
         # The profit is flat where nothing is expedited, and need not have one peak along the gap.
         gaps = sorted({gap, *(never * part // 8 for part in (0, 1, 2, 3, 4))})
-        starts = search.ascend([(best[0], each) for each in gaps], _UP_AND_DOWN)
-        best = max(search.ascend(sorted({best, *starts}, key=search.profit)[-3:], _AROUND), key=search.profit)
+        starts = dict([*first, *peaks([(best[0], each) for each in gaps], _UP_AND_DOWN)])
+        highest = sorted(set(starts), key=starts.__getitem__)[-3:]
+        best = max(peaks(highest, _AROUND), key=lambda peak: peak[1])[0]
     return best[0] * unit, (best[0] - best[1]) * unit if dual and best[1] < min(never, best[0]) else 0.0
-
-
-class _WholeLevels:
-    """A point is z_r and z_r − z_e in steps of `unit`, in which the two barely interact."""
-
-    def __init__(self, dealer: Dealer, demand: Floats, unit: float, highest: float, tick: Callable[[], None]) -> None:
-        self._dealer, self._demand, self._unit, self.highest, self._tick = dealer, demand, unit, highest, tick
-        self._profits: dict[_Point, float] = {}
-        self.profit = self._profits.__getitem__
-
-    def ascend(self, points: list[_Point], moves: Sequence[_Point]) -> list[_Point]:
-        """The peak that each point leads to. All move in step, so that their neighbours are simulated together."""
-        points, climbing = points.copy(), list(range(len(points)))
-        while climbing:
-            around = {at: [points[at], *[(points[at][0] + a, points[at][1] + b) for a, b in moves]] for at in climbing}
-            if unknown := {point for nearby in around.values() for point in nearby} - self._profits.keys():
-                self._simulate(self._with_further_points(unknown))
-            for at, nearby in around.items():
-                points[at] = max(nearby, key=self.profit)
-            climbing = [at for at in climbing if points[at] != around[at][0]]
-        return points
-
-    def _with_further_points(self, points: set[_Point]) -> set[_Point]:
-        """Spare lanes cost nothing, so they take the points that a climb may come to next."""
-        if spare := spare_lanes(len(points)):
-            further = [(top + step, gap) for step in (1, -1, 2, -2) for top, gap in points]
-            points.update([each for each in further if each not in points and each not in self._profits][:spare])
-        return points
-
-    def _simulate(self, points: set[_Point]) -> None:
-        """Of equals, the lower levels win."""
-        self._profits.update(dict.fromkeys(points, -math.inf))
-        if allowed := [(top, gap) for top, gap in points if 0 <= top <= self.highest and gap >= 0]:
-            self._tick()
-            levels = np.array([(top * self._unit, max(top - gap, 0) * self._unit) for top, gap in allowed])
-            for (top, gap), profit in zip(allowed, profits(self._dealer, self._demand, levels).tolist(), strict=True):
-                self._profits[top, gap] = profit * (1 + 1e-13 * (min(gap, top) - top))
 
 
 @njit(cache=True, nogil=True)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from numpy.random import Generator
 from scipy.special import ndtri
 
 from scstudio.api import Context, Floats, InputError, Link, Network, Settings, Stage
@@ -100,6 +101,7 @@ class Planner:
         self._network, self._settings, self._context, self._periods = network, settings, context, periods
         self._rate = checks.carrying_rate(settings)
         self._tick: Callable[[], None] = lambda: None
+        self._generators: dict[tuple[str, str, str], tuple[Generator, Any]] = {}
         self._routes: dict[frozenset[Stage], dict[Product, dict[Stage, Route | None]]] = {}
         self._solved: dict[Any, tuple[tuple[float, float], Outcome]] = {}
 
@@ -127,7 +129,11 @@ class Planner:
         return case
 
     def sample(self, stage: Stage, product: Product, mean: float, lead_time: int, purpose: str = "search") -> Floats:
-        rng = self._context.rng(purpose, stage.name, product.name)
+        if (key := (purpose, stage.name, product.name)) not in self._generators:
+            rng = self._context.rng(*key)
+            self._generators[key] = rng, rng.bit_generator.state
+        rng, first_state = self._generators[key]
+        rng.bit_generator.state = first_state  # rewinding is far quicker than seeding again
         return demand.draw(stage, mean, rng, self._periods + lead_time)
 
     def _holding(self, stage: Stage, value: float) -> float:
