@@ -164,14 +164,15 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
         summary=simple_rule_in_words(network, size, trigger, urgency)
         if method == "heuristic"
         else policy_in_words(network, thresholds, shown.cap),
-        notices=list(_notices(network, system, found, price)),
+        notices=list(_notices(network, system, found)),
         status=f"{METHODS[method].lower()}, {'exact' if settled else 'between the bounds'}",
         caution=not settled,
     )
 
 
 def _row(name: str, found: _Found, least: float) -> dict[str, Any]:
-    row = {"name": METHODS[name], "cost": found.cost, "excess": round(found.cost / least - 1, 6)}
+    label = METHODS[name] + (" (another tariff)" if name == "per-unit" else "")  # so it may beat the optimum
+    row = {"name": label, "cost": found.cost, "excess": round(found.cost / least - 1, 6)}
     return row | {"shipment_size": found.cap, "mean_shipment": found.mean_shipment, **found.costs}
 
 
@@ -211,7 +212,7 @@ def _rule_table(found: _Found) -> Table:
     return Table.of_rows(rows)
 
 
-def _notices(network: Network, system: System, found: dict[str, _Found], unit_price: float) -> Iterator[str]:
+def _notices(network: Network, system: System, found: dict[str, _Found]) -> Iterator[str]:
     first, second = network.stages
     if second["demand_distribution"].family != "poisson" or second["order_size"]:
         yield "Orders are taken to arrive one at a time, as a Poisson stream with the mean demand."
@@ -221,8 +222,5 @@ def _notices(network: Network, system: System, found: dict[str, _Found], unit_pr
         yield "Shipments and the policy count kits: enough parts for one product."
     if first["backorder_cost"]:
         yield f"The backorder cost at {quote(first.name)} is not used: only customers' orders wait."
-    if found["per-unit"].cost < found["optimal"].cost * (1 - 1e-6):
-        rate = network.units.text(unit_price, "{currency} a unit")
-        yield f"'Freight per unit' beats the optimum only because it has another tariff: {rate}, with no fixed cost."
     if "heuristic" not in found:
         yield "Under the simple rule, orders would pile up, so it is not compared."
