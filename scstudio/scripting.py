@@ -16,6 +16,7 @@ from scstudio.core.recommendations import WAITING, Recommendations, parse_thresh
 from scstudio.core.results import Result, Table
 from scstudio.core.study.conversion import convert_period
 from scstudio.core.study.graph import link_refusal
+from scstudio.core.study.narrowing import narrow
 from scstudio.core.study.records import BASE_SCENARIO, StudyData, Values
 from scstudio.core.study.sharing import StageValues, changes_to_stage
 from scstudio.core.validation import name_refusal
@@ -169,6 +170,11 @@ class Study:
     def remove_stage(self, name: str, *, scenario: str | None = None) -> None:
         """Remove a stage and its links, or switch them off in a scenario."""
         self._remove([self._stage_id(name)], [], _named(scenario))
+
+    def keep_only(self, *names: str) -> list[str]:
+        """Remove all but these stages or items, and their suppliers. Returns notices."""
+        self._ids = {}
+        return narrow(self._data, names)
 
     def remove_link(self, source: str, target: str, *, index: int | None = None, scenario: str | None = None) -> None:
         self._remove([], [self._link_id(source, target, index)], _named(scenario))

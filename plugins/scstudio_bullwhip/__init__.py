@@ -34,6 +34,7 @@ MODEL = api.Model(
              "Two-Echelon Supply Chain, IIE Transactions 40(3), 2008, 341–355.",
     help_page=f"{__name__}:help.md",
     rank=35,
+    one_chain="one line of stages",
     topic="Study demand and test a plan",
     solver=f"{__name__}.solver:solve",
     check=f"{__name__}.checks:check",

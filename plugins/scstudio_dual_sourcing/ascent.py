@@ -26,11 +26,11 @@ class Grid(NamedTuple):
 
 
 class Memory(NamedTuple):
-    """The points simulated so far, and their profits. `count` holds how many there are."""
+    """The points simulated so far, and their profits. `size` holds how many there are."""
 
     points: Ints
     profits: Floats
-    count: Ints
+    size: Ints
 
 
 def empty_memory() -> Memory:
@@ -58,20 +58,20 @@ def ascend(grid: Grid, points: Ints, moves: Ints, known: Memory, found: Floats) 
 
 @njit(cache=True, nogil=True)
 def _simulate_neighbours(grid: Grid, points: Ints, moves: Ints, known: Memory) -> None:
-    if known.count[0] > _REMEMBERED // 2:
-        known.count[0] = 0
-    first = known.count[0]
+    if known.size[0] > _REMEMBERED // 2:
+        known.size[0] = 0
+    first = known.size[0]
     for at in range(len(points)):
         for move in range(len(moves)):
             _add(grid, known, points[at, 0] + moves[move, 0], points[at, 1] + moves[move, 1])
-    needed = known.count[0]
+    needed = known.size[0]
     # Spare lanes cost nothing, so they take the points that a climb may come to next.
     most = needed + spare_lanes(needed - first)
     for step in (1, -1, 2, -2):
         for place in range(first, needed):
-            if known.count[0] < most:
+            if known.size[0] < most:
                 _add(grid, known, known.points[place, 0] + step, known.points[place, 1])
-    levels = np.empty((known.count[0] - first, 2))
+    levels = np.empty((known.size[0] - first, 2))
     for row in range(len(levels)):
         top, gap = known.points[first + row, 0], known.points[first + row, 1]
         levels[row, 0], levels[row, 1] = top * grid.unit, max(top - gap, 0) * grid.unit
@@ -83,14 +83,14 @@ def _simulate_neighbours(grid: Grid, points: Ints, moves: Ints, known: Memory) -
 @njit(cache=True, nogil=True)
 def _add(grid: Grid, known: Memory, top: int, gap: int) -> None:
     if 0 <= top <= grid.highest and gap >= 0 and _place(known, top, gap) < 0:
-        known.points[known.count[0], 0], known.points[known.count[0], 1] = top, gap
-        known.count[0] += 1
+        known.points[known.size[0], 0], known.points[known.size[0], 1] = top, gap
+        known.size[0] += 1
 
 
 @njit(cache=True, nogil=True)
 def _place(known: Memory, top: int, gap: int) -> int:
     """−1 for a point that is not there."""
-    for place in range(known.count[0] - 1, -1, -1):
+    for place in range(known.size[0] - 1, -1, -1):
         if known.points[place, 0] == top and known.points[place, 1] == gap:
             return place
     return -1

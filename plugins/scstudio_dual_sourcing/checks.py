@@ -10,6 +10,7 @@ from scstudio_dual_sourcing import routing
 from scstudio_dual_sourcing.routing import Product, Route
 
 _LONGEST_LEAD_TIME = 10_000
+_PRICE = "Enter the selling price at each stage with demand, or import a table with a column of prices."
 
 
 def carrying_rate(settings: Settings) -> float:
@@ -75,7 +76,7 @@ def _dealer_problems(network: Network, settings: Settings) -> Iterator[Problem]:
         yield from network.demand_problems()
     for dealer in dealers:
         if not (dealer["price"] or settings["product_price"]):
-            yield dealer.problem("price", "Sales earn nothing.", "Enter the price.")
+            yield dealer.problem("price", "Sales earn nothing, and the model maximises profit.", _PRICE)
         if not (dealer["demand_mean"] or dealer["product_demand"]):
             yield dealer.problem("demand_mean", "It is blank or 0.", "Enter it.")
         elif dealer["demand_distribution"].family != "normal":

@@ -35,6 +35,7 @@ MODEL = api.Model(
     help_page=f"{__name__}:help.md",
     warm_up=f"{__name__}.schedules:warm_up",
     rank=45,
+    one_chain="one line of firms and their contracts",
     topic="Choose sources and contracts",
     solver=f"{__name__}.solver:solve",
     check=f"{__name__}.checks:check",

@@ -28,8 +28,11 @@ def check(network: Network, settings: Settings) -> Iterator[Problem]:
         elif is_generic(stage):
             if all(link.target.has_demand for link in stage.outbound):
                 yield from _correlation_problems(stage)
-            else:
+            elif any(link.target.outbound and not link.target.has_demand for link in stage.outbound):
                 yield stage.problem(None, "Some of its customers have outside demand, and some do not.", _SHAPE)
+        elif not stage.outbound and any(is_generic(link.source) for link in stage.inbound):
+            message = "It is made from a generic part, but has no demand."
+            yield stage.problem("demand_mean", message, "Enter its demand, or switch it off in a scenario.")
         elif len(stage.outbound) != 1 and any(each.has_demand for each in network.stages[::-1]):
             yield stage.problem(None, "It is neither a product nor a step towards one generic part.", _SHAPE)
     for link in network.links:

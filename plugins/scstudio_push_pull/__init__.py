@@ -32,6 +32,7 @@ MODEL = api.Model(
              "Supply Chain, IIE Transactions, 2005.",
     help_page=f"{__name__}:help.md",
     rank=60,
+    one_chain="two plants that make one product",
     topic="Plan production and capacity",
     solver=f"{__name__}.solver:solve",
     check=f"{__name__}.checks:check",

@@ -29,6 +29,7 @@ MODEL = api.Model(
              "Production-Transportation Systems, Manufacturing & Service Operations Management 1(1), 1999.",
     help_page=f"{__name__}:help.md",
     rank=20,
+    one_chain="one line of stages, or one assembly",
     topic="Set stock levels",
     solver=f"{__name__}.solver:solve",
     check=f"{__name__}.checks:check",

@@ -36,6 +36,7 @@ MODEL = api.Model(
     help_page=f"{__name__}:help.md",
     check=f"{__name__}.checks:check",
     rank=50,
+    one_chain="one sequence of steps",
     topic="Plan production and capacity",
     solver=f"{__name__}.solver:solve",
     warm_up=f"{__name__}.real_system:warm_up",

@@ -20,6 +20,7 @@ MODEL = api.Model(
              "Capacity and Backlog-Dependent Demand, MIT Operations Research Center, 2001.",
     help_page=f"{__name__}:help.md",
     rank=55,
+    one_chain="the sources of one product for one market",
     topic="Choose sources and contracts",
     solver=f"{__name__}.solver:solve",
     check=f"{__name__}.checks:check",

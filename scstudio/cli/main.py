@@ -88,6 +88,7 @@ def build_parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argument
     transfer.add_reading_flags(command)
     command.add_argument("--into", metavar="STUDY", help="write this study, updated by name from INPUT")
     command.add_argument("--remove-missing", action="store_true", help="with --into: drop what INPUT does not have")
+    transfer.add_only_flag(command)
     command.set_defaults(command=transfer.convert)
 
     command = commands.add_parser("refresh", help="update a study from the export or database that it came from")
@@ -138,6 +139,7 @@ def _add_model_command(commands: Any, name: str, help: str, function: object) ->
 
 def _add_running_commands(commands: Any) -> None:
     command = _add_model_command(commands, "run", "run a model and print its result", run.run_model)
+    transfer.add_only_flag(command)
     command.add_argument("input", metavar="INPUT", help=_INPUT_HELP)
     command.add_argument(
         "--parameters", type=Path, metavar="FILE", help="write the accepted recommendations for the ERP to load"

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from scstudio.cli.text import ProgressPrinter, json_pieces, print_notices, result_text
-from scstudio.cli.transfer import reading_from
+from scstudio.cli.transfer import narrow_as_asked, reading_from
 from scstudio.core.bulk import collecting_rarely
 from scstudio.core.declarations.model import Model
 from scstudio.core.fields.catalog import storage_key
@@ -123,6 +123,8 @@ def _first_job(arguments: argparse.Namespace, models: Sequence[Model]) -> Job:
         if error.partial is None:
             raise InputError(problems) from None
         opened = Opened(error.partial, how.context.notices if how.context else [])
+    with _gathering(problems):
+        narrow_as_asked(opened, arguments)
     if arguments.parameters:
         with _gathering(problems):
             require_parameter_path(arguments.parameters, opened.study)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from scstudio.cli.text import ProgressPrinter, aligned, print_notices, table_text
 from scstudio.core.problems import InputError, Problem, quote
+from scstudio.core.study.narrowing import narrow
 from scstudio.core.study.records import StudyData
 from scstudio.files.opening import Opened, Reading, read_input, refreshing
 from scstudio.files.writing import find_exporter, write_output
@@ -29,6 +30,17 @@ def add_reading_flags(command: argparse.ArgumentParser) -> None:
     )
 
 
+def add_only_flag(command: argparse.ArgumentParser) -> None:
+    about = "keep only this stage or item, and its suppliers"
+    command.add_argument("--only", action="append", default=[], metavar="NAME", help=about)
+
+
+def narrow_as_asked(opened: Opened, arguments: argparse.Namespace) -> Opened:
+    if arguments.only:
+        opened.notices.extend(narrow(opened.study, arguments.only, "--only"))
+    return opened
+
+
 def reading_from(arguments: argparse.Namespace) -> Reading:
     if bare := [text for text in arguments.options + arguments.column if "=" not in text]:
         raise InputError(Problem(f"{quote(text)} has no '='.", "Write NAME=VALUE.") for text in bare)
@@ -44,7 +56,7 @@ def convert(arguments: argparse.Namespace) -> None:
         how.base, how.remove_missing = read_input(arguments.into, installed()).study, arguments.remove_missing
     elif arguments.remove_missing:
         print_notices(["--remove-missing has no effect without --into STUDY."])
-    _finish(read_input(arguments.input, installed(), how), arguments.output)
+    _finish(narrow_as_asked(read_input(arguments.input, installed(), how), arguments), arguments.output)
 
 
 def refresh(arguments: argparse.Namespace) -> None:

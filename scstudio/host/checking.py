@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import traceback
+from dataclasses import replace
 
 from scstudio.core.declarations.model import Model
 from scstudio.core.declarations.policy import Policy
 from scstudio.core.problems import InputError, Problem, SolverError, without_echoes
+from scstudio.core.study.narrowing import many_chains_problem
 from scstudio.core.study.records import StudyData
 from scstudio.core.validation import Inputs, Memo, make_inputs
 from scstudio.host.loading import load_object
@@ -29,6 +31,8 @@ def check_study(study: StudyData, model: Model, memo: Memo | None = None) -> Inp
             )
             return Inputs(None, {}, [Problem(message, "Upgrade the plugin.")])
     inputs = make_inputs(study, model, policies, memo, simulator)
+    if model.one_chain and (problem := many_chains_problem(study, model.one_chain)):
+        return replace(inputs, problems=[problem])  # the others would be repeated for every item
     if inputs.network is None or not model.check:
         return inputs
     try:

@@ -1,4 +1,5 @@
-from tests.gui.driving import click_stage, open_kodak, stage_id, type_in
+import scstudio
+from tests.gui.driving import click_stage, open_kodak, run, stage_id, type_in
 
 
 def test_a_selected_stage_gives_its_answer_and_lights_the_path_of_its_wait(qtbot, window):
@@ -21,3 +22,14 @@ def test_a_selected_stage_gives_its_answer_and_lights_the_path_of_its_wait(qtbot
 
     document.select()
     assert not answer.isVisible() and not document.highlighted_stages
+
+
+def test_one_command_narrows_a_company_to_a_line_in_a_scenario(qtbot, window):
+    document = window.document
+    document.open(scstudio.open_study("example:distributor")._data, "Distributor")
+    document.choose_model("bullwhip")
+    document.select([stage_id(window, "001001 @ North")])
+    window.commands.actions["plan-only"].trigger()
+    assert {stage.name for stage in document.shown.stages.values()} == {"001001 @ North", "001001 @ Central DC"}
+    run(qtbot, window)
+    assert window.inspector.answer.text.text().startswith("Orders its forecast") and len(document.study.stages) == 800

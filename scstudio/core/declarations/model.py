@@ -143,6 +143,9 @@ class Model:
     under their `topic`, a short heading. Give the same words as another model to stand beside it. What is imported
     in one of the formats that a model `opens`, by their ids, starts in that model. One that `meets_targets` is offered
     where the check of another's plan finds misses, and is run with that plan in force.
+
+    A model whose network must have a single end says in `one_chain` what it plans, such as "one line of stages". A
+    study of several items or locations then gets one problem, which says how to choose one of them.
     """
 
     id: str
@@ -166,6 +169,7 @@ class Model:
     by_parts: ByParts | None = None
     rank: int = 100
     topic: str = ""
+    one_chain: str = ""
     values_version: int = 1
     migrate: str = ""
     demand_fit: str = ""
@@ -177,7 +181,7 @@ class Model:
     def __post_init__(self) -> None:
         require_id(self.id)
         require_texts(self, "title", "question", "solver", "citation", "help_page", "check", "warm_up", "migrate")
-        require_texts(self, "topic", "demand_fit", "sample_paths", "tunes_on")
+        require_texts(self, "one_chain", "topic", "demand_fit", "sample_paths", "tunes_on")
         for part, kind in _PARTS.items():
             items = getattr(self, part)
             if not isinstance(items, tuple | list) or not all(isinstance(item, kind) for item in items):

@@ -8,6 +8,7 @@ from scstudio.core.declarations.model import StageAction
 from scstudio.core.fields.catalog import storage_key
 from scstudio.core.fields.field import Scope
 from scstudio.core.problems import InputError
+from scstudio.core.study.narrowing import beside_supply_of, lost_demand_notices
 from scstudio.gui.state.document import Document
 from scstudio.host import decisions, overrides
 
@@ -63,6 +64,20 @@ def switch_selection(document: Document) -> None:
     else:
         with document.edit("switch off") as study:
             study.switch_off(name, stages, links)
+
+
+def plan_only_selection(document: Document) -> None:
+    """In a new scenario, switch off all but the selected stages and their suppliers."""
+    selected, like = document.selected_stages, document.scenario
+    first = min(document.study.stages[key].name for key in selected)
+    name = document.study.unused_scenario_name(f"Only {first}" + (" and others" if len(selected) > 1 else ""))
+    dropped = beside_supply_of(document.study, selected)
+    notices = lost_demand_notices(document.study, dropped)
+    with document.edit("plan only the selection") as study:
+        decisions.add_scenario(study, name, like)
+        study.switch_off(name, dropped)
+    document.choose_scenario(name)
+    document.announced.emit(" ".join(["All other stages are switched off in this scenario.", *notices]))
 
 
 def take_action(document: Document, action: StageAction) -> None:

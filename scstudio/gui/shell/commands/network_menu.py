@@ -27,7 +27,7 @@ _ALIGNMENTS: dict[Alignment, str] = {
     "spread-down": "Evenly &down",
 }
 _FOR_STAGES = (
-    "open-card - switch revert - rename duplicate cut copy delete "
+    "open-card - plan-only switch revert - rename duplicate cut copy delete "
     "- link align - focus zoom-to - group ungroup collapse open-group"
 )
 _FOR_NOTHING = "select-all lay-out fit go-back - color size export-picture"

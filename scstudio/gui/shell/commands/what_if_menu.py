@@ -100,6 +100,12 @@ class WhatIfMenu(QObject):
             partial(scenario_editing.switch_selection, document),
             when=selected,
         )
+        add(
+            "plan-only",
+            "Plan onl&y this and its suppliers",
+            partial(scenario_editing.plan_only_selection, document),
+            when=lambda: document.selected_stages,
+        )
         add("revert", "Revert to the &base", partial(scenario_editing.revert_selection, document), when=selected)
 
     def _offer(self, layout: QBoxLayout, names: str) -> None:
