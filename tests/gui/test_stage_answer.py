@@ -1,5 +1,7 @@
-import scstudio
+from dataclasses import replace
+
 from tests.gui.driving import click_stage, open_kodak, run, stage_id, type_in
+from tests.support import DEMAND, make_study
 
 
 def test_a_selected_stage_gives_its_answer_and_lights_the_path_of_its_wait(qtbot, window):
@@ -25,11 +27,14 @@ def test_a_selected_stage_gives_its_answer_and_lights_the_path_of_its_wait(qtbot
 
 
 def test_one_command_narrows_a_company_to_a_line_in_a_scenario(qtbot, window):
+    shop = {"item": "Nut", "lead_time": 1, **DEMAND}
+    stages = {"DC": {"item": "Nut", "lead_time": 2}, **{each: shop | {"location": each} for each in ("North", "South")}}
+    study = make_study(stages, [("DC", "North"), ("DC", "South")])
+    assert "serves 2 locations" in study.check("bullwhip")[0].message
     document = window.document
-    document.open(scstudio.open_study("example:distributor")._data, "Distributor")
-    document.choose_model("bullwhip")
-    document.select([stage_id(window, "001001 @ North")])
+    document.open(replace(study._data, model="bullwhip"), "Nuts")
+    document.select([stage_id(window, "North")])
     window.commands.actions["plan-only"].trigger()
-    assert {stage.name for stage in document.shown.stages.values()} == {"001001 @ North", "001001 @ Central DC"}
+    assert {stage.name for stage in document.shown.stages.values()} == {"North", "DC"}
     run(qtbot, window)
-    assert window.inspector.answer.text.text().startswith("Orders its forecast") and len(document.study.stages) == 800
+    assert window.inspector.answer.text.text().startswith("Orders its forecast") and len(document.study.stages) == 3
