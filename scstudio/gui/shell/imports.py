@@ -18,7 +18,8 @@ from scstudio.gui.state.preferences import Preferences
 
 
 class Imports(QObject):
-    updated = Signal()
+    # The study is new or updated, and its notices have been seen in the dialog.
+    done = Signal()
 
     def __init__(
         self, document: Document, files: FileCommands, preferences: Preferences, appearance: Appearance, window: QWidget
@@ -50,6 +51,7 @@ class Imports(QObject):
             dialog.open()  # with its choices as they were
             return
         dialog.deleteLater()
+        self.done.emit()
 
     def _open_as_new(self, opened: Opened, source: str) -> None:
         """It has no file, so that saving it cannot overwrite the study that was open."""
@@ -63,4 +65,3 @@ class Imports(QObject):
         with self._document.edit("import") as study:
             for field in dataclasses.fields(incoming):
                 setattr(study, field.name, getattr(incoming, field.name))
-        self.updated.emit()

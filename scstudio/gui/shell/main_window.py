@@ -242,7 +242,7 @@ class MainWindow(QMainWindow):
         self.files.example_opened.connect(self.runs.run)
         OutlineWiring(self.outline, self.canvas, self.navigation)
         self.files.import_needed.connect(self.imports.ask)
-        self.imports.updated.connect(lambda: self.show_start_page(False))
+        self.imports.done.connect(self._show_imported)
         self.files.disk.changed.connect(self._warn_of_disk)
         self.filter_bar.selected.connect(self._show_where_to_edit)
         self.problems.field_requested.connect(self._folds.show_inspector)
@@ -289,6 +289,11 @@ class MainWindow(QMainWindow):
         for area in self._whole.findChildren(QAbstractScrollArea):
             area.verticalScrollBar().setValue(0)
             area.horizontalScrollBar().setValue(0)
+
+    def _show_imported(self) -> None:
+        self.show_start_page(False)
+        if self.tabs.currentWidget() is self.problems:
+            self.tabs.setCurrentWidget(self.results)
 
     def _show_refusal(self) -> None:
         if isinstance(self.runs.error, InputError) and self.runs.was_asked_for:
