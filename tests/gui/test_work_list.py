@@ -87,6 +87,7 @@ def test_from_a_workbook_to_exported_parameters_in_ten_clicks(qtbot, window, tmp
     type_in_the_file_dialog(write_distributor(tmp_path / "company.xlsx"))
     click(button(dialog, "File…"))
     click(dialog.import_button)
+    assert window.document.notices and window.tabs.currentWidget() is window.results
     click(window.commands.buttons["run"])
     wait_for_run(qtbot, window)
     work_list = window.results.tables.current_view
@@ -190,3 +191,13 @@ def test_after_a_refresh_a_changed_acceptance_awaits_review(qtbot, window, work_
     assert cells(work_list, "name") == ["007 @ North"]
     QTest.mouseClick(work_list.buttons["accept-all"], LEFT)
     assert cells(work_list, "name") == []
+
+
+def test_buttons_with_no_room_are_under_more(qtbot, window, work_list):
+    bar, buttons = work_list.bar, work_list.buttons
+    for width, crowded in ((900, False), (400, True), (900, False)):
+        bar.setFixedWidth(width)
+        qtbot.waitUntil(lambda crowded=crowded: bar.more.isVisible() == crowded)
+        shown = [each.defaultAction() for each in buttons.values() if each.isVisible()]
+        assert shown and shown + bar.more.menu().actions() == list(work_list.commands.values())
+        assert all(each.width() >= each.sizeHint().width() for each in buttons.values() if each.isVisible())

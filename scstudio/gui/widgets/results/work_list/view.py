@@ -7,30 +7,29 @@ from functools import partial
 
 from PySide6.QtCore import QModelIndex, Qt, Signal
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QMenu, QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QMenu, QWidget
 
 from scstudio.core.fields.units import count_of
 from scstudio.core.recommendations import EXPORTED, THRESHOLD_SHARE, WAITING, Status
 from scstudio.core.study.records import StudyData
-from scstudio.gui.widgets.basic import column, with_role
+from scstudio.gui.widgets.basic import column
+from scstudio.gui.widgets.button_bar import ButtonBar
 from scstudio.gui.widgets.results.table import ResultTable
 from scstudio.gui.widgets.results.work_list.forms import OverrideForm, ThresholdForm
 from scstudio.gui.widgets.results.work_list.rows import TITLES, ReviewRows
 
 
 class WorkListView(QWidget):
-    """Its buttons are a toolbar, so that those for which there is no room move into a menu."""
-
     export_requested = Signal()
 
     def __init__(self, rows: ReviewRows) -> None:
         super().__init__()
         self._rows, self._work, self._document = rows, rows.work, rows.document
-        self.table, self._bar = ResultTable(rows.work.view.title, rows), with_role(QToolBar(), "inner")
+        self.table, self.bar = ResultTable(rows.work.view.title, rows), ButtonBar()
         self.commands: dict[str, QAction] = {}
-        self.buttons: dict[str, QWidget] = {}
         self._add_commands()
-        self.setLayout(column(self._bar, self.table, spacing=0))
+        self.buttons = {name: self.bar.add(action) for name, action in self.commands.items()}
+        self.setLayout(column(self.bar, self.table, spacing=0))
         self.setFocusProxy(self.table)
         self.table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.table.doubleClicked.connect(self._override_at)
@@ -48,22 +47,18 @@ class WorkListView(QWidget):
         add("reject", "Reject", "Reject the selected rows", selected["reject"], "R")
         add("override", "Override…", "Accept the selected rows with your own values", self._override, "O")
         add("export", "Export for the ERP…", "Write the accepted parameters", self.export_requested.emit)
-        add("threshold", "Threshold…", "Say which changes are too small to be worth making", self._ask_threshold)
         add("show", "Show", "List only the rows of one status", lambda: None)
+        add("threshold", "Threshold…", "Say which changes are too small to be worth making", self._ask_threshold)
         add("reopen", "Reopen", "Forget the selected rows' reviews", selected["reopen"], "U")
         self.show_menu = QMenu(self)
         self.show_menu.aboutToShow.connect(self._list_statuses)
         self.commands["show"].setMenu(self.show_menu)
-        if isinstance(button := with_role(self.buttons["show"], "menu"), QToolButton):
-            button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
 
     def _add(self, name: str, text: str, tip: str, slot: Callable[[], object], key: str = "") -> None:
         action = self.commands[name] = QAction(text, self)
         action.setIconText(text)
         action.setToolTip(f"{tip} ({key})" if key else tip)
         action.triggered.connect(lambda: slot())
-        self._bar.addAction(action)
-        self.buttons[name] = with_role(self._bar.widgetForAction(action), "outlined")
         if key:
             action.setShortcut(key)
             action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
