@@ -25,6 +25,7 @@ from uv import find_uv_bin
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent
 ICON = ROOT / "resources/scstudio_resources/icons/scstudio.svg"
+EXTRAS = ("--extra=db", "--extra=cluster")  # an installer adds the cluster's only if it is asked to
 
 
 class Target(NamedTuple):
@@ -58,7 +59,7 @@ def gather_wheels(target: Target, pythons: list[str], wheels: Path) -> None:
         # pip would read each library's conditions for this machine, so uv says what the target needs.
         needed = wheels / "needed.txt"
         needed.unlink(missing_ok=True)
-        resolve = [find_uv_bin(), "pip", "compile", "--quiet", "--extra", "db", "--python-platform", target.triple]
+        resolve = [find_uv_bin(), "pip", "compile", "--quiet", *EXTRAS, "--python-platform", target.triple]
         run(*resolve, "--python-version", python, "-c", ROOT / "constraints.txt", "-o", needed, ROOT / "pyproject.toml")
         download = [sys.executable, "-m", "pip", "download", "--quiet", "--no-deps", "--only-binary", ":all:"]
         download += [f"--platform={tag}" for tag in target.wheel_tags]

@@ -17,6 +17,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+# -P: a study's folder is often the current one, and nothing in it may be imported.
+SCSTUDIO = [str(PYTHON), "-P", "-m", "scstudio"]
 STAMP = VENV / "scstudio-setup.txt"
 OLDEST_PYTHON = (3, 11)
 
@@ -75,6 +77,8 @@ def set_up(*, for_tests: bool) -> None:
     failure = "The install failed: see pip's message above. Check the network connection, and run this again."
     call([*pip, "--constraint", str(ROOT / "constraints.txt"), "--editable", project], failure)
     STAMP.write_text(fingerprint() + (" tests" if for_tests else ""), encoding="utf-8")
+    # It reports its own failures. One model that fails is no reason to withhold the others.
+    subprocess.call([*SCSTUDIO, "--safe-mode", "compile"], stdout=sys.stderr, stdin=subprocess.DEVNULL)
 
 
 def provide_linux_libraries() -> None:
@@ -105,8 +109,7 @@ def main(arguments: list[str]) -> int:
         if testing:
             spread = ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile"]
             return subprocess.call([str(PYTHON), "-m", "pytest", *spread, *arguments[1:]], cwd=ROOT)
-        # -P: a study's folder is often the current one, and nothing in it may be imported.
-        command = [str(PYTHON), "-P", "-m", "scstudio", *arguments]
+        command = [*SCSTUDIO, *arguments]
         if os.name == "posix":
             os.execv(PYTHON, command)
         return subprocess.call(command)

@@ -6,9 +6,12 @@ SetCompress off ; wheels are compressed already
 
 !include MUI2.nsh
 !include LogicLib.nsh
+!include FileFunc.nsh
+!include Sections.nsh
 !define NAME "Supply Chain Studio"
 !define UNINSTALL_KEY "Software\Microsoft\Windows\CurrentVersion\Uninstall\scstudio"
 !define PYTHONW "$INSTDIR\env\Scripts\pythonw.exe"
+!define MUI_COMPONENTSPAGE_NODESC
 !define MUI_ICON "${BUNDLE}/scstudio.ico"
 !define MUI_UNICON "${BUNDLE}/scstudio.ico"
 
@@ -16,6 +19,7 @@ Name "${NAME}"
 OutFile "${OUT}"
 InstallDir "$LOCALAPPDATA\Programs\scstudio"
 !insertmacro MUI_PAGE_WELCOME
+!insertmacro MUI_PAGE_COMPONENTS
 !insertmacro MUI_PAGE_INSTFILES
 !insertmacro MUI_UNPAGE_CONFIRM
 !insertmacro MUI_UNPAGE_INSTFILES
@@ -36,7 +40,25 @@ InstallDir "$LOCALAPPDATA\Programs\scstudio"
     System::Call 'shell32::SHChangeNotify(i 0x08000000, i 0, p 0, p 0)'
 !macroend
 
-Section
+Var Extras
+
+Section /o "Cluster support (Dask)" Cluster
+    StrCpy $Extras "db,cluster"
+SectionEnd
+
+Function .onInit
+    StrCpy $Extras "db"
+    ${GetParameters} $0
+    ClearErrors
+    ${GetOptions} $0 "/cluster" $1
+    ${IfNot} ${Errors}
+    ${OrIf} ${FileExists} "$INSTDIR\env\Scripts\dask.exe" ; an upgrade keeps it
+        !insertmacro SelectSection ${Cluster}
+    ${EndIf}
+FunctionEnd
+
+Section "${NAME}"
+    SectionIn RO
     InitPluginsDir
     SetOutPath "$PLUGINSDIR"
     File "${BUNDLE}/uv.exe"
@@ -47,7 +69,7 @@ Section
     RMDir /r "$INSTDIR\env.new"
     !insertmacro Uv 'venv --relocatable --no-project --python ${PYTHON} "$INSTDIR\env.new"' \
         "Python ${PYTHON} was not found, and could not be downloaded. Install it, and run this again."
-    !insertmacro Uv 'pip install --python "$INSTDIR\env.new" --offline --no-index --find-links "$PLUGINSDIR\wheels" --link-mode copy --compile-bytecode scstudio[db]' \
+    !insertmacro Uv 'pip install --python "$INSTDIR\env.new" --offline --no-index --find-links "$PLUGINSDIR\wheels" --link-mode copy --compile-bytecode scstudio[$Extras]' \
         "The program could not be installed. The details say why."
     RMDir /r "$INSTDIR\env.old"
     ClearErrors
@@ -77,6 +99,15 @@ Section
     WriteRegDWORD HKCU "${UNINSTALL_KEY}" NoModify 1
     WriteRegDWORD HKCU "${UNINSTALL_KEY}" NoRepair 1
     !insertmacro TellExplorer
+
+    ; Only now, because compiled code is kept by the path of its source.
+    SetDetailsView show
+    nsExec::ExecToLog '"$INSTDIR\env\Scripts\python.exe" -P -m scstudio --safe-mode compile'
+    Pop $0
+    ${If} $0 != 0
+        MessageBox MB_ICONEXCLAMATION "${NAME} is installed, but its self-test did not pass. The details say why." /SD IDOK
+        SetErrorLevel 1
+    ${EndIf}
 SectionEnd
 
 Section Uninstall

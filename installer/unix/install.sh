@@ -1,11 +1,22 @@
 #!/bin/sh
 # Installs Supply Chain Studio for this user, from the files beside this script. It needs no administrator.
+# With --cluster it adds Dask, to send runs to a cluster.
 set -eu
 bundle=$(cd "$(dirname "$0")" && pwd)
 # Gives $program, $may_download_python, add_to_desktop and remove_from_desktop.
 . "$bundle/desktop.sh"
 # A company's proxy has a certificate that only the system knows.
 uv() { "$bundle/uv" --no-config --no-cache --system-certs "$@"; }
+
+extras=db
+[ ! -e "$program/env/bin/dask" ] || extras=db,cluster # an upgrade keeps it
+for argument in "$@"; do
+    if [ "$argument" != --cluster ]; then
+        echo "There is no option $argument. The only one is --cluster, which adds Dask to send runs to a cluster." >&2
+        exit 2
+    fi
+    extras=db,cluster
+done
 
 pythons=$(cat "$bundle/pythons.txt")
 python=
@@ -27,7 +38,7 @@ mkdir -p "$new"
 echo "Installing Supply Chain Studio in $program"
 uv venv --quiet --relocatable --no-project --python "$python" "$new/env"
 uv pip install --quiet --python "$new/env" --offline --no-index --find-links "$bundle/wheels" --link-mode copy \
-    --compile-bytecode "scstudio[db]"
+    --compile-bytecode "scstudio[$extras]"
 "$new/env/bin/scstudio" --version
 cp "$bundle/desktop.sh" "$new"
 cat >"$new/uninstall.sh" <<'END'
@@ -48,5 +59,13 @@ mv "$new" "$program"
 mkdir -p "$HOME/.local/bin"
 ln -sf "$program/env/bin/scstudio" "$HOME/.local/bin/scstudio"
 add_to_desktop
-echo "Done. Start it from your applications, or with $HOME/.local/bin/scstudio"
+# Only now, because compiled code is kept by the path of its source.
+if "$program/env/bin/scstudio" --safe-mode compile; then
+    echo "Done. Start it from your applications, or with $HOME/.local/bin/scstudio"
+    status=0
+else
+    echo "It is installed, but its self-test did not pass. To try again: $HOME/.local/bin/scstudio compile" >&2
+    status=1
+fi
 echo "To remove it: $program/uninstall.sh"
+exit $status
