@@ -14,6 +14,7 @@ from hypothesis import HealthCheck, settings
 from scstudio.host.loading import prepare_for_solvers
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ["SCSTUDIO_BACKGROUND_COMPILER"] = "0"
 
 prepare_for_solvers()  # tests that have their own user folders still share the compiled code
 

@@ -82,6 +82,7 @@ MODEL = Model(
     solver=f"{__name__}.solver:solve",
     check=f"{__name__}.checks:check",
     warm_up=f"{__name__}.solver:warm_up",
+    runs_uncompiled=f"{__name__}.solver:is_small",
     stage_fields=(
         stage_field("lead_time"),
         stage_field("cost_added"),

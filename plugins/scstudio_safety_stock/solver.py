@@ -19,6 +19,9 @@ from scstudio_safety_stock.report import plan_result
 from scstudio_safety_stock.summary import summary
 from scstudio_safety_stock.unguaranteed import add_unguaranteed
 
+_MOST_STAGES_UNCOMPILED = 1000
+_LEAST_TIME_LIMIT_UNCOMPILED = 30
+
 
 def solve(network: Network, settings: Settings, context: Context) -> Result:
     start, limit, proved = time.perf_counter(), settings["time_limit"], []
@@ -56,6 +59,11 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
     result.notices += notices(network, model.step)
     result.notices += known_misses(model, plan)
     return result
+
+
+def is_small(network: Network, settings: Settings) -> bool:
+    """Under a short time limit, slower kernels would stop at another plan."""
+    return len(network.stages) <= _MOST_STAGES_UNCOMPILED and settings["time_limit"] >= _LEAST_TIME_LIMIT_UNCOMPILED
 
 
 def warm_up() -> None:

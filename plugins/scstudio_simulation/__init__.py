@@ -19,6 +19,7 @@ MODEL = Model(
     solver=f"{__name__}.solver:solve",
     check=f"{__name__}.checks:check",
     warm_up=f"{__name__}.solver:warm_up",
+    warm_up_policy=f"{__name__}.rules:rule_for",
     sample_paths=f"{__name__}.paths:Paths",
     stage_fields=STAGE_FIELDS,
     link_fields=LINK_FIELDS,

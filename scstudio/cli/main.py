@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import scstudio
-from scstudio.cli import listing, plugins, run, transfer, window
+from scstudio.cli import compiling, listing, plugins, run, transfer, window
 from scstudio.core.problems import InputError, SolverError
 from scstudio.host.plugin_store import enter_safe_mode
 
@@ -104,6 +104,10 @@ def build_parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argument
     command.set_defaults(command=transfer.template)
 
     commands.add_parser("formats", help="list what can be read and written").set_defaults(command=transfer.list_formats)
+    command = commands.add_parser("compile", help="compile the models ahead of their first run, and test them")
+    command.add_argument("models", nargs="*", metavar="MODEL", help="only these")
+    command.set_defaults(command=compiling.compile_ahead)
+
     plugins.add_actions(commands.add_parser("plugins", help="list, install, remove and write plugins"))
     return parser, dict(commands.choices)
 

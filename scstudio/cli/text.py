@@ -15,7 +15,7 @@ from scstudio.core.fields.units import format_duration
 from scstudio.core.problems import printable
 from scstudio.core.results import Result, Table
 from scstudio.core.views import TableView
-from scstudio.runner.jobs import Event, Progress
+from scstudio.runner.jobs import COMPILING, Event, Progress
 
 _MOST_ROWS = 40
 _ROWS_AT_ONCE = 1000
@@ -90,7 +90,8 @@ class ProgressPrinter:
 
     def __call__(self, event: Event) -> None:
         self._last = self._last or time.monotonic()
-        if isinstance(event, Progress) and time.monotonic() - self._last >= 1:
+        is_compiling = isinstance(event, Progress) and event.message == COMPILING and sys.stderr and sys.stderr.isatty()
+        if isinstance(event, Progress) and (is_compiling or time.monotonic() - self._last >= 1):
             self._last = time.monotonic()
             done = "" if event.fraction is None else f"{event.fraction:4.0%} "
             print(done + printable(event.message), file=sys.stderr)

@@ -2,25 +2,46 @@
 
 An entry is one file, named for its package's whole code and written by a rename. There is no index, so processes that
 start together cannot mix their entries up. A checksum finds damage, and the function is then compiled again.
+Of several processes that miss the same function, one compiles it and the others wait for its entry.
 """
 
 from __future__ import annotations
 
 import contextlib
+import functools
 import hashlib
 import os
 import pickle
 import time
 import uuid
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any
 
+from scstudio.host.file_locks import locking
 from scstudio.host.fingerprints import function_fingerprint, package_fingerprint, package_of
 
 _SUFFIX = ".compiled"
 _SECONDS_KEPT_UNUSED = 30 * 86_400
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
+_SECONDS_TO_WAIT_FOR_ANOTHER = 180  # it may have been suspended
+_cached_only = ContextVar("cached_only", default=False)
+
+
+class NotCached(BaseException):
+    """It is no `Exception`, so that nothing takes it for a function that cannot be compiled."""
+
+
+@contextlib.contextmanager
+def cached_only() -> Iterator[None]:
+    """A function that is not in the cache raises `NotCached`, in place of being compiled."""
+    token = _cached_only.set(True)
+    try:
+        yield
+    finally:
+        _cached_only.reset(token)
 
 
 def take_over(caching: ModuleType) -> None:
@@ -32,8 +53,35 @@ def take_over(caching: ModuleType) -> None:
         package = package_of(function.__module__)
         if package and (hasattr(package, "__file__") or hasattr(package, "__path__")):  # not a notebook's cell
             cache._cache_file = _Entries(function, package, Path(cache.cache_path), cache._impl.filename_base)
+            _take_turns_to_compile()
 
     caching.Cache.__init__ = set_up_with_our_files
+
+
+@functools.cache
+def _take_turns_to_compile() -> None:
+    from numba.core.ccallback import CFunc
+    from numba.core.dispatcher import Dispatcher
+
+    kinds: tuple[Any, ...] = (Dispatcher, CFunc)
+    for kind in kinds:
+        kind.compile = _in_turn(kind.compile)
+
+
+def _in_turn(load_or_compile: Callable[..., Any]) -> Callable[..., Any]:
+    from numba.core.compiler_lock import global_compiler_lock
+
+    def compile_in_turn(function: Any, *arguments: object, **keywords: object) -> Any:
+        entries = getattr(function._cache, "_cache_file", None)
+        attempt = functools.partial(load_or_compile, function, *arguments, **keywords)
+        if not isinstance(entries, _Entries) or _cached_only.get():
+            return attempt()
+        with contextlib.suppress(NotCached), cached_only():
+            return attempt()
+        with global_compiler_lock, entries.turn():  # in this order, or two threads could each hold one
+            return attempt()
+
+    return compile_in_turn
 
 
 class _Entries:
@@ -44,8 +92,29 @@ class _Entries:
 
     def __init__(self, function: FunctionType, package: ModuleType, folder: Path, name: str) -> None:
         self._function, self._package, self._folder, self._name = function, package, folder, name
+        self._has_turn = False
+
+    @contextlib.contextmanager
+    def turn(self) -> Iterator[None]:
+        """Waits until no other process is compiling this function."""
+        if self._has_turn:  # it calls itself with other types
+            yield
+            return
+        name = _short_hash((self._folder.name, self._function.__module__, self._function.__qualname__))
+        with locking(self._folder.parent / "locks" / name, _SECONDS_TO_WAIT_FOR_ANOTHER):
+            self._has_turn = True
+            try:
+                yield
+            finally:
+                self._has_turn = False
 
     def load(self, key: object) -> object:
+        compiled = self._read(key)
+        if compiled is None and _cached_only.get():
+            raise NotCached
+        return compiled
+
+    def _read(self, key: object) -> object:
         file = self._file(key)
         try:
             content = file.read_bytes()

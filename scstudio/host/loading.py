@@ -9,6 +9,7 @@ import sys
 from collections.abc import Sequence
 from importlib import resources
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -22,6 +23,11 @@ def prepare_for_solvers() -> None:
     if "NUMBA_CACHE_DIR" not in os.environ:
         os.environ["NUMBA_CACHE_DIR"] = str(user_folder("cache") / "numba")
     _watch_for_numba()
+
+
+def compiled_folder() -> Path:
+    prepare_for_solvers()
+    return Path(os.environ["NUMBA_CACHE_DIR"])
 
 
 def load_object(import_string: str) -> Any:

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import functools
-import threading
 import time
 import traceback
 from collections.abc import Callable, Iterable
@@ -24,11 +22,13 @@ from scstudio.host.checking import check_study
 from scstudio.host.decisions import apply_decisions
 from scstudio.host.loading import load_object
 from scstudio.host.registry import installed
+from scstudio.host.uncompiled import TooSlow, is_running_uncompiled, running_uncompiled
 from scstudio.host.verification import add_comparison
-from scstudio.runner.by_parts import generator_for, solve_by_parts
+from scstudio.runner.by_parts import generator_for
 from scstudio.runner.cache.parts import PartCache
-from scstudio.runner.jobs import Interim, Job, Listener, Progress
+from scstudio.runner.jobs import COMPILING, Interim, Job, Listener, Progress
 from scstudio.runner.parts import solve_parts
+from scstudio.runner.solvers import load_or_hand_over, load_solver, solver_of
 from scstudio.runner.validation import validated
 from scstudio.runner.workers.cluster import ClusterPool, needed_plugins
 from scstudio.runner.workers.pool import LocalPool, in_order
@@ -39,8 +39,8 @@ if TYPE_CHECKING:
 _Item = TypeVar("_Item")
 _Outcome = TypeVar("_Outcome")
 _SECONDS_BETWEEN_PROGRESS = 0.05
+_SECONDS_UNCOMPILED = 3.0
 _helpers = LocalPool()
-_loading = threading.Lock()  # a cluster's worker may have several threads
 
 
 @collecting_rarely()
@@ -53,11 +53,7 @@ def execute(job: Job, listener: Listener = lambda event: None, memo: Memo | None
     try:
         with contextlib.ExitStack() as held:
             context = _RunContext(job, model, inputs.network, inputs.settings["seed"], listener, held)
-            with _loading:
-                solver = load_solver(model.id)
-            start = time.perf_counter()
-            returned = solver(inputs.network, inputs.settings, context)
-            seconds = time.perf_counter() - start
+            returned, seconds = _solve(model, inputs.network, inputs.settings, context, listener)
         result = context.labelled(returned)
     except (InputError, SolverError):
         raise
@@ -78,15 +74,24 @@ def find_problems(request: tuple[str, StudyData]) -> list[Problem]:
     return check_study(study, installed().model(model_id)).problems
 
 
-@functools.cache
-def load_solver(model_id: str) -> Any:
-    model = installed().model(model_id)
-    solver = load_object(model.solver)
-    if model.tunes_on:
-        load_solver(model.tunes_on)
-    if model.warm_up:
-        load_object(model.warm_up)()
-    return functools.partial(solve_by_parts, model, model.by_parts) if model.by_parts else solver
+def _solve(
+    model: Model, network: Network, settings: Settings, context: _RunContext, listener: Listener
+) -> tuple[object, float]:
+    """What the solver returns, and the seconds that it took."""
+
+    def timed(solver: Any) -> tuple[object, float]:
+        start = time.perf_counter()
+        return solver(network, settings, context), time.perf_counter() - start
+
+    if is_running_uncompiled():
+        raise TooSlow  # the model that calls this one cannot speak for it
+    if not load_or_hand_over(model.id):
+        if model.runs_uncompiled and load_object(model.runs_uncompiled)(network, settings):
+            # Whatever goes wrong here, the compiled code has the last word.
+            with contextlib.suppress(TooSlow, Exception), running_uncompiled(_SECONDS_UNCOMPILED):
+                return timed(solver_of(model))
+        listener(Progress(None, COMPILING))
+    return timed(load_solver(model.id))
 
 
 class _RunContext:

@@ -16,6 +16,8 @@ from scstudio.host.overrides import orphan_notice
 from scstudio.host.registry import installed
 from scstudio.host.verification import settings_for_check
 
+COMPILING = "Compiling the model. This is needed only once, and may take half a minute."
+
 
 @dataclass(frozen=True)
 class Job:

@@ -16,8 +16,9 @@ from scstudio.core.bulk import collecting_rarely
 from scstudio.core.problems import SolverError
 from scstudio.host.registry import installed
 from scstudio.runner.cache.store import ResultCache
-from scstudio.runner.execution import execute, load_solver
+from scstudio.runner.execution import execute
 from scstudio.runner.jobs import Event, Failed, Finished, Job, Listener, failure_of
+from scstudio.runner.solvers import load_or_hand_over
 from scstudio.runner.workers.pool import work_alone
 from scstudio.runner.workers.transfer import unpack_studies
 
@@ -68,7 +69,7 @@ def _serve(kind: str, payload: Any, *, emit: Listener) -> object:
     if kind == "run":
         return execute(payload, emit)
     if kind == "load":
-        load_solver(payload)
+        load_or_hand_over(payload)
         return None
     if kind == "call":
         work_alone()

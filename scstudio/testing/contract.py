@@ -22,7 +22,10 @@ from scstudio.host.registry import Registry, reload
 from scstudio.testing.views import optional_parts, view_faults
 
 _HEAVY = ("numpy", "scipy", "numba", "networkx", "pandas", "matplotlib", "PySide6", "pyqtgraph", "torch", "sklearn")
-_FUNCTIONS = ("solver", "check", "warm_up", "migrate", "demand_fit", "rule", "reader", "recognises", "writer")
+_FUNCTIONS = (
+    "solver", "check", "warm_up", "warm_up_policy", "runs_uncompiled", "migrate", "demand_fit", "rule", "reader",
+    "recognises", "writer",
+)  # fmt: skip
 
 
 class _Examination:

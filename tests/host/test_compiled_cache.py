@@ -56,7 +56,7 @@ class Site:
         return done.out.strip()
 
     def entries(self):
-        return {file for file in self.cache.rglob("*") if file.is_file()}
+        return {file for file in self.cache.rglob("*") if file.is_file() and file.parent.name != "locks"}
 
 
 @pytest.fixture
@@ -85,7 +85,7 @@ def test_a_process_that_was_running_during_an_upgrade_leaves_nothing_stale(site)
     assert site.order() == "50 50 compiled"
 
 
-def test_a_damaged_cache_is_rebuilt_by_processes_that_start_together(site):
+def test_a_damaged_cache_is_rebuilt_by_one_of_the_processes_that_start_together(site):
     site.order()
     truncated, altered = sorted(site.entries())
     truncated.write_bytes(truncated.read_bytes()[:100])
@@ -93,5 +93,6 @@ def test_a_damaged_cache_is_rebuilt_by_processes_that_start_together(site):
     altered.write_bytes(content[:1000] + bytes(byte ^ 1 for byte in content[1000:1100]) + content[1100:])
     command = [sys.executable, "-c", ORDER.format(meanwhile="")]
     together = [subprocess.Popen(command, env=site.environment, stdout=subprocess.PIPE, text=True) for _ in range(3)]
-    assert [each.communicate(timeout=300)[0].split()[:2] for each in together] == [["5", "5"]] * 3
+    said = sorted(each.communicate(timeout=300)[0].strip() for each in together)
+    assert said == ["5 5 cached", "5 5 cached", "5 5 compiled"]
     assert site.order() == "5 5 cached" and site.entries() == {truncated, altered}

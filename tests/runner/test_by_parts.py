@@ -7,8 +7,9 @@ import pytest
 from scstudio.api import ByParts, Decisions, Model, Result, Table, stage_field
 from scstudio.core.problems import SolverError
 from scstudio.host.registry import installed
-from scstudio.runner.execution import execute, load_solver
+from scstudio.runner.execution import execute
 from scstudio.runner.jobs import Job
+from scstudio.runner.solvers import load_solver
 from tests.runner.test_parts import forest
 from tests.support import make_study
 

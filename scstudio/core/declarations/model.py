@@ -130,6 +130,9 @@ class Model:
     - `solver(network, settings, context) -> Result`;
     - `check(network, settings) -> Iterable[Problem]`, which must be quick, since the window calls it after edits;
     - `warm_up()`, which compiles or loads what the solver needs before the clock starts;
+    - `warm_up_policy(policy)`, by which a simulator compiles a policy's rule ahead of its first use;
+    - `runs_uncompiled(network, settings) -> bool`, which says that this problem is small, and that the solver's numba
+      functions give the same result as plain Python. It is then answered so while they are being compiled;
     - `migrate(scope, values, version) -> values`, which takes the model's own stored values up by one version;
     - `demand_fit(network, settings) -> Result`, whose decisions are each stage's demand, worked out from its sales
       history, and any labels. An ERP import puts those of the first such model into force, so it must be quick;
@@ -177,11 +180,14 @@ class Model:
     tunes_on: str = ""
     opens: tuple[str, ...] = ()
     meets_targets: bool = False
+    warm_up_policy: str = ""
+    runs_uncompiled: str = ""
 
     def __post_init__(self) -> None:
         require_id(self.id)
         require_texts(self, "title", "question", "solver", "citation", "help_page", "check", "warm_up", "migrate")
         require_texts(self, "one_chain", "topic", "demand_fit", "sample_paths", "tunes_on")
+        require_texts(self, "warm_up_policy", "runs_uncompiled")
         for part, kind in _PARTS.items():
             items = getattr(self, part)
             if not isinstance(items, tuple | list) or not all(isinstance(item, kind) for item in items):

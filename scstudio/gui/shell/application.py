@@ -14,11 +14,13 @@ from scstudio.gui.dialogs.recovery import offer_recovery
 from scstudio.gui.shell.errors import ErrorReporter
 from scstudio.gui.shell.main_window import MainWindow
 from scstudio.gui.shell.safe_start import StartWatch
+from scstudio.host.background_compiler import compile_all_in_background
 from scstudio.host.registry import installed
 from scstudio.render.icons import forget_icons, icon
 
 _MILLISECONDS_TO_APPEAR = 80
 _MILLISECONDS_BETWEEN_COLLECTIONS = 2000
+_MILLISECONDS_BEFORE_COMPILING = 5000  # the first answer comes first
 
 
 def run_application(source: str | None) -> int:
@@ -35,6 +37,7 @@ def run_application(source: str | None) -> int:
     window.show()
     signal.signal(signal.SIGINT, lambda *_: window.close())
     QTimer.singleShot(_MILLISECONDS_TO_APPEAR, window, lambda: _begin(window, source, watch))
+    QTimer.singleShot(_MILLISECONDS_BEFORE_COMPILING, window, compile_all_in_background)
     code = application.exec()
     watch.finish()
     collector.stop()

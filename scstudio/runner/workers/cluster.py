@@ -60,7 +60,8 @@ class ClusterPool:
         try:
             from distributed import Client
         except ImportError:
-            raise self._refusal("Dask is not installed.", "Install the program's extra [cluster].") from None
+            mend = "Run the installer again with its cluster option, or install the program's extra [cluster] with pip."
+            raise self._refusal("Dask is not installed.", mend) from None
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
         # One that never connected would block for seconds, and print a traceback, when it is collected.
         client_type = type("Client", (Client,), {"__del__": lambda client: None})

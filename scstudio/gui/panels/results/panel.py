@@ -70,7 +70,7 @@ class ResultsPanel(QStackedWidget):
             self.setCurrentWidget(self._sheet)
             return
         elif runs.running:
-            self.empty.say("Working…", runs.progress.message)
+            self.empty.say("Working…", runs.progress.message or "Checking the inputs, and starting the model.")
         elif model:
             self.empty.say(model.question, "Press Run (F5). The answer appears here and on the drawing.")
         else:

@@ -55,7 +55,8 @@ class WhatIfPanel(QWidget):
         elif session.error:
             self.empty.say("It failed. Your study is unharmed.", session.error.message)
         elif session.running:
-            self.empty.say("Working…", session.progress.message)
+            waiting = "" if session.progress.fraction else "\nA model that has never run is compiled first."
+            self.empty.say("Working…", session.progress.message + waiting)
         else:
             advice = (
                 "Compare scenarios, sweep one or two inputs, or let a tornado show which inputs matter most. "
