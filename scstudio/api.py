@@ -62,6 +62,7 @@ from scstudio.tables.timeline import Timeline, read_timeline
 NUMERIC = dict.fromkeys(("Floats", "Ints", "confidence_margin", "normal_density", "normal_loss"), "statistics")
 NUMERIC |= {"confidence_margin_from": "statistics"}
 NUMERIC |= dict.fromkeys(("Sampler", "demand_sampler", "fit_sampler"), "sampling")
+NUMERIC |= dict.fromkeys(("RandomStreams", "SamplerBank"), "streams")
 
 if TYPE_CHECKING:
     from scstudio.core.numerics.sampling import Sampler as Sampler
@@ -73,6 +74,8 @@ if TYPE_CHECKING:
     from scstudio.core.numerics.statistics import confidence_margin_from as confidence_margin_from
     from scstudio.core.numerics.statistics import normal_density as normal_density
     from scstudio.core.numerics.statistics import normal_loss as normal_loss
+    from scstudio.core.numerics.streams import RandomStreams as RandomStreams
+    from scstudio.core.numerics.streams import SamplerBank as SamplerBank
 else:
 
     def __getattr__(name):

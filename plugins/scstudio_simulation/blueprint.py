@@ -25,7 +25,7 @@ from scstudio.api import (
 from scstudio_simulation.delays import fit_delay
 from scstudio_simulation.engine import records
 from scstudio_simulation.engine.records import NONE, Records
-from scstudio_simulation.feeds import UNIFORM, Feed, MeanFeed, stream_key
+from scstudio_simulation.feeds import UNIFORM, Feed, Feeds, MeanFeed, stream_key
 from scstudio_simulation.flows import Flow, demand_pattern, flows_of, outside_mean
 from scstudio_simulation.forecasts import forecast_feeds, needs_known_mean, patterned_means
 from scstudio_simulation.in_force import as_parameter, moving_average_window, parameter_of, policy_of
@@ -62,7 +62,7 @@ class Setup:
     parameters: Floats
     schedules: Records
     policies: list[Policy]
-    feeds: list[Feed | MeanFeed]
+    feeds: Feeds
     buffer_size: int
     customers: int
     link_customers: Records
@@ -130,7 +130,7 @@ class _Builder:
             parameters=np.array(self._parameters, np.float64),
             schedules=np.array(self._schedules, np.int64).reshape(-1, 2),
             policies=list(self._policies),
-            feeds=self._feeds,
+            feeds=Feeds(self._feeds),
             buffer_size=self._buffer_size,
             customers=self._customers,
             link_customers=link_customers,

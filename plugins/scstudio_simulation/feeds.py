@@ -6,15 +6,15 @@ scenarios share their random numbers, and neither the order of stages nor the nu
 
 from __future__ import annotations
 
+import copy
 import hashlib
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.random import Generator
 
-from scstudio.api import Floats, Sampler
+from scstudio.api import Floats, RandomStreams, Sampler, SamplerBank
 
 UNIFORM = Sampler("uniform", (0.0, 1.0))
 
@@ -56,19 +56,14 @@ class Feed:
     hold: int = 1
     pattern: Pattern = Pattern()
 
-    def generator(self, seed: int, replication: int) -> Generator | None:
-        if self.sampler is None or self.sampler.family == "constant":
-            return None
-        return Generator(np.random.SFC64([seed, replication, self.stream]))
-
     def repeating(self, horizon: int) -> Feed:
         return replace(self, pattern=replace(self.pattern, horizon=horizon)) if self.pattern else self
 
-    def values(self, rng: Generator | None, first: int, count: int, factor: float = 1.0) -> Floats:
-        """For so many periods from `first`, which is negative in the warm-up. `factor` multiplies the mean."""
-        scale = self.pattern.factors(first, count) * factor if self.pattern else factor
+    def scales(self, first: int, count: int) -> Floats:
+        """What multiplies its mean in so many periods from `first`. With no sampler, these are its values."""
+        scale = self.pattern.factors(first, count) if self.pattern else np.ones(count)
         if self.sampler:
-            return self.sampler.draw(rng, count, scale)  # type: ignore[arg-type]  # a constant needs no generator
+            return scale
         entries = np.arange(first, first + count) // self.hold % len(self.sequence)
         return np.asarray(self.sequence, np.float64)[entries] * scale
 
@@ -84,13 +79,10 @@ class MeanFeed:
     ahead: int
     length: float
 
-    def generator(self, seed: int, replication: int) -> None:
-        return None
-
     def repeating(self, horizon: int) -> MeanFeed:
         return replace(self, terms=tuple((replace(pattern, horizon=horizon), mean) for pattern, mean in self.terms))
 
-    def values(self, rng: Generator | None, first: int, count: int) -> Floats:
+    def scales(self, first: int, count: int) -> Floats:
         whole = math.floor(self.length)
         means = np.zeros(count + whole)
         for pattern, mean in self.terms:
@@ -99,19 +91,32 @@ class MeanFeed:
         return np.asarray((before[whole:] - before[:count] + (self.length - whole) * means[whole:]) / self.length)
 
 
-class Streams:
-    """One replication's generators. The counted periods meet the same draws, however long the warm-up is."""
+class Feeds:
+    """All of a network's feeds, each a row of the draws. A plain random one is kept only as a row of the `bank`."""
 
-    def __init__(self, feeds: Sequence[Feed | MeanFeed], seed: int, replication: int) -> None:
-        self.generators = [feed.generator(seed, replication) for feed in feeds]
-        self._sources = [each.bit_generator for each in self.generators if each is not None]
-        self._counted_states = [source.state for source in self._sources]
-        for source, state in zip(self._sources, self._counted_states, strict=True):
-            source.state = {**state, "state": {"state": source.random_raw(4)}}
+    def __init__(self, feeds: Sequence[Feed | MeanFeed]) -> None:
+        drawn = [feed if isinstance(feed, Feed) else Feed() for feed in feeds]
+        self.keys = [feed.stream for feed in drawn]
+        self.bank = SamplerBank([feed.sampler for feed in drawn], self.keys)
+        self.tables = {row: feed.sampler for row, feed in enumerate(drawn) if feed.sampler and feed.sampler.weights}
+        self._shaped = {row: feeds[row] for row, feed in enumerate(drawn) if feed.pattern or not feed.sampler}
 
-    def end_warm_up(self) -> None:
-        for source, state in zip(self._sources, self._counted_states, strict=True):
-            source.state = state
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    def repeating(self, horizon: int) -> Feeds:
+        other = copy.copy(self)
+        other._shaped = {row: feed.repeating(horizon) for row, feed in self._shaped.items()}
+        return other
+
+    def draw(
+        self, streams: RandomStreams, first: int, count: int, factors: Mapping[int, Floats] | None = None
+    ) -> Floats:
+        """For so many periods from `first`, which is negative in the warm-up. `factors` multiply some rows' means."""
+        scales = dict(factors or {})
+        for row, feed in self._shaped.items():
+            scales[row] = feed.scales(first, count) * scales.get(row, 1.0)
+        return streams.draw(count, scales)
 
 
 def stream_key(*parts: object) -> int:

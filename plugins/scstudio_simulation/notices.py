@@ -8,7 +8,6 @@ from scstudio.api import Link, Network, Settings, Stage, is_whole, name_some
 from scstudio_simulation.blueprint import Setup
 from scstudio_simulation.delays import table_moments
 from scstudio_simulation.engine.records import NONE
-from scstudio_simulation.feeds import Feed
 from scstudio_simulation.flows import demand_pattern, outside_mean
 from scstudio_simulation.in_force import policy_of
 from scstudio_simulation.rules import rule_for
@@ -91,15 +90,13 @@ def _about_times(network: Network, timing: Timing, setup: Setup) -> Iterator[str
     lane_feeds = [*setup.lanes["feed"].tolist(), NONE]  # NONE, being -1, finds itself
     feeds = [*setup.stages["lead_feed"].tolist(), *(lane_feeds[lane] for lane in setup.links["lane"].tolist())]
     random = [
-        (each, delay, drawn.sampler)
+        (each, delay, setup.feeds.tables[feed])
         for (each, delay), feed in zip(delays, feeds, strict=True)
-        if feed != NONE and isinstance(drawn := setup.feeds[feed], Feed)
+        if feed != NONE
     ]
     if names := [each.name for each, delay, _ in random if delay.distribution.becomes_gamma(delay.mean, delay.std)]:
         yield f"A normal lead time would often be negative at {name_some(names)}, so a gamma is drawn."
-    if names := [
-        each.name for each, delay, table in random if table and abs(table_moments(table)[1] / delay.std - 1) > 0.05
-    ]:
+    if names := [each.name for each, delay, table in random if abs(table_moments(table)[1] / delay.std - 1) > 0.05]:
         yield f"Whole periods cannot give the lead time's std. dev. at {name_some(names)}; the nearest is used."
     overruled = (
         each

@@ -13,7 +13,6 @@ from scstudio.api import Floats, InputError, Ints, Network, PathBlock, PathOptio
 from scstudio_simulation.blueprint import Setup, build_setup
 from scstudio_simulation.checks import check
 from scstudio_simulation.engine.records import DUE, NET_STOCK, POSITION, Watch, World
-from scstudio_simulation.feeds import Feed
 from scstudio_simulation.flows import common_unit
 from scstudio_simulation.replication import run_engine, work_in_a_period
 from scstudio_simulation.rules import rule_for
@@ -26,7 +25,8 @@ _SHORTEST_BLOCK, _MOST_CELLS_IN_A_BLOCK = 1000, 2_000_000
 _MOST_DRAWS_KEPT = 16_000_000
 _SLOWNESS_OF_PYTHON = 100
 # Where a mean is uncertain, one half of a block takes one of these normal scores, and the other half its opposite.
-_SCORES = np.array([NormalDist().inv_cdf(chance / 16) for chance in (15, 11, 13, 9)])
+_SCORES = np.outer([NormalDist().inv_cdf(chance / 16) for chance in (15, 11, 13, 9)], [1, -1])
+_SCORES /= _SCORES.std()
 _NOT_TRACED = np.zeros((0, 0), np.float32)
 
 
@@ -90,8 +90,8 @@ class _Draws:
     """The feeds' values, block by block. A trend or promotions repeat after the periods that a simulation counts."""
 
     def __init__(self, setup: Setup, options: PathOptions, length: int) -> None:
-        self._feeds = [feed.repeating(setup.periods) for feed in setup.feeds]
-        self._generators = [feed.generator(setup.seed, 0) for feed in self._feeds]
+        self._feeds = setup.feeds.repeating(setup.periods)
+        self._streams = self._feeds.bank.streams(setup.seed, 0)
         self._length, self._kept = length, list[Floats]()
         self._factors = {
             feed: _mean_factors(error)
@@ -110,23 +110,19 @@ class _Draws:
         return draws
 
     def _drawn(self, first: int, count: int) -> Floats:
-        draws, half = np.empty((len(self._feeds), count)), count // 2
-        for row, (feed, generator) in enumerate(zip(self._feeds, self._generators, strict=True)):
-            if first >= 0 and row in self._factors and isinstance(feed, Feed):
-                # Stages take the factors in different orders, since their errors are independent.
-                turn = first // self._length + feed.stream % 4096
-                one, other = self._factors[row][turn % len(_SCORES)][:: 1 if feed.stream >> turn % 61 & 1 else -1]
-                draws[row, :half] = feed.values(generator, first, half, one)
-                draws[row, half:] = feed.values(generator, first + half, count - half, other)
-            else:
-                draws[row] = feed.values(generator, first, count)
-        return draws
+        pairs = []
+        for row, factors in self._factors.items() if first >= 0 else ():
+            # Stages take the factors in different orders, since their errors are independent.
+            key = self._feeds.keys[row]
+            turn = first // self._length + key % 4096
+            pairs.append(factors[turn % len(_SCORES)][:: 1 if key >> turn % 61 & 1 else -1])
+        by_step: Floats = np.repeat(np.reshape(pairs, (-1, 2)), [count // 2, count - count // 2], axis=1)
+        return self._feeds.draw(self._streams, first, count, dict(zip(self._factors, by_step, strict=False)))
 
 
 def _mean_factors(error: float) -> list[list[float]]:
     """Pairs of factors with a lognormal's shape. Together their mean is 1, and their spread is about `error`."""
-    scores = np.column_stack([_SCORES, -_SCORES])
-    factors = np.exp(math.sqrt(math.log1p(error**2)) * scores / scores.std())
+    factors = np.exp(math.sqrt(math.log1p(error**2)) * _SCORES)
     pairs: list[list[float]] = (factors / factors.mean()).tolist()
     return pairs
 

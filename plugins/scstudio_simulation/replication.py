@@ -10,7 +10,6 @@ from scstudio.api import Floats, InputError, Problem, name_some
 from scstudio_simulation.blueprint import Setup
 from scstudio_simulation.engine.periods import advance
 from scstudio_simulation.engine.records import NO_WATCH, NONE, Records, Watch, World
-from scstudio_simulation.feeds import Streams
 from scstudio_simulation.rules import raising_rule_failures
 from scstudio_simulation.tally import Outcome, Tally, early_periods
 from scstudio_simulation.world import new_world, open_backlogs
@@ -37,7 +36,9 @@ class Replication:
         self.replan: Callable[[], None] | None = None
         self.replan_every = 0
         self.watch: Callable[[Floats], None] | None = None
-        self._streams = Streams(setup.feeds, setup.seed, number)
+        self._streams = setup.feeds.bank.streams(setup.seed, number)
+        # So the counted periods meet the same draws, however long the warm-up is.
+        self._warm_up_streams = self._streams.branch()
         self._tally = Tally(setup, self.world, with_flows=number == 0)
 
     def blocks(self) -> Iterator[None]:
@@ -54,7 +55,6 @@ class Replication:
             if self.period == -setup.warm_up:
                 open_backlogs(self.world, self.period - 1)
             if self.period == 0:
-                self._streams.end_warm_up()
                 self._tally.start()
             self._run_block(end - self.period)
             yield
@@ -64,9 +64,8 @@ class Replication:
 
     def _run_block(self, count: int) -> None:
         setup, first = self.setup, self.period
-        draws, totals = np.empty((len(setup.feeds), count)), np.empty((count, 3))
-        for row, (feed, generator) in enumerate(zip(setup.feeds, self._streams.generators, strict=True)):
-            draws[row] = feed.values(generator, first, count)
+        draws = setup.feeds.draw(self._streams if first >= 0 else self._warm_up_streams, first, count)
+        totals = np.empty((count, 3))
         early = early_periods(setup) - first
         if first >= 0 and 0 < early <= count:
             self._advance(np.ascontiguousarray(draws[:, :early]), first, totals[:early])

@@ -12,6 +12,7 @@ from scstudio_simulation.blueprint import Setup, build_setup
 from scstudio_simulation.drift import Drift
 from scstudio_simulation.early_inputs import about_early_inputs
 from scstudio_simulation.engine import records
+from scstudio_simulation.feeds import Feed, Feeds
 from scstudio_simulation.measures import Measures
 from scstudio_simulation.notices import notices
 from scstudio_simulation.opening import Opening
@@ -108,12 +109,12 @@ def warm_up() -> None:
             else name in ("work_depth", "due_width", "due_size")
         )
     links, lanes, nothing = np.zeros(0, records.LINK), np.zeros(0, records.LANE), np.zeros(0, np.int64)
+    feeds = Feeds([Feed(Sampler("normal", (1.0, 1.0)))])
     setup = Setup(
         names=[""], stages=stage, links=links, lanes=lanes, queues=np.zeros(0, records.QUEUE),
         projections=lay_out_projections(stage, links, lanes, nothing), parameters=np.zeros(1),
-        schedules=np.zeros((0, 2), np.int64), policies=[POLICIES[0]], feeds=[], buffer_size=2, customers=0,
+        schedules=np.zeros((0, 2), np.int64), policies=[POLICIES[0]], feeds=feeds, buffer_size=2, customers=0,
         link_customers=nothing, link_targets=nothing, source_content=np.ones(1), seed=0, warm_up=0, periods=1,
         expedite=False, backlog_age=2, flows=[], opening=Opening([0.0], []), steps=1,
     )  # fmt: skip
     run_replications((setup, range(1)))
-    Sampler("normal", (1.0, 1.0)).draw(np.random.default_rng(0), 10_000)

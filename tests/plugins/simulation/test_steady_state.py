@@ -76,7 +76,7 @@ def test_the_interval_covers_a_known_value_about_95_times_in_100(case):
     samples = result.samples["stages.average_on_hand"][:, place]
     assert row["average_on_hand_margin"] == pytest.approx(confidence_margin(samples))
     assert abs(row["average_on_hand"] - truth) < 1.7 * row["average_on_hand_margin"]
-    experiments = samples.reshape(10, -1)
+    experiments = samples.reshape(-1, 10).T
     covered = np.mean(abs(experiments.mean(axis=0) - truth) <= confidence_margin(experiments))
     assert abs(covered - 0.95) < 3 * sqrt(0.95 * 0.05 / 150)
     assert not result.notices
