@@ -28,6 +28,7 @@ from scstudio_simulation.engine.records import NONE, Records
 from scstudio_simulation.feeds import UNIFORM, Feed, Feeds, MeanFeed, stream_key
 from scstudio_simulation.flows import Flow, demand_pattern, flows_of, outside_mean
 from scstudio_simulation.forecasts import forecast_feeds, needs_known_mean, patterned_means
+from scstudio_simulation.groups import Groups, group_numbers, lay_out_groups
 from scstudio_simulation.in_force import as_parameter, moving_average_window, parameter_of, policy_of
 from scstudio_simulation.opening import Opening, plan_opening
 from scstudio_simulation.projections import Projections, lay_out_projections
@@ -59,6 +60,7 @@ class Setup:
     lanes: Records
     queues: Records
     projections: Projections
+    groups: Groups
     parameters: Floats
     schedules: Records
     policies: list[Policy]
@@ -120,15 +122,22 @@ class _Builder:
         stage_records["has_options"][[k.target.index for k in network.links if k["service_time"] is not None]] = True
         link_records, lanes = records.as_records(links, records.LINK), records.as_records(self._lanes, records.LANE)
         link_customers = np.array([self._customer_of[link.index][0] for link in network.links], np.int64)
+        projections = lay_out_projections(stage_records, link_records, lanes, link_customers)
+        schedules = np.array(self._schedules, np.int64).reshape(-1, 2)
+        stage_records["group"] = group_numbers(network)
+        groups = lay_out_groups(
+            stage_records, link_records, lanes, schedules, projections.projections, len(self._feeds)
+        )
         return Setup(
             names=[stage.name for stage in network.stages],
             stages=stage_records,
             lanes=lanes,
             links=link_records,
             queues=records.as_records(self._queues, records.QUEUE),
-            projections=lay_out_projections(stage_records, link_records, lanes, link_customers),
+            projections=projections,
+            groups=groups,
             parameters=np.array(self._parameters, np.float64),
-            schedules=np.array(self._schedules, np.int64).reshape(-1, 2),
+            schedules=schedules,
             policies=list(self._policies),
             feeds=Feeds(self._feeds),
             buffer_size=self._buffer_size,

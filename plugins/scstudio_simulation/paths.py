@@ -56,7 +56,7 @@ class Paths:
         np.add.at(world.parameters, self._places, shifts[self._owners] * self._scales)
         world.stages["stock"] = np.maximum(0.0, self._opening["stock"] + shifts)
         watch = Watch.of(np.ascontiguousarray(watched, np.int64), self.block_steps)
-        totals = np.empty((self.block_steps, 3))
+        totals = np.zeros((self.block_steps, 3))
 
         def advance(draws: Floats, first: int) -> None:
             run_engine(setup, world, draws, first, totals[: draws.shape[1]], _NOT_TRACED, _NOT_TRACED, watch)

@@ -15,7 +15,7 @@ from scstudio_simulation.tally import Outcome, Tally, early_periods
 from scstudio_simulation.world import new_world, open_backlogs
 
 # These bound the memory, however many periods are run.
-_DRAWS_IN_A_BLOCK = 1_000_000
+_DRAWS_IN_A_BLOCK = 2_500_000
 _WORK_IN_A_BLOCK = 10_000_000
 _LONGEST_BLOCK = 12_001  # not a power of two, which would put every feed's row in the same cache set
 
@@ -45,9 +45,9 @@ class Replication:
         """Run to the end, pausing after each block."""
         setup = self.setup
         by_draws, by_work = _DRAWS_IN_A_BLOCK // max(1, len(setup.feeds)), _WORK_IN_A_BLOCK // work_in_a_period(setup)
-        size = max(1, min(_LONGEST_BLOCK, by_draws, by_work))
+        size, early = max(1, min(_LONGEST_BLOCK, by_draws, by_work)), early_periods(setup)
         while self.period < setup.periods:
-            end = min(self.period + size, setup.periods if self.period >= 0 else 0)
+            end = min(self.period + size, next(stop for stop in (0, early, setup.periods) if stop > self.period))
             if self.replan:
                 if self.period % self.replan_every == 0 or self.period == -setup.warm_up:
                     self.replan()
@@ -57,6 +57,8 @@ class Replication:
             if self.period == 0:
                 self._tally.start()
             self._run_block(end - self.period)
+            if self.period == early > 0:
+                self._tally.end_early_part()
             yield
 
     def outcome(self) -> Outcome:
@@ -65,23 +67,13 @@ class Replication:
     def _run_block(self, count: int) -> None:
         setup, first = self.setup, self.period
         draws = setup.feeds.draw(self._streams if first >= 0 else self._warm_up_streams, first, count)
-        totals = np.empty((count, 3))
-        early = early_periods(setup) - first
-        if first >= 0 and 0 < early <= count:
-            self._advance(np.ascontiguousarray(draws[:, :early]), first, totals[:early])
-            self._tally.end_early_part()
-            self._advance(np.ascontiguousarray(draws[:, early:]), first + early, totals[early:])
-        else:
-            self._advance(draws, first, totals)
+        totals, traced = np.zeros((count, 3)), slice(first, None) if first >= 0 else slice(0)
+        run_engine(setup, self.world, draws, first, totals, self._tally.stock[traced], self._tally.flow[traced])
         if self.watch:
             self.watch(draws)
         if first >= 0:
             self._tally.add_block(draws, totals)
         self.period += count
-
-    def _advance(self, draws: Floats, first: int, totals: Floats) -> None:
-        traced = slice(first, None) if first >= 0 else slice(0)
-        run_engine(self.setup, self.world, draws, first, totals, self._tally.stock[traced], self._tally.flow[traced])
 
 
 def run_engine(

@@ -13,6 +13,7 @@ from scstudio_simulation.drift import Drift
 from scstudio_simulation.early_inputs import about_early_inputs
 from scstudio_simulation.engine import records
 from scstudio_simulation.feeds import Feed, Feeds
+from scstudio_simulation.groups import lay_out_groups
 from scstudio_simulation.measures import Measures
 from scstudio_simulation.notices import notices
 from scstudio_simulation.opening import Opening
@@ -110,10 +111,11 @@ def warm_up() -> None:
         )
     links, lanes, nothing = np.zeros(0, records.LINK), np.zeros(0, records.LANE), np.zeros(0, np.int64)
     feeds = Feeds([Feed(Sampler("normal", (1.0, 1.0)))])
+    projections, schedules = lay_out_projections(stage, links, lanes, nothing), np.zeros((0, 2), np.int64)
     setup = Setup(
-        names=[""], stages=stage, links=links, lanes=lanes, queues=np.zeros(0, records.QUEUE),
-        projections=lay_out_projections(stage, links, lanes, nothing), parameters=np.zeros(1),
-        schedules=np.zeros((0, 2), np.int64), policies=[POLICIES[0]], feeds=feeds, buffer_size=2, customers=0,
+        names=[""], stages=stage, links=links, lanes=lanes, queues=np.zeros(0, records.QUEUE), projections=projections,
+        groups=lay_out_groups(stage, links, lanes, schedules, projections.projections, len(feeds)),
+        parameters=np.zeros(1), schedules=schedules, policies=[POLICIES[0]], feeds=feeds, buffer_size=2, customers=0,
         link_customers=nothing, link_targets=nothing, source_content=np.ones(1), seed=0, warm_up=0, periods=1,
         expedite=False, backlog_age=2, flows=[], opening=Opening([0.0], []), steps=1,
     )  # fmt: skip

@@ -8,6 +8,7 @@ from scstudio.api import Floats
 from scstudio_simulation.blueprint import Setup
 from scstudio_simulation.engine import records
 from scstudio_simulation.engine.records import World
+from scstudio_simulation.groups import lay_out_groups
 from scstudio_simulation.projections import lay_out_projections
 from scstudio_simulation.rules import rule_for
 
@@ -25,6 +26,8 @@ def new_world(setup: Setup) -> World:
         queues=setup.queues.copy(),
         projections=setup.projections.projections.copy(),
         projected_inputs=setup.projections.inputs,
+        groups=setup.groups.ranges,
+        members=setup.groups.members,
         parameters=setup.parameters.copy(),
         schedules=setup.schedules,
         buffer=np.zeros(setup.buffer_size),
@@ -61,7 +64,12 @@ def with_new_service_times(world: World, setup: Setup) -> World:
         return world
     laid_out = lay_out_projections(world.stages, world.links, world.lanes, setup.link_customers)
     world.stages["projection"] = laid_out.own
-    return world._replace(projections=laid_out.projections, projected_inputs=laid_out.inputs)
+    groups, members = lay_out_groups(
+        world.stages, world.links, world.lanes, world.schedules, laid_out.projections, len(world.drawn)
+    )
+    return world._replace(
+        projections=laid_out.projections, projected_inputs=laid_out.inputs, groups=groups, members=members
+    )
 
 
 def open_backlogs(world: World, period: int) -> None:

@@ -6,6 +6,7 @@ from scstudio_simulation.engine.compiling import compiled, inlined
 from scstudio_simulation.engine.pointers import at
 from scstudio_simulation.engine.records import (
     NONE,
+    GroupRecord,
     LinkRecord,
     Pointers,
     StageRecord,
@@ -13,10 +14,10 @@ from scstudio_simulation.engine.records import (
 
 
 @compiled
-def count_expedited_supply(world: Pointers, count: int, period: int) -> None:
+def count_expedited_supply(world: Pointers, group: GroupRecord, period: int) -> None:
     """After shipping: count a shortage at each stage that had no stock, and whose inputs had to be expedited."""
-    for index in range(count):
-        stage: StageRecord = at(world.stages, index)
+    for member in range(group.first_stage, group.end_stage):
+        stage: StageRecord = at(world.stages, world.members[member])
         shipped, stage.examined_sum = stage.shipped_sum - stage.examined_sum, stage.shipped_sum
         _count_at(world, stage, shipped, period)
 

@@ -16,6 +16,7 @@ from scstudio_simulation.engine.records import (
     POSITION,
     SOURCE_ORDERS,
     STOCK_VALUE,
+    GroupRecord,
     Pointers,
     Records,
     StageRecord,
@@ -37,61 +38,88 @@ def advance(
     flow: Records,
     watch: Watch,
 ) -> int:
-    """Run a period for each row of `totals`. Return NONE, or the index of a stage whose rule failed.
+    """Run a period for each row of `totals`, and add to it. Return NONE, or the index of a stage whose rule failed.
 
     `draws` has a row for each feed. `stock` (by stage) and `flow` (by link) record as many periods as they have rows.
     """
     world = Pointers(
         pointer(whole.stages), pointer(whole.states), pointer(whole.order_books), pointer(whole.links),
         pointer(whole.lanes), pointer(whole.queues), pointer(whole.projections), pointer(whole.projected_inputs),
-        pointer(whole.parameters), pointer(whole.buffer), pointer(whole.drawn), pointer(whole.overdue),
-        pointer(whole.late), pointer(whole.lateness), len(whole.lateness) - 1,
+        pointer(whole.members), pointer(whole.parameters), pointer(whole.buffer), pointer(whole.drawn),
+        pointer(whole.overdue), pointer(whole.late), pointer(whole.lateness), len(whole.lateness) - 1,
     )  # fmt: skip
-    count, projections = len(whole.stages), 0 if expedite else len(whole.projections)
     shares_supply = 0
     for place in range(len(whole.projected_inputs)):
         shares_supply |= whole.projected_inputs[place].is_shared
-    for step in range(len(totals)):
-        period = float(first_period + step)
-        for feed in range(len(draws)):
-            world.drawn[feed] = draws[feed, step]
-        for place in range(len(whole.schedules)):
-            world.parameters[whole.schedules[place, 0]] = world.drawn[whole.schedules[place, 1]]
-        if projections:
-            if shares_supply:
-                pass_demand_upstream(world, count)
-            project_supply(world, projections)
-        value = outside_overdue = source_orders = 0.0
-        # These two loops are measurably slower as functions of their own.
-        for index in range(count - 1, -1, -1):  # orders pass upstream
-            stage: StageRecord = at(world.stages, index)
-            if stage.has_options:
-                order = see_demand_and_order(world, index, period, expedite, True)
-            else:
-                order = see_demand_and_order(world, index, period, expedite, False)
-            if not order < LARGEST_ORDER:
-                return index
-            if stage.first_link == stage.end_link:
-                source_orders += order
-        for index in range(count):  # goods pass downstream
-            stage = at(world.stages, index)
-            if stage.has_options:
-                replenish(world, stage, True)
-            else:
-                replenish(world, stage, False)
-            outside_overdue += ship(world, stage, at(world.order_books, index), period, expedite)
-            value += _count_stock(stage)
-        totals[step, STOCK_VALUE], totals[step, OUTSIDE_OVERDUE] = value, outside_overdue
-        totals[step, SOURCE_ORDERS] = source_orders
-        if expedite:
-            count_expedited_supply(world, count, first_period + step)
-        for index in range(count if step < len(stock) else 0):
-            stock[step, index] = whole.stages[index].stock - whole.stages[index].overdue
-        for place in range(len(whole.links) if step < len(flow) else 0):
-            flow[step, place] = whole.links[place].last_sent
-        for place in range(len(watch.stages)):
-            _record(at(world.stages, watch.stages[place]), watch, step, place)
+    for number in range(len(whole.groups)):
+        group: GroupRecord = at(pointer(whole.groups), number)
+        for step in range(len(totals)):
+            period = float(first_period + step)
+            _read_draws(world, group, whole.schedules, draws, step)
+            if group.first_projection < group.end_projection and not expedite:
+                if shares_supply:
+                    pass_demand_upstream(world, group)
+                project_supply(world, group)
+            value = outside_overdue = source_orders = 0.0
+            # These two loops are measurably slower as functions of their own.
+            for member in range(group.end_stage - 1, group.first_stage - 1, -1):  # orders pass upstream
+                index: int = world.members[member]
+                stage: StageRecord = at(world.stages, index)
+                if stage.has_options:
+                    order = see_demand_and_order(world, index, period, expedite, True)
+                else:
+                    order = see_demand_and_order(world, index, period, expedite, False)
+                if not order < LARGEST_ORDER:
+                    return index
+                if stage.first_link == stage.end_link:
+                    source_orders += order
+            for member in range(group.first_stage, group.end_stage):  # goods pass downstream
+                index = world.members[member]
+                stage = at(world.stages, index)
+                if stage.has_options:
+                    replenish(world, stage, True)
+                else:
+                    replenish(world, stage, False)
+                outside_overdue += ship(world, stage, at(world.order_books, index), period, expedite)
+                value += _count_stock(stage)
+            totals[step, STOCK_VALUE] += value
+            totals[step, OUTSIDE_OVERDUE] += outside_overdue
+            totals[step, SOURCE_ORDERS] += source_orders
+            if expedite:
+                count_expedited_supply(world, group, first_period + step)
+            if step < len(stock):
+                _trace(world, group, stock, flow, step)
+            for place in range(len(watch.stages)):
+                stage = at(world.stages, watch.stages[place])
+                if stage.group == number:
+                    _record(stage, watch, step, place)
     return NONE
+
+
+@inlined
+def _read_draws(world: Pointers, group: GroupRecord, schedules: Records, draws: Floats, step: int) -> None:
+    member = group.first_feed
+    while member < group.end_feed:
+        feed = world.members[member]
+        world.drawn[feed] = draws[feed, step]
+        member += 1
+    member = group.first_schedule
+    while member < group.end_schedule:
+        place = world.members[member]
+        world.parameters[schedules[place, 0]] = world.drawn[schedules[place, 1]]
+        member += 1
+
+
+@inlined
+def _trace(world: Pointers, group: GroupRecord, stock: Records, flow: Records, step: int) -> None:
+    for member in range(group.first_stage, group.end_stage):
+        index = world.members[member]
+        stage: StageRecord = at(world.stages, index)
+        stock[step, index] = stage.stock - stage.overdue
+        place = stage.first_link
+        while place < stage.end_link and step < len(flow):
+            flow[step, place] = at(world.links, place).last_sent
+            place += 1
 
 
 @inlined

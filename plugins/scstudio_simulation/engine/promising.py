@@ -14,6 +14,7 @@ from scstudio_simulation.engine.compiling import compiled, inlined
 from scstudio_simulation.engine.pointers import at, ring_slot
 from scstudio_simulation.engine.records import (
     NONE,
+    GroupRecord,
     LaneRecord,
     LinkRecord,
     OrderBookRecord,
@@ -34,12 +35,14 @@ def is_down_now(world: Pointers, stage: StageRecord) -> bool:
 
 
 @compiled
-def pass_demand_upstream(world: Pointers, count: int) -> None:
+def pass_demand_upstream(world: Pointers, group: GroupRecord) -> None:
     """Set each order book's `end_demand`, by which customers are taken to share a supplier's spare stock."""
-    for index in range(count):
+    for member in range(group.first_stage, group.end_stage):
+        index = world.members[member]
         feed = at(world.stages, index).demand_feed
         at(world.order_books, index).end_demand = 0.0 if feed == NONE else world.drawn[feed]
-    for index in range(count - 1, -1, -1):
+    for member in range(group.end_stage - 1, group.first_stage - 1, -1):
+        index = world.members[member]
         stage: StageRecord = at(world.stages, index)
         inputs = at(world.order_books, index).end_demand / stage.yield_rate
         for place in range(stage.first_link, stage.end_link):
@@ -48,10 +51,10 @@ def pass_demand_upstream(world: Pointers, count: int) -> None:
 
 
 @compiled
-def project_supply(world: Pointers, count: int) -> None:
+def project_supply(world: Pointers, group: GroupRecord) -> None:
     """Fill in the projections, before any of this period's orders is placed."""
-    for index in range(count):
-        projection: ProjectionRecord = at(world.projections, index)
+    for member in range(group.first_projection, group.end_projection):
+        projection: ProjectionRecord = at(world.projections, world.members[member])
         stage: StageRecord = at(world.stages, projection.stage)
         horizon = projection.horizon
         made = _ring_total(world.buffer, stage.work_start, stage.work_slot, stage.work_depth, 1, horizon)

@@ -104,6 +104,7 @@ class StageRecord:
     uncovered_periods_sum: float  # those, and periods that needed expediting
     stockouts_sum: float  # shortages begun
 
+    group: int  # the group that it is run with
     first_queue: int  # its backlogs, by priority, run from this one
     end_queue: int  # up to, but not including, this one
     service_time: int  # periods from an order to its due date
@@ -224,6 +225,19 @@ class ProjectedInputRecord:
     is_shared: int  # flag: the supplier has other customers
 
 
+class GroupRecord:
+    """Stages that no link joins to any others. Each pair is a range of the world's `members`, which are indexes."""
+
+    first_stage: int
+    end_stage: int
+    first_feed: int
+    end_feed: int
+    first_schedule: int
+    end_schedule: int
+    first_projection: int
+    end_projection: int
+
+
 def as_records(rows: Sequence[Mapping[str, Any]], dtype: np.dtype[Any]) -> Records:
     """A field that a row lacks is zero."""
     array = np.zeros(len(rows), dtype)
@@ -246,6 +260,7 @@ LANE = _dtype_of(LaneRecord)
 QUEUE = _dtype_of(QueueRecord)
 PROJECTION = _dtype_of(ProjectionRecord)
 PROJECTED_INPUT = _dtype_of(ProjectedInputRecord)
+GROUP = _dtype_of(GroupRecord)
 
 
 class World(NamedTuple):
@@ -259,6 +274,8 @@ class World(NamedTuple):
     queues: Records
     projections: Records
     projected_inputs: Records
+    groups: Records
+    members: Ints
     parameters: Floats
     schedules: Records  # rows of a parameter's index and its feed
     buffer: Floats
@@ -294,6 +311,7 @@ class Pointers(NamedTuple):
     queues: Any
     projections: Any
     projected_inputs: Any
+    members: Any
     parameters: Any
     buffer: Any
     drawn: Any
