@@ -1,4 +1,4 @@
-"""The built-in policies. They go through the public hook, like anyone else's."""
+"""The built-in policies. They go through the public hook, like anyone else's, but the engine inlines `base_stock`."""
 
 from __future__ import annotations
 

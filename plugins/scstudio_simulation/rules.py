@@ -14,7 +14,8 @@ import numba
 import numpy as np
 
 from scstudio.api import Policy, load_object
-from scstudio_simulation.engine.records import STATE
+from scstudio_simulation.engine.records import BASE_STOCK, STATE
+from scstudio_simulation.policies import base_stock
 
 C_RULE = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_void_p, ctypes.c_void_p)
 _failures: list[BaseException] = []
@@ -36,6 +37,8 @@ def parameter_names(policy: Policy) -> list[str]:
 @functools.cache
 def rule_for(policy: Policy) -> Rule:
     function = load_object(policy.rule)
+    if function is base_stock:  # the commonest rule, and one subtraction, which costs far less than a call
+        return Rule(BASE_STOCK, None)
     function = getattr(function, "py_func", function)
     parameters = np.dtype([(name, np.float64) for name in parameter_names(policy)])
     signature = numba.float64(numba.from_dtype(STATE), numba.from_dtype(parameters))

@@ -8,6 +8,7 @@ from scstudio_simulation.engine.compiling import inlined
 from scstudio_simulation.engine.pointers import at, call_rule, ring_slot
 from scstudio_simulation.engine.promising import forget_refusals_due, is_down_now, refuse_demand
 from scstudio_simulation.engine.records import (
+    BASE_STOCK,
     KNOWN_MEAN,
     MOVING_AVERAGE,
     NONE,
@@ -27,9 +28,9 @@ def see_demand_and_order(world: Pointers, index: int, period: float, expedite: b
     stage: StageRecord = at(world.stages, index)
     state: StateRecord = at(world.states, index)
     book: OrderBookRecord = at(world.order_books, index)
+    downstream, book.echelon_position = book.echelon_position, 0.0
     outside, demand = _see_demand(world, stage, book)
-    position, downstream = stage.stock + stage.on_order - stage.owed, book.echelon_position
-    book.echelon_position = 0.0
+    position = stage.stock + stage.on_order - stage.owed
     if has_options:
         stage.down = is_down_now(world, stage)
         _update_forecast(world, stage, demand)
@@ -42,9 +43,18 @@ def see_demand_and_order(world: Pointers, index: int, period: float, expedite: b
 
     order = expedited = 0.0
     if not has_options or stage.until_review == 0:
-        state.period, state.demand = period, demand
-        state.position, state.echelon_position = position, position + downstream
-        order, expedited = _review(world, stage, state, has_options)
+        if stage.rule == BASE_STOCK:
+            order = world.parameters[stage.parameter_start] - position
+        else:
+            state.period, state.demand = period, demand
+            state.position, state.echelon_position = position, position + downstream
+            order = _ask_policy(world, stage, state, has_options)
+        order = 0.0 if order <= stage.epsilon else order  # with no branch, since demand is often zero at random
+        stage.orders_sum += order > 0
+        if has_options:
+            stage.demand_since_review = 0.0
+            order = _round_up_to_lot(stage, order) if 0 < order < LARGEST_ORDER else order
+            expedited = min(order, state.expedite) if stage.takes_any and state.expedite > 0 else 0.0
     if has_options:
         stage.until_review = (stage.until_review or stage.review_period) - 1
     _place_order(world, stage, order, expedited, position + order + downstream, has_options)
@@ -82,22 +92,14 @@ def _update_forecast(world: Pointers, stage: StageRecord, demand: float) -> None
 
 
 @inlined
-def _review(world: Pointers, stage: StageRecord, state: StateRecord, has_options: bool) -> tuple[float, float]:
-    """Ask the policy. Return the order, and the part of it that goes to the fastest source."""
+def _ask_policy(world: Pointers, stage: StageRecord, state: StateRecord, has_options: bool) -> float:
     state.forecast, state.on_hand = stage.forecast, max(0.0, stage.stock)
     state.on_order, state.backorders = stage.on_order, stage.overdue
     if has_options:
-        state.expedite = stage.demand_since_review = 0.0
+        state.expedite = 0.0
         feed = stage.review_forecast_feed
         state.review_forecast = stage.review_period * (stage.forecast if feed == NONE else world.drawn[feed])
-    order = call_rule(stage.rule, state, world.parameters, stage.parameter_start)
-    if order <= stage.epsilon:
-        return 0.0, 0.0
-    stage.orders_sum += 1
-    if not (has_options and order < LARGEST_ORDER):
-        return order, 0.0
-    order = _round_up_to_lot(stage, order)
-    return order, min(order, state.expedite) if stage.takes_any and state.expedite > 0 else 0.0
+    return float(call_rule(stage.rule, state, world.parameters, stage.parameter_start))
 
 
 @inlined

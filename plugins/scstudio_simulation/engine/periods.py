@@ -76,11 +76,8 @@ def advance(
             for member in range(group.first_stage, group.end_stage):  # goods pass downstream
                 index = world.members[member]
                 stage = at(world.stages, index)
-                if stage.has_options:
-                    replenish(world, stage, True)
-                else:
-                    replenish(world, stage, False)
-                outside_overdue += ship(world, stage, at(world.order_books, index), period, expedite)
+                finished = replenish(world, stage, True) if stage.has_options else replenish(world, stage, False)
+                outside_overdue += ship(world, stage, at(world.order_books, index), finished, period, expedite)
                 value += _count_stock(stage)
             totals[step, STOCK_VALUE] += value
             totals[step, OUTSIDE_OVERDUE] += outside_overdue

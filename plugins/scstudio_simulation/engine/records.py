@@ -16,6 +16,7 @@ from scstudio.api import Floats, Ints
 
 Records = NDArray[Any]
 NONE = -1
+BASE_STOCK = 0  # in place of a rule's address: the engine has this one built in
 KNOWN_MEAN, MOVING_AVERAGE, SMOOTHING = range(3)
 # Columns of the totals for each period.
 STOCK_VALUE, OUTSIDE_OVERDUE, SOURCE_ORDERS = range(3)
@@ -50,7 +51,7 @@ class StageRecord:
     has_options: int  # flag: it uses some optional feature
     first_link: int  # its inbound links run from this one
     end_link: int  # up to, but not including, this one
-    rule: int  # the address of its policy's function
+    rule: int  # the address of its policy's function, or BASE_STOCK
     parameter_start: int  # where its policy's parameters begin
     demand_feed: int  # outside demand
     was_short: int  # flag: it ended the last period with a backlog or a lost sale

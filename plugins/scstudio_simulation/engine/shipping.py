@@ -16,14 +16,19 @@ from scstudio_simulation.engine.records import (
 
 
 @inlined
-def ship(world: Pointers, stage: StageRecord, book: OrderBookRecord, period: float, expedite: bool) -> float:
-    """Ship what is due, and return what is then overdue to outside customers."""
+def ship(
+    world: Pointers, stage: StageRecord, book: OrderBookRecord, finished: float, period: float, expedite: bool
+) -> float:
+    """Put what was `finished` into stock, and ship what is due. Return what is then overdue to outside customers."""
     row = _take_due_row(stage, book)
     due, world.buffer[row] = world.buffer[row], 0.0
-    if stage.stock - due > stage.epsilon and not (stage.was_short | stage.down):
-        _take_from_stock(stage, due)
+    stage.stock += finished
+    left = stage.stock - due
+    if left >= -stage.epsilon and not (stage.was_short | stage.down):
         if stage.outside != NONE:
             stage.outside_from_stock_sum += _collect_outside(world, stage, row)
+        _take_from_stock(stage, due)
+        stage.stock = left if left > stage.epsilon else 0.0
         return 0.0
 
     available = stage.stock + stage.on_order if expedite else 0.0 if stage.down else stage.stock
@@ -85,8 +90,7 @@ def _ration(world: Pointers, stage: StageRecord, row: int, available: float, per
     while place < stage.end_queue:
         queue: QueueRecord = at(world.queues, place)
         entry = row + queue.column
-        newest = _join_backlog(world.buffer, queue, entry, period)
-        _set_aside_due(world, queue, entry)
+        newest = _join_backlog(world, queue, entry, period)
         shipped += _serve(world, queue, entry, available - shipped, stage.epsilon, period)
         left = _count_late(world, stage, queue, entry)
         if stage.loses and queue.outside != NONE and queue.cohorts:
@@ -97,27 +101,18 @@ def _ration(world: Pointers, stage: StageRecord, row: int, available: float, per
 
 
 @inlined
-def _set_aside_due(world: Pointers, queue: QueueRecord, entry: int) -> None:
-    """Add what falls due to each customer's backlog, and move it to the scratch row to make room for what is sent."""
-    buffer, k = world.buffer, 0
-    while k < queue.width - 2:
-        world.overdue[queue.first_customer + k] += buffer[entry + k]
-        buffer[queue.scratch + k], buffer[entry + k] = buffer[entry + k], 0.0
-        k += 1
-
-
-@inlined
 def _count_late(world: Pointers, stage: StageRecord, queue: QueueRecord, sent: int) -> float:
     """Take what was sent off each customer's backlog. Return the backlog that is left."""
-    first, left, k = queue.first_customer, 0.0, 0
+    first, left, late, k = queue.first_customer, 0.0, 0.0, 0
     while k < queue.width - 2:
         overdue = max(0.0, world.overdue[first + k] - world.buffer[sent + k]) if queue.cohorts else 0.0
         missed = min(world.buffer[queue.scratch + k], overdue)  # each customer's own orders are served in turn
         world.overdue[first + k] = overdue
         world.late[first + k] += missed
-        stage.late_sum += missed
+        late += missed
         left += overdue
         k += 1
+    stage.late_sum += late
     return left
 
 
@@ -136,20 +131,28 @@ def _lose_sales(world: Pointers, stage: StageRecord, queue: QueueRecord, newest:
 
 
 @inlined
-def _join_backlog(buffer: Any, queue: QueueRecord, due: int, period: float) -> int:
-    """Move what falls due now, at `due` in the buffer, into the newest cohort. Return where that cohort is."""
+def _join_backlog(world: Pointers, queue: QueueRecord, due: int, period: float) -> int:
+    """Move what falls due now, at `due` in the buffer, into the newest cohort. Return where that cohort is.
+
+    It also joins each customer's backlog, and is kept in the scratch row, since its place is needed for what is sent.
+    """
+    buffer = world.buffer
     if queue.cohorts == 0:
         queue.oldest = 0
     elif queue.cohorts == queue.depth > 1:  # full: the oldest joins the next
         old = queue.start + queue.oldest * queue.width
         queue.oldest, queue.cohorts = ring_slot(queue.oldest, 1, queue.depth), queue.cohorts - 1
-        for k in range(1, queue.width):
+        k = 1
+        while k < queue.width:
             buffer[queue.start + queue.oldest * queue.width + k] += buffer[old + k]
+            k += 1
     fresh = queue.cohorts < queue.depth  # a depth of 1 keeps everything in one cohort: the proportional rule
     cohort = queue.start + ring_slot(queue.oldest, queue.cohorts, queue.depth) * queue.width if fresh else queue.start
     added, k = 0.0, 2
     while k < queue.width:
-        quantity = buffer[due + k - 2]
+        quantity, buffer[due + k - 2] = buffer[due + k - 2], 0.0
+        buffer[queue.scratch + k - 2] = quantity
+        world.overdue[queue.first_customer + k - 2] += quantity
         buffer[cohort + k] = quantity if fresh else buffer[cohort + k] + quantity
         added += quantity
         k += 1
