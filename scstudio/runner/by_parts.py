@@ -64,7 +64,7 @@ class _PartContext:
     def run(self, model_id: str, settings: Settings | None = None, changes: Decisions | None = None) -> Result:
         raise TypeError("a model that is solved by parts cannot run another model")
 
-    def map(self, function: Callable[[Any], Any], items: Iterable[Any]) -> Iterable[Any]:
+    def map(self, function: Callable[[Any], Any], items: Iterable[Any], *, threads: bool = False) -> Iterable[Any]:
         return map(function, items)
 
     def map_parts(self, function: Callable[[Network, Any], Any], argument: Any, **how: object) -> list[Any]:

@@ -31,7 +31,7 @@ from scstudio.runner.parts import solve_parts
 from scstudio.runner.solvers import load_or_hand_over, load_solver, solver_of
 from scstudio.runner.validation import validated
 from scstudio.runner.workers.cluster import ClusterPool, needed_plugins
-from scstudio.runner.workers.pool import LocalPool, in_order
+from scstudio.runner.workers.pool import LocalPool, in_order, map_in_threads
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -127,8 +127,12 @@ class _RunContext:
         apply_decisions(study, changes or Decisions(), registry.catalog)
         return execute(Job(registry.model(model_id).id, study))
 
-    def map(self, function: Callable[[_Item], _Outcome], items: Iterable[_Item]) -> Iterable[_Outcome]:
+    def map(
+        self, function: Callable[[_Item], _Outcome], items: Iterable[_Item], *, threads: bool = False
+    ) -> Iterable[_Outcome]:
         job = self._job
+        if threads and not job.cluster:
+            return map_in_threads(function, list(items))
         if job.cluster and not self.cluster:
             self.cluster = self._held.enter_context(
                 ClusterPool(job.cluster, needed_plugins([job.model_id], [job.study]))

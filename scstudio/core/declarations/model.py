@@ -266,8 +266,14 @@ class Context(Protocol):
     def run(self, model_id: str, settings: Settings | None = None, changes: Decisions | None = None) -> Result:
         """Run another model on this network, with these settings and field values laid over the study's."""
 
-    def map(self, function: Callable[[_Item], _Outcome], items: Iterable[_Item]) -> Iterable[_Outcome]:
-        """Apply a module-level function to independent, picklable pieces. Outcomes come in the items' order."""
+    def map(
+        self, function: Callable[[_Item], _Outcome], items: Iterable[_Item], *, threads: bool = False
+    ) -> Iterable[_Outcome]:
+        """Apply a module-level function to independent, picklable pieces. Outcomes come in the items' order.
+
+        With `threads`, this machine's cores are used by threads, which start at once and copy nothing. That suits a few
+        seconds of thread-safe work that releases the GIL.
+        """
 
     def map_parts(
         self,

@@ -9,6 +9,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from typing import Any, Protocol
 
@@ -146,6 +147,24 @@ def in_order(pool: Pool, function: Callable[[Any], Any], items: Sequence[Any]) -
             while wanted in early:
                 yield early.pop(wanted)
                 wanted += 1
+
+
+def map_in_threads(function: Callable[[Any], Any], items: Sequence[Any]) -> Generator[Any, None, None]:
+    """A solver's `map` for a function that releases the GIL. Few outcomes wait at a time, since they may be large."""
+    count = min(worker_count(), len(items))
+    if count < 2:
+        yield from map(function, items)
+        return
+    threads, started = ThreadPoolExecutor(count), deque[Future[Any]]()
+    try:
+        for item in items:
+            started.append(threads.submit(function, item))
+            if len(started) > 2 * count:
+                yield started.popleft().result()
+        while started:
+            yield started.popleft().result()
+    finally:
+        threads.shutdown(cancel_futures=True)
 
 
 def _raise_if_failure(outcome: Any) -> Any:
