@@ -81,5 +81,7 @@ class Envelope:
 
 
 def _listed(values: Floats) -> list[float | None]:
-    listed: list[float | None] = np.where(np.isfinite(values), values, None).tolist()  # type: ignore[call-overload]
+    finite = np.isfinite(values)
+    with_blanks = values if finite.all() else np.where(finite, values, None)  # type: ignore[call-overload]
+    listed: list[float | None] = with_blanks.tolist()
     return listed

@@ -21,6 +21,10 @@ def policy_of(network: Network, stage: Stage, settings: Settings) -> Policy:
     return network.policies["base-stock"]
 
 
+def is_built_in(policy: Policy) -> bool:
+    return policy.rule.startswith(f"{__package__}.")
+
+
 def parameter_of(stage: Stage, policy: Policy, field: Field) -> Any:
     return base_stock_of(stage) if field.shared and field.name == "base_stock" else stage[policy.key(field.name)]
 

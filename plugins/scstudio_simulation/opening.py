@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from scstudio.api import Network, Policy, Stage, steps_down, steps_up
+from scstudio.api import Network, Policy, SamplerBank, Stage, steps_down, steps_up
 from scstudio_simulation.engine.records import Records
-from scstudio_simulation.feeds import stream_key
+from scstudio_simulation.feeds import UNIFORM, stream_key
 from scstudio_simulation.flows import Flow, common_unit, min_max_gap
-from scstudio_simulation.in_force import base_stock_of
+from scstudio_simulation.in_force import base_stock_of, is_built_in
 from scstudio_simulation.probing import probe_cycle
 from scstudio_simulation.timing import Timing
 
@@ -51,13 +51,13 @@ class Opening(NamedTuple):
     shifts_reviews: bool = False
 
     def draw(self, stages: Records, seed: int, replication: int) -> None:
-        def generator(stream: int) -> Generator:
-            return Generator(np.random.SFC64([seed, replication, stream]))
-
-        for index, stream, positions in self.cycles:
-            stages["stock"][index] = positions.at(generator(stream).random())
+        if self.cycles:
+            indexes, keys, cycles = zip(*self.cycles, strict=True)
+            phases = SamplerBank([UNIFORM] * len(keys), keys).streams(seed, replication).draw(1)[:, 0].tolist()
+            stages["stock"][list(indexes)] = list(map(Positions.at, cycles, phases))
         if self.shifts_reviews:  # all by the same time, so that reviews which fall together still do
-            stages["until_review"] = generator(_REVIEWS).integers(2**62) % stages["review_period"]
+            generator = Generator(np.random.SFC64([seed, replication, _REVIEWS]))
+            stages["until_review"] = generator.integers(2**62) % stages["review_period"]
 
 
 def plan_opening(
@@ -88,11 +88,7 @@ def _follows_calendar(stage: Stage, policy: Policy) -> bool:
         return True
     if policy.id == "build-to-plan":
         return True
-    return stage["review_period"] > 1 and not _is_built_in(policy)
-
-
-def _is_built_in(policy: Policy) -> bool:
-    return policy.rule.startswith(f"{__package__}.")
+    return stage["review_period"] > 1 and not is_built_in(policy)
 
 
 def _probed_positions(stage: Stage, policy: Policy, flow: Flow, timing: Timing) -> Positions | None:
@@ -118,7 +114,7 @@ def _positions_below(top: float, lot: float, unit: float) -> Positions:
 
 def _steady_positions(stage: Stage, policy: Policy, flow: Flow, timing: Timing, below: float) -> Positions | None:
     """None for a policy that has no steady state, or for which none was found."""
-    if not _is_built_in(policy):
+    if not is_built_in(policy):
         return _probed_positions(stage, policy, flow, timing)
     unit = common_unit([flow.unit, flow.lot]) if flow.lot else flow.unit
     if policy.id in ("fixed-quantity", "min-max"):

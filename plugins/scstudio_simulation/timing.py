@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 from scstudio.api import Distribution, Link, Network, Settings, Stage, steps_down, steps_up
 
@@ -10,7 +11,8 @@ from scstudio.api import Distribution, Link, Network, Settings, Stage, steps_dow
 _DEVIATIONS_KEPT = 12
 
 
-class Delay(NamedTuple):
+@dataclass(frozen=True)
+class Delay:
     """A lead time or a transit time. `field` is the one that names its distribution."""
 
     distribution: Distribution
@@ -22,11 +24,11 @@ class Delay(NamedTuple):
     def is_random(self) -> bool:
         return self.std > 0
 
-    @property
+    @cached_property
     def typical(self) -> int:
         return steps_up(self.mean)
 
-    @property
+    @cached_property
     def longest(self) -> int:
         if self.distribution.sets_moments:
             return steps_up(max(self.distribution.parameters))
@@ -39,8 +41,12 @@ def delay_of(element: Stage | Link) -> Delay:
         if isinstance(element, Stage)
         else ("transit_distribution", "transit_std")
     )
-    distribution = element[field]
-    mean, std = distribution.moments(element["lead_time"], element[std_field])
+    return _delay(element[field], element["lead_time"], element[std_field], field)
+
+
+@lru_cache(maxsize=4096)  # a large network has few different times
+def _delay(distribution: Distribution, entered_mean: float | None, entered_std: float | None, field: str) -> Delay:
+    mean, std = distribution.moments(entered_mean, entered_std)
     return Delay(distribution, mean or 0.0, std or 0.0, field)
 
 
