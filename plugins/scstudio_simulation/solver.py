@@ -14,6 +14,7 @@ from scstudio_simulation.early_inputs import about_early_inputs
 from scstudio_simulation.engine import records
 from scstudio_simulation.feeds import Feed, Feeds
 from scstudio_simulation.groups import lay_out_groups
+from scstudio_simulation.in_force import is_built_in
 from scstudio_simulation.measures import Measures
 from scstudio_simulation.notices import notices
 from scstudio_simulation.opening import Opening
@@ -22,6 +23,7 @@ from scstudio_simulation.projections import lay_out_projections
 from scstudio_simulation.replanning import Replanner
 from scstudio_simulation.replication import Replication, run_replications, work_in_a_period
 from scstudio_simulation.report import Report
+from scstudio_simulation.rules import rule_for
 from scstudio_simulation.stepping import in_steps, step_notices
 from scstudio_simulation.summary import summary
 from scstudio_simulation.tally import Outcome
@@ -31,7 +33,10 @@ from scstudio_simulation.timing import Timing
 _WORK_IN_A_PIECE = 2_000_000
 _LONG_REPLICATION = 40_000_000
 _MOST_IN_A_PIECE = 50
+# A run with less work than this is over before other processes would repay their start.
+_MOST_WORK_IN_THREADS = 200_000_000
 _SECONDS_BETWEEN_FIGURES = 0.4
+_SECONDS_TO_SHOW_A_STAGE = 2e-5
 
 
 def solve(network: Network, settings: Settings, context: Context) -> Result:
@@ -40,7 +45,7 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
     timing = Timing(network, settings)
     setup = build_setup(network, settings, timing, int(context.rng("simulation").integers(2**63)), steps)
     measures, total = Measures(network, settings, setup), settings["replications"]
-    report, drift, show = Report(network, setup, measures), Drift(setup), _Throttle(context)
+    report, drift, show = Report(network, setup, measures), Drift(setup), _Throttle(context, len(network.stages))
     replanner = Replanner(entered, stepped, context) if settings["replan_model"] else None
     work = work_in_a_period(setup) * (setup.warm_up + setup.periods)
 
@@ -66,7 +71,7 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
         yield from map(watched, range(here))
         size = max(1, min(_MOST_IN_A_PIECE, _WORK_IN_A_PIECE // work))
         pieces = [(setup, range(first, min(total, first + size))) for first in range(here, total, size)]
-        for piece in context.map(run_replications, pieces):
+        for piece in context.map(run_replications, pieces, threads=_suits_threads(setup, work, total)):
             yield from piece
 
     for outcome in outcomes():
@@ -86,12 +91,18 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
     return result
 
 
+def _suits_threads(setup: Setup, work: int, replications: int) -> bool:
+    """Threads gain only where most of a replication is spent in compiled code. Rules are compiled before they start."""
+    compiled = all(is_built_in(policy) and not rule_for(policy).obstacle for policy in setup.policies)
+    return compiled and _WORK_IN_A_PIECE / 2 < work < _MOST_WORK_IN_THREADS / replications
+
+
 class _Throttle:
     """Shows interim figures now and then, and never spends more than a tenth of the time on them."""
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, stages: int) -> None:
         self._context = context
-        self._due = time.monotonic() + _SECONDS_BETWEEN_FIGURES
+        self._due = time.monotonic() + max(_SECONDS_BETWEEN_FIGURES, 10 * stages * _SECONDS_TO_SHOW_A_STAGE)
 
     def __call__(self, make: Callable[[], Result]) -> None:
         if (start := time.monotonic()) >= self._due:

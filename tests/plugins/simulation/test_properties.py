@@ -8,7 +8,7 @@ from scstudio.host.checking import check_study
 from scstudio.host.registry import installed
 from scstudio.runner.jobs import make_job
 from scstudio.runner.workers.process import Worker
-from scstudio_simulation import replication
+from scstudio_simulation import replication, solver
 from scstudio_simulation.blueprint import build_setup
 from scstudio_simulation.timing import Timing
 from tests.plugins.simulation.networks import POLICIES, by_stage, random_network, simulate
@@ -159,6 +159,16 @@ def test_a_seed_gives_the_same_result_on_any_number_of_workers(monkeypatch):
         with Worker() as worker:
             results.append(worker.run(make_job(study._data, installed().model("simulation"))))
     assert results[0].metrics == results[1].metrics and results[0].tables == results[1].tables
+
+
+def test_threads_change_nothing(monkeypatch):
+    stages, links = random_network(random.Random(3), "min-max")
+    stages["n2"] |= {"demand_std": 2}
+    alone = simulate(stages, links, periods=2000, replications=6)
+    monkeypatch.setenv("SCSTUDIO_WORKERS", "3")
+    monkeypatch.setattr(solver, "_WORK_IN_A_PIECE", 1)
+    threaded = simulate(stages, links, periods=2000, replications=6)
+    assert threaded.metrics == alone.metrics and threaded.tables == alone.tables
 
 
 def test_scenarios_share_their_random_numbers():
