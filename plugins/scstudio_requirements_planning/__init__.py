@@ -36,6 +36,7 @@ MODEL = api.Model(
     help_page=f"{__name__}:help.md",
     check=f"{__name__}.checks:check",
     warm_up=f"{__name__}.monte_carlo:warm_up",
+    runs_uncompiled=f"{__name__}.solver:needs_no_kernel",
     stage_fields=(
         *map(stage_field, ("lead_time", "cost_added", "demand_mean", "demand_std")),
         _CYCLE_SERVICE_LEVEL,

@@ -81,6 +81,10 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
     return result
 
 
+def needs_no_kernel(network: Network, settings: Settings) -> bool:
+    return not _simulated(settings)
+
+
 def _simulated(settings: Settings) -> bool:
     return any(settings[name] for name in ("simulate", "limit_capacity", "limit_material"))
 

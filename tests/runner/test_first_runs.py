@@ -1,8 +1,13 @@
 """Runs that meet an empty cache of compiled code."""
 
+import contextlib
 import json
 import os
+import subprocess
+import sys
+import time
 
+import psutil
 import pytest
 
 import scstudio
@@ -10,7 +15,7 @@ from scstudio.host.file_locks import locking
 from tests.support import python
 
 PLUGIN = """
-import os
+import os, sys, time
 from numba import njit
 from scstudio.api import Model, Result, hookimpl
 
@@ -30,6 +35,8 @@ def count(steps):
 def warm_up():
     if "COUNTER_IS_BROKEN" in os.environ:
         raise RuntimeError("the kernel is wrong")
+    while sys.argv[0].endswith("background_compiler.py") and os.path.exists("hold"):
+        time.sleep(0.05)
     count(1)
 
 def is_small(network, settings):
@@ -81,11 +88,12 @@ def run(environment, seconds, *cases):
     return [json.loads(line) for line in done.out.splitlines()]
 
 
-def test_safety_stock_gives_the_very_same_figures_uncompiled(cold, tmp_path):
+def test_small_problems_give_the_very_same_figures_uncompiled(cold, tmp_path):
     cases = [
         ("safety-stock", "kodak-camera", {}),
         ("safety-stock", "kodak-camera", {"pooling_exponent": 1.7, "time_step": 2, "rank_lead_times": True}),
         ("safety-stock", "service-parts", {}),
+        ("requirements-planning", "film-tree", {"simulate": False, "limit_capacity": False, "limit_material": False}),
     ]
     for (model, example, settings), (status, metrics, tables, _) in zip(cases, run(cold, 100, *cases), strict=True):
         study = scstudio.open_study(f"example:{example}")
@@ -102,8 +110,20 @@ def test_a_run_that_proves_too_slow_uncompiled_says_so_and_starts_again_compiled
     assert slow[:2] == ["compiled", {"total": 10**9}] and len(slow[3]) == 1
 
 
-def test_a_run_takes_what_the_background_compiler_has_left(cold):
-    assert python("-m", "scstudio.host.background_compiler", "missing", "counter", env=cold).code == 0
+def test_a_command_ends_and_closes_its_pipes_before_the_background_compiler_does(cold, tmp_path):
+    command = [sys.executable, "-m", "scstudio", "run", "counter", "example:kodak-camera", "--json", "--no-history"]
+    (tmp_path / "hold").touch()
+    try:
+        allowed = cold | {"SCSTUDIO_BACKGROUND_COMPILER": "1"}
+        done = subprocess.run(command, env=allowed, cwd=tmp_path, capture_output=True, timeout=120, check=True)
+        left = [each for each in psutil.process_iter(["cwd"]) if each.info["cwd"] == str(tmp_path)]
+    finally:
+        (tmp_path / "hold").unlink()
+    assert json.loads(done.stdout)["status"] == "uncompiled" and left
+    for process in left:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            while process.status() != psutil.STATUS_ZOMBIE:  # a container may have nothing that reaps an orphan
+                time.sleep(0.05)
     assert run(cold, 100, ("counter", "kodak-camera", {"seed": 3})) == [["loaded", {"total": 3}, {}, []]]
 
 
@@ -115,6 +135,6 @@ def test_a_lock_has_one_holder_and_is_refused_where_no_file_can_be_made(tmp_path
 
 
 def test_the_compile_command_shows_its_progress_and_reports_a_failure(cold):
-    done = python("-m", "scstudio", "compile", "postponement", "counter", env=cold | {"COUNTER_IS_BROKEN": "1"})
-    assert done.code == 1 and "3 of 3 steps" in done.err and "postponement, example die-bank" in done.err
+    done = python("-m", "scstudio", "compile", "demand-profile", "counter", env=cold | {"COUNTER_IS_BROKEN": "1"})
+    assert done.code == 1 and "3 of 3 steps" in done.err and "demand-profile, example garden-centre" in done.err
     assert "Failed: counter. RuntimeError: the kernel is wrong" in done.err and "found 1 failure." in done.err
