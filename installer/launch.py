@@ -77,8 +77,9 @@ def set_up(*, for_tests: bool) -> None:
     failure = "The install failed: see pip's message above. Check the network connection, and run this again."
     call([*pip, "--constraint", str(ROOT / "constraints.txt"), "--editable", project], failure)
     STAMP.write_text(fingerprint() + (" tests" if for_tests else ""), encoding="utf-8")
-    # It reports its own failures. One model that fails is no reason to withhold the others.
-    subprocess.call([*SCSTUDIO, "--safe-mode", "compile"], stdout=sys.stderr, stdin=subprocess.DEVNULL)
+    if not for_tests:  # the tests compile what they use, and run every example themselves
+        # It reports its own failures. One model that fails is no reason to withhold the others.
+        subprocess.call([*SCSTUDIO, "--safe-mode", "compile"], stdout=sys.stderr, stdin=subprocess.DEVNULL)
 
 
 def provide_linux_libraries() -> None:
