@@ -1,5 +1,6 @@
 """python tests/benchmarks/first_runs.py: whole commands that meet an empty cache, and those that follow set-up."""
 
+import functools
 import os
 import subprocess
 import sys
@@ -11,6 +12,11 @@ from measuring import finish, report, timed
 
 from scstudio.host.file_locks import locking
 from scstudio.host.registry import installed
+
+COMPANY = {
+    "checked": ("run", "--then", "simulation", "replenishment"),
+    "back-test": ("backtest", "--holdout", "13", "replenishment"),
+}
 
 
 def scstudio(home, *words, check=True):
@@ -52,5 +58,11 @@ with tempfile.TemporaryDirectory() as scratch:
             # A checker may refuse an example.
             first, again = (seconds_to_run(home, model.id, f"example:{name}", *then, check=not then) for _ in range(2))
             report(f"{title}: first run after set-up, less its warm time", first - again, "s", at_most=2)
+    export = Path(scratch) / "export"
+    subprocess.run([sys.executable, Path(__file__).parents[2] / "docs/make_distributor.py", export], check=True)
+    for title, words in COMPANY.items():
+        command = functools.partial(scstudio, home, *words, export, "--no-history")
+        first, again = (timed(command, 1)[1] for _ in range(2))
+        report(f"An imported company, {title}: first run, less its warm time", first - again, "s", at_most=2)
     report("Functions that those runs had to compile", len(entries(home) - compiled), at_most=0)
 finish()

@@ -1,7 +1,8 @@
 """Installs the program in an empty home folder, and does a distributor's whole job with it.
 
-python tests/installer/try_bundle.py BUNDLE.tar.gz | WHEEL | git+URL
+python tests/installer/try_bundle.py BUNDLE.tar.gz | WHEEL | git+URL [EXPORT]
 
+EXPORT is an ERP's, with a year of sales. Without one, the invented distributor's is used.
 It is no part of the test command, since it needs several hundred megabytes of libraries, and compiles every model.
 """
 
@@ -15,6 +16,7 @@ import tempfile
 import time
 from pathlib import Path
 
+import psutil
 from uv import find_uv_bin
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -38,8 +40,10 @@ def do_the_job(home, programs):
     scstudio = programs / "scstudio"
     result = json.loads(call(home, scstudio, "run", "safety-stock", "example:kodak-camera", "--json"))
     assert round(result["metrics"]["safety_stock_cost"]) == 77_696
-    subprocess.run([sys.executable, ROOT / "docs/make_distributor.py", home / "export"], check=True)
-    call(home, scstudio, "convert", "export", "distributor.scstudy")
+    export = Path(sys.argv[2]).resolve() if sys.argv[2:] else home / "export"
+    if not sys.argv[2:]:
+        subprocess.run([sys.executable, ROOT / "docs/make_distributor.py", export], check=True)
+    call(home, scstudio, "convert", export, "distributor.scstudy")
     plan = ("run", "replenishment", "distributor.scstudy", "--json", "--accept-all", "--parameters", "parameters.csv")
     print(json.loads(call(home, scstudio, *plan, "--out", "plan.pdf"))["metrics"])
     assert (home / "plan.pdf").read_bytes().startswith(b"%PDF")
@@ -47,24 +51,36 @@ def do_the_job(home, programs):
         header, *rows = csv.reader(file)
     print(header, len(rows), "rows")
     assert len(rows) > 100
-    backtest = ("backtest", "replenishment", "distributor.scstudy", "--holdout", "26", "--out", "backtest.html")
+    backtest = ("backtest", "replenishment", "distributor.scstudy", "--holdout", "13", "--out", "backtest.html")
     print(json.loads(call(home, scstudio, *backtest, "--json"))["metrics"])
     assert (home / "backtest.html").exists()
     if shutil.which("xvfb-run"):
         driver = ROOT / "tests/gui/real_driver.py"
-        shown = call(home, "xvfb-run", "-a", programs / "python", "-P", driver, "example:kodak-camera")
-        assert shown.startswith("$77,696"), shown
+        # The window would have all the other models compiled too.
+        window = ("env", "SCSTUDIO_BACKGROUND_COMPILER=0", "xvfb-run", "-a", programs / "python", "-P", driver)
+        shown = call(home, *window, "distributor.scstudy")
+        print(shown)
+        assert "$" in shown.splitlines()[0]
+
+
+def wait_for_background_compilers(home):
+    """They would write to the home folder while it is being removed."""
+    ours = [each for each in psutil.process_iter(["cmdline"]) if str(home) in (each.info["cmdline"] or [""])[0]]
+    psutil.wait_procs(ours, timeout=600)
 
 
 def try_installer(home, bundle):
     call(home, "tar", "xf", bundle)
-    print(call(home, next(home.glob("*/install.sh")), "--cluster"))
+    installer = next(home.glob("*/install.sh"))
+    print(call(home, installer))
     scstudio, data = home / ".local/bin/scstudio", home / ".local/share"
     programs = data / "scstudio-program/env/bin"
     assert all((data / part).exists() for part in DESKTOP_FILES)
-    call(home, programs / "python", "-P", "-c", "import distributed")
+    assert not (programs / "dask").exists()
     compiled = set(home.rglob("*.compiled"))
     do_the_job(home, programs)
+    call(home, installer, "--cluster")
+    call(home, programs / "python", "-P", "-c", "import distributed")
     assert compiled and set(home.rglob("*.compiled")) == compiled, "the installer left something to compile"
     call(home, scstudio, "plugins", "new", "lot-size")
     call(home, scstudio, "plugins", "install", "lot-size")
@@ -80,6 +96,7 @@ def try_requirement(home, requirement):
     for words in (["venv", "--python", sys.executable, "env"], ["pip", "install", "--python", "env", requirement]):
         subprocess.run([find_uv_bin(), "--quiet", *words], cwd=home, env=environment, check=True)
     do_the_job(home, home / "env/bin")
+    wait_for_background_compilers(home)
 
 
 source = sys.argv[1] if "://" in sys.argv[1] else str(Path(sys.argv[1]).resolve())
