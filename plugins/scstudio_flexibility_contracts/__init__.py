@@ -109,7 +109,7 @@ MODEL = api.Model(
         Output("equilibrium_schedule", "Schedule if forecasts held", unit="units", table="contracts"),
         Output("limit", "Change allowed", unit="%", table="envelope"),
         _estimate("buyer_cost", "Buyer's cost", _A_UNIT, table="pricing"),
-        _estimate("willingness_to_pay", "Value vs. rigid contract", _A_UNIT, table="pricing"),
+        _estimate("willingness_to_pay", "Value vs. rigid", _A_UNIT, table="pricing"),
         _estimate("against_present", "Value vs. present contract", _A_UNIT, table="pricing"),
     ),
     views=(

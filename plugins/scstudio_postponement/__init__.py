@@ -104,7 +104,7 @@ MODEL = api.Model(
              "passes the rest of a generic part on, so that stock shows among the finished goods.",
     ),
     views=(
-        api.Headline(metrics=("safety_stock", "safety_stock_value", "cost", "saving", "built_to_order")),
+        api.Headline(metrics=("cost", "saving", "safety_stock", "safety_stock_value", "built_to_order")),
         api.BarChart(title="Cost by strategy", table="costs", values=("cost",)),
         api.LineChart(title="Backorders vs. stock", table="trade_off", x="on_hand", y=("backorders",),
                       group="strategy"),

@@ -71,7 +71,7 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
         series=_series(system, found, context),
         summary=summary(rules),
         notices=list(_notices(market, rows, metrics, unbounded=unbounded)),
-        status=("fixed thresholds" if blind else "best thresholds found") + ", exact steady state",
+        status=("fixed thresholds" if blind else "best thresholds found") + ", exact",
         caution=unbounded,
     )
 
