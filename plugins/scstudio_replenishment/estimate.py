@@ -146,11 +146,12 @@ def _records(
     stages["first_link"] = stages["end_link"] - inputs
     takes_any = np.array([stage["sourcing"] == "any" for stage in network.stages])
     stages["takes_any"], stages["is_fixed"] = takes_any, ~runner.tunable
-    stages["variance"] = moments.variance / scale**2
-    stages["last_variance"] = np.maximum(0.0, moments.variance - moments.variance_before) / scale**2
+    square = np.maximum(scale**2, 1e-300)
+    stages["variance"] = moments.variance / square
+    stages["last_variance"] = np.maximum(0.0, moments.variance - moments.variance_before) / square
     stages["correlation"], stages["tail"] = moments.correlation, _TAIL_UPSTREAM
     stages["tail"][runner.watched] = _TAIL_AT_A_TARGET
-    dispersion = moments.due_variance / scale**2
+    dispersion = moments.due_variance / square
     of_suppliers = np.bincount(targets, dispersion[sources], count) / np.maximum(inputs, 1)
     stages["splitting"] = np.maximum(0.0, dispersion - of_suppliers)
     stages["least_margin"] = (np.where(runner.tunable, runner.lowest, runner.origins) - moments.mean) / scale
