@@ -75,9 +75,12 @@ def parse_series(text: str, *, validated: bool = False) -> TimeSeries:
     if not head or not (validated or _is_whole_numbers(text[head.end() :]) or _QUANTITIES.fullmatch(text, head.end())):
         raise BadValueError("It is not a series of quantities.", _MEND)
     try:
-        return TimeSeries(head[1], datetime.fromisoformat(head[2]) if head[2] else None, text[head.end() :].rstrip())
+        start = datetime.fromisoformat(head[2]) if head[2] else None
     except ValueError:
         raise BadValueError(f"{head[2]} is not a date.", _MEND) from None
+    if start and head[1] != "hour":  # longer periods are whole days
+        start = start.replace(hour=0)
+    return TimeSeries(head[1], start, text[head.end() :].rstrip())
 
 
 def _is_whole_numbers(text: str) -> bool:
