@@ -45,7 +45,7 @@ def period_name(history: TimeSeries, index: int) -> str:
 
 def _periods(word: str, history: TimeSeries) -> tuple[int, int]:
     if history.start is None:
-        if not (word.isascii() and word.isdigit() and len(word) < 10):
+        if not (word.isascii() and word.isdecimal() and len(word) < 10):
             raise BadValueError(f"{quote(word)} is not the number of a period.", _BY_NUMBER)
         return int(word) - 1, int(word) - 1
     match = _DATE.fullmatch(word)

@@ -93,7 +93,7 @@ def _with_month_name(text: str) -> datetime | None:
     whole = _ENDING_IN_TIME.fullmatch(text)
     assert whole
     parts = [part for part in words_and_numbers(whole[1]) if not _IDLE_WORD.fullmatch(part)]
-    numbers = [part for part in parts if part.isdigit()]
+    numbers = [part for part in parts if part.isdecimal()]
     months = [MONTH_OF_NAME[part] for part in parts if part in MONTH_OF_NAME]
     if len(parts) != 3 or len(numbers) != 2 or not months or max(map(len, numbers)) > 4:
         return None

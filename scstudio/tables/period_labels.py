@@ -44,9 +44,9 @@ def grain_in(header: str) -> str:
 def parse_label(text: str) -> Label:
     """One that is read without looking at the others. Raises `BadValueError`."""
     parts = words_and_numbers(text[:60])
-    numbers = [at for at, part in enumerate(parts) if part.isdigit() and len(part) < 9]
-    words = [part for part in parts if not part.isdigit() and part not in _YEAR_MARKS]
-    known = len(words) < 2 and len(numbers) == sum(map(str.isdigit, parts))
+    numbers = [at for at, part in enumerate(parts) if part.isdecimal() and len(part) < 9]
+    words = [part for part in parts if not part.isdecimal() and part not in _YEAR_MARKS]
+    known = len(words) < 2 and len(numbers) == sum(map(str.isdecimal, parts))
     if known and words and words[0] in MONTH_OF_NAME and len(numbers) < 2:
         if not numbers or len(parts[numbers[0]]) in (2, 4):
             return _checked(Label("month", full_year(parts[numbers[0]]) if numbers else None, MONTH_OF_NAME[words[0]]))
@@ -69,7 +69,7 @@ def parse_label(text: str) -> Label:
 
 def with_joined_years(texts: Sequence[str], grain: str) -> list[str]:
     """The labels with year and number told apart, where only the whole column shows how: `202551`, `2551`, `1.202`."""
-    if all(text.isascii() and text.isdigit() for text in texts):
+    if all(text.isascii() and text.isdecimal() for text in texts):
         return _split_digits(texts, grain)
     if all(re.fullmatch(r"\d\d[-/.]\d\d", text, re.ASCII) for text in texts):
         firsts, lasts = {text[:2] for text in texts}, {text[3:] for text in texts}

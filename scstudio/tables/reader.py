@@ -328,7 +328,7 @@ class TableReader:
         """A row under the header with no name and no digit gives the columns' units."""
         cells = [cell_text(cell) for row in self.sheet.head[self.first_row : self.first_row + 1] for cell in row]
         keys = [cell for cell, meaning in zip(cells, self.mapping, strict=False) if meaning in self.role.keys]
-        if any(cells) and not any(keys) and not any(char.isdigit() for cell in cells for char in cell):
+        if any(cells) and not any(keys) and not any(char.isdecimal() for cell in cells for char in cell):
             self.units = [own or (cells[at] if at < len(cells) else "") for at, own in enumerate(self.units)]
             self.first_row += 1
 

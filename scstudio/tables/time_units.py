@@ -58,7 +58,7 @@ def find_unit(text: str, *, only_a_unit: bool = False) -> tuple[TimeUnit | None,
     for at in reversed(range(len(words))):
         word, before = words[at], words[at - 1] if at else ""
         is_last = at == len(words) - 1
-        lettered = is_last and (before in ("per", "in") or (only_a_unit and (not at or before.isdigit())))
+        lettered = is_last and (before in ("per", "in") or (only_a_unit and (not at or before.isdecimal())))
         if name := _PERIOD_OF.get(word) or (_LETTERS.get(word) if lettered else None):
             period, multiple = _PARTS_OF_PERIODS.get(name, (name, Fraction(1)))
             start = at

@@ -62,7 +62,7 @@ def with_year(year: Cell, cell: Cell) -> Cell:
     """A period and its year from another cell, as one label. One that has a year of its own is left as it is."""
     try:
         own = parse_label(cell_text(cell))
-        years = [part for part in cell_text(year).replace("/", " ").replace("-", " ").split() if part[-1].isdigit()]
+        years = [part for part in cell_text(year).replace("/", " ").replace("-", " ").split() if part[-1].isdecimal()]
         number = parse_label(f"year {years[0].lstrip('FYfyCc')}").number if years else None
     except BadValueError:
         return cell
@@ -82,7 +82,7 @@ def is_period(cell: Cell) -> bool:
 def _are_joined_periods(cells: list[Cell], grain: str) -> bool:
     """32025 is March 2025 if the header says months and 102025 stands beside it, and else a day's number."""
     texts = [cell_text(cell) for cell in cells[:200]]
-    joined = all(text.isdigit() and len(text) in (5, 6) and text[-4:-2] == "20" for text in texts)
+    joined = all(text.isdecimal() and len(text) in (5, 6) and text[-4:-2] == "20" for text in texts)
     return joined and grain in ("week", "month", "quarter")
 
 
@@ -157,7 +157,7 @@ def _of_labels(cells: list[Cell], grain: str) -> Timeline:
     timeline = Timeline()
     labels: dict[Cell, Label] = {}
     try:
-        readable = [cell for cell in cells if any(map(str.isdigit, cell_text(cell)))]
+        readable = [cell for cell in cells if any(map(str.isdecimal, cell_text(cell)))]
         texts = dict(zip(readable, with_joined_years([cell_text(cell) for cell in readable], grain), strict=True))
         for cell in cells:
             try:

@@ -81,7 +81,7 @@ def facts_beside_sales(table: TableReader, context: ImportContext) -> FactTable 
         return None
     taken = {column for name, column in table.columns.items() if name not in ("item", "location")}
     if table.role is roles.SALES.across:
-        taken |= {column for column, header in enumerate(table.headers) if any(map(str.isdigit, header))}
+        taken |= {column for column, header in enumerate(table.headers) if any(map(str.isdecimal, header))}
         taken |= period_columns(table.sheet, table.header_index, roles.SALES).keys()
     reader = TableReader(
         table.sheet, replace(roles.STOCK, name="sales"), context, table.problems, table.header_index, taken

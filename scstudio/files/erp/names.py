@@ -33,7 +33,7 @@ class Names:
     def add(self, text: str) -> str:
         """The name that this text stands for, which is new if no earlier row had it."""
         name = self.add_listed(text)
-        if not name.isdigit():
+        if not name.isdecimal():
             self._loose[_loosely(name)].add(name)
         return name
 
@@ -88,4 +88,4 @@ def _code(text: str) -> str:
 def _loosely(name: str) -> str:
     """A spreadsheet drops leading zeros, and people vary the case, the spacing and the width of letters."""
     folded = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
-    return folded.lstrip("0") if folded.isdigit() else folded
+    return folded.lstrip("0") if folded.isdecimal() else folded

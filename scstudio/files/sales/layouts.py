@@ -131,7 +131,7 @@ def _kind(cell: Cell) -> str:
     text = cell_text(cell)
     if is_date(cell):
         return "date"
-    if text.isdigit():
+    if text.isdecimal():
         return "digits of a year" if len(text) == 4 and text[:2] in ("19", "20") and text[2:] > "12" else "digits"
     try:
         return parse_label(text).grain or "label"

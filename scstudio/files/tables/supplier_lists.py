@@ -32,4 +32,4 @@ def _with_units(text: str, known: Collection[str]) -> tuple[str, float | None]:
     match = None if text in known else _QUANTITY.fullmatch(text)
     if not match or not 0 < float(match[2]) < 1e15:
         return text, None
-    return match[1], int(match[2]) if match[2].isdigit() else float(match[2])
+    return match[1], int(match[2]) if match[2].isdecimal() else float(match[2])

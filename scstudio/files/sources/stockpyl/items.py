@@ -177,7 +177,7 @@ def _in_force(node: Entries, product: Entries) -> Entries:
 
 
 def _is_by_product(value: Any) -> bool:
-    return isinstance(value, dict) and all(key == "dict_type" or key.lstrip("-").isdigit() for key in value)
+    return isinstance(value, dict) and all(key == "dict_type" or key.lstrip("-").isdecimal() for key in value)
 
 
 def _is_blank(name: str, value: Any) -> bool:
