@@ -20,6 +20,7 @@ from scstudio.api import Floats, Ints, normal_density
 _LEAST_SKEWNESS = 3e-4
 _CELLS_AT_ONCE = 50_000
 _MOST_ITERATIONS = 60
+_LARGEST_SHAPE_FOR_RECURRENCE = 1e4  # beyond it, the recurrence loses digits
 # Gamma quantiles are interpolated between shapes that lie so close in their logarithm, which keeps ten digits.
 _KNOT_SPACING = 1 / 200
 _LEAST_SHAPE_INTERPOLATED = 0.05
@@ -153,12 +154,15 @@ class _Gamma(_Family):
         return np.asarray(np.maximum(shift + self.scale * gamma_quantiles(shape, risk[:, 0]), self.mean * times))
 
     def shortage_and_tail(self, times: Floats, level: Floats) -> tuple[Floats, Floats]:
-        from scipy.special import gammaincc
+        from scipy.special import gammaincc, gammaln, xlogy
 
         shape, shift = self._shape_and_shift(times)
         at = (level - shift) / self.scale
-        tail = gammaincc(shape, at.clip(0))
-        return self.scale * (shape * gammaincc(shape + 1, at.clip(0)) - at * tail), tail
+        x, large = at.clip(0), shape > _LARGEST_SHAPE_FOR_RECURRENCE
+        tail = gammaincc(shape, x)
+        next_tail = tail + np.exp(np.minimum(0, xlogy(shape, x) - x - gammaln(shape + 1)))  # that of shape + 1
+        next_tail[large] = gammaincc(shape[large] + 1, x[large])
+        return self.scale * (shape * next_tail - at * tail), tail
 
 
 def gamma_quantiles(shapes: Floats, risks: Floats) -> Floats:

@@ -9,9 +9,9 @@ import numpy as np
 
 from scstudio.api import Floats, Ints
 
-_CELLS_AT_ONCE = 200_000
-# Steps with so few significant binary digits are always worked out: 0, 1, 2, 3, 4, 6, 8, 12 …
-_FEWEST_DIGITS = 2
+_CELLS_AT_ONCE = 100_000
+# Steps with so few significant binary digits are always worked out: 0, 1, 2, 4, 8 …
+_FEWEST_DIGITS = 1
 
 
 def tabulate(stock_at: Callable[[Ints, Ints], Floats], longest: Ints, deadline: float) -> tuple[Floats, bool]:
