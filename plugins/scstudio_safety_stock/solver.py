@@ -36,7 +36,8 @@ def solve(network: Network, settings: Settings, context: Context) -> Result:
             gap = max(0.0, 1 - bound / cost) if cost else 0.0
             context.progress(used, f"{what} {network.units.text(cost, '{currency} a year')}, within {gap:.3%}")
 
-        plan = model.optimise(problem, limit - (time.perf_counter() - start), report)
+        left = limit - (time.perf_counter() - start)
+        plan = model.optimise(problem, left if proved else max(left, 0.0), report)  # the first always gets a pass
         proved.append(plan.is_proved)
         return plan
 
