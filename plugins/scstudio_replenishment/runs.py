@@ -24,8 +24,8 @@ from scstudio_replenishment.histograms import Histograms
 from scstudio_replenishment.ordering import Ordering
 from scstudio_replenishment.profiles import Figures, Profiles
 
-# In steps of one plain stage.
-_MOST_WARM_UP = 3e7
+# The warm-up: in periods, and in steps of one plain stage.
+_LONGEST_WARM_UP, _MOST_WARM_UP = 100_000, 3e7
 _FEWEST_BLOCKS_FOR_AN_ERROR = 6
 
 
@@ -55,10 +55,10 @@ class Runner:
         values = [each.values(each.origin) | {"initial_stock": None, "actual_demand": None} for each in orderings]
         opened = network.with_values(values, [{}] * len(network.links))
         self.paths: SamplePaths = open_paths(SIMULATOR, opened, settings, options)
-        if self.paths.memory * self.paths.slowness > _MOST_WARM_UP:
+        if self.paths.memory > min(_LONGEST_WARM_UP * self.paths.steps, _MOST_WARM_UP / self.paths.slowness):
             slowest = max(network.stages, key=lambda stage: stage.replenishment_lead_time + stage["review_period"])
             message = "Lead times and review periods here span too many periods to simulate."
-            raise InputError(slowest.problem("lead_time", message, "Count time in longer periods."))
+            raise InputError(slowest.problem("lead_time", message, "Correct them, or count time in longer periods."))
         self.watched = watched
         self._inputs = network, orderings, settings, options
         self.origins = np.array([each.origin for each in orderings])
