@@ -20,7 +20,7 @@ from scstudio.runner.experiments.backtest.holdout import Holdout
 from scstudio.runner.experiments.backtest.spreading import is_counted
 from scstudio.runner.jobs import Job
 
-_LEAST_WARM_UP = 20
+_LEAST_WARM_UP, _MOST_WARM_UP = 20, 100_000
 # In stage-periods. Demand is the same in every replication; lead times, yields and order cycles are not.
 _WORK_IN_A_REPLAY, _MOST_WORK = 2_000_000, 100_000_000
 _FEWEST_REPLICATIONS, _MOST_REPLICATIONS = 2, 30
@@ -92,4 +92,7 @@ def _warm_up(network: Network) -> int:
     for stage in network.stages:
         inputs = max((paths[link.source.index] + link["lead_time"] for link in stage.inbound), default=0)
         paths.append(inputs + stage["lead_time"] + 2 * stage["lead_time_std"] + stage["review_period"] - 1)
+        if 2 * paths[-1] > _MOST_WARM_UP:
+            message = "The lead times and review periods up to here span too many periods to replay."
+            raise InputError(stage.problem("lead_time", message, "Correct them, or count time in longer periods."))
     return max(_LEAST_WARM_UP, math.ceil(2 * max(paths)))
