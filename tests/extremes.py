@@ -52,17 +52,22 @@ def case(model, seed):
     rng, registry = random.Random(f"{model.id} {seed}"), installed()
     studies = [read_input(f"example:{each.name}", registry).study for each in model.examples]
     study = rng.choice([each for each in studies if len(each.stages) < 100])
-    study = study.under(rng.choice([None, *study.scenarios]))
+    return with_extremes(study.under(rng.choice([None, *study.scenarios])), model, rng, whole=seed % 8 == 1)
+
+
+def with_extremes(study, model, rng, whole=False):
+    """The study, changed in place, and the changes."""
     for field in (field for field in model.settings if field.name in BRIEF):
         study.set_settings({storage_key(model.id, field): max(field.minimum or 0, BRIEF[field.name])})
-    fields = [(scope, model.id, field) for scope in ("stage", "link", "setting") for field in model.fields(scope)]
+    scopes = ("stage", "link", "setting") if study.links else ("stage", "setting")
+    fields = [(scope, model.id, field) for scope in scopes for field in model.fields(scope)]
     fields += [("setting", "", field) for field in SHARED_FIELDS["setting"].values()]
     changes = []
-    if seed % 8 == 1:  # whole numbers are stored as integers, of which numpy would make integer arrays
+    if whole:  # whole numbers are stored as integers, of which numpy would make integer arrays
         _make_whole(study, model)
     for scope, owner, field in rng.sample([each for each in fields if each[2].type != "text"], rng.randint(1, 3)):
         values = {storage_key(owner, field): extreme(field, rng)}
-        ids = list(study.stages if scope == "stage" else study.links)
+        ids = list(study.links if scope == "link" else study.stages)
         ids = rng.choice([ids, ids[-1:], [rng.choice(ids)]])
         if scope == "setting":
             study.set_settings(values)
@@ -84,7 +89,7 @@ def _make_whole(study, model):
     study.set_values(stages, {key: whole(link, "link") for key, link in study.links.items()})
 
 
-def outcomes(model_id, seeds, patience=2.0, must_finish=0):
+def outcomes(model_id, seeds, patience=2.0, must_finish=0, make_case=case):
     """What became of each case, by seed: FINISHED, REFUSED, CUT_SHORT, or else a description of the fault.
 
     A run is cut short after `patience` seconds. If fewer than `must_finish` finished, as on a busy machine, those that
@@ -93,16 +98,15 @@ def outcomes(model_id, seeds, patience=2.0, must_finish=0):
     model, found = installed().model(model_id), {}
     with Worker() as worker:
         for seed in seeds:
-            found[seed] = _outcome(worker, model, seed, patience)
+            found[seed] = _outcome(worker, model, *make_case(model, seed), patience)
         for seed in seeds:
             if found[seed] == CUT_SHORT and list(found.values()).count(FINISHED) < must_finish:
-                found[seed] = _outcome(worker, model, seed, SILENCE / 2)
+                found[seed] = _outcome(worker, model, *make_case(model, seed), SILENCE / 2)
     return found
 
 
-def _outcome(worker, model, seed, patience):
+def _outcome(worker, model, study, changes, patience):
     """The worker refuses a result that is not finite, so any fault comes back as a `SolverError`."""
-    study, changes = case(model, seed)
     watchdog, first_heard = threading.Timer(SILENCE, worker.stop), []
 
     def hear(event):

@@ -9,8 +9,8 @@ import scstudio
 from scstudio.core.fields.catalog import storage_key
 from scstudio.core.fields.field import SCOPES
 from scstudio.host.registry import installed
-from tests import extremes
-from tests.support import DEMAND, ROOT, make_study
+from tests import extreme_companies, extremes
+from tests.support import DEMAND, ROOT, make_study, refusal
 
 BUILT_IN = [model.id for plugin in installed().plugins if plugin.built_in for model in plugin.models]
 LINE = {"Mill": {}, "Depot": {}, "Shop": DEMAND}
@@ -22,6 +22,26 @@ def test_extreme_values_give_a_finite_result_or_a_refusal(model):
     outcomes = extremes.outcomes(model, range(16), patience=1, must_finish=MUST_FINISH)
     assert {seed: each for seed, each in outcomes.items() if each not in extremes.ACCEPTABLE} == {}
     assert list(outcomes.values()).count(extremes.FINISHED) >= MUST_FINISH, outcomes
+
+
+@pytest.mark.parametrize("model", ["replenishment", "demand-profile"])
+def test_odd_histories_give_a_finite_result_or_a_refusal(model):
+    outcomes = extremes.outcomes(model, range(16), 1, MUST_FINISH, extreme_companies.case)
+    assert {seed: each for seed, each in outcomes.items() if each not in extremes.ACCEPTABLE} == {}
+    assert list(outcomes.values()).count(extremes.FINISHED) >= MUST_FINISH, outcomes
+
+
+def test_odd_histories_give_a_finite_back_test_or_a_refusal():
+    outcomes = [extreme_companies.backtest_outcome("replenishment", seed) for seed in range(12)]
+    assert set(outcomes) == {extremes.FINISHED, extremes.REFUSED}
+
+
+def test_times_too_long_to_simulate_are_refused_at_once():
+    history = "days: " + " ".join("123" * 5)
+    study = make_study({"Mill": {"lead_time": 1e6}, "Shop": {**DEMAND, "sales_history": history}}, [("Mill", "Shop")])
+    study.set_stage("Shop", lead_time=1, cost_added=1)
+    assert "too many periods to simulate" in str(refusal(study.run, "replenishment", in_process=True))
+    assert "too many periods to replay" in str(refusal(study.backtest, "replenishment", 4))
 
 
 @pytest.mark.parametrize("model", BUILT_IN)

@@ -21,7 +21,9 @@ from scstudio.tables.timeline import is_period, read_timeline, with_year
 from scstudio_demand_profile.left_out import period_name, spans_in
 
 SEEDS = range(300 * int(os.environ.get("SCSTUDIO_FUZZ", "1")))  # set it to 100 for a long search
-NUMBERS = "0 1 2 3 4 01 07 12 13 31 52 53 54 99 366 0000 0001 1900 1950 2024 2025 2100 9999 45000 202501 1.5 0,5".split()
+NUMBERS = (
+    "0 1 2 3 4 01 07 12 13 31 52 53 54 99 366 0000 0001 1900 1950 2024 2025 2100 9999 45000 202501 1.5 0,5".split()
+)
 ODD = ["", " ", "\n", "\xa0", "²", "٣", "①", "½", "\ud800", "9" * 20, "9" * 400, "9" * 5000, "1e308", "1e-320", "nan"]
 MARKS = list("-/.,:%()")
 PERIOD_WORDS = "W KW Q M P FY T Jan März week day year hour month 年 月 pm Z 12:30".split()
@@ -40,7 +42,9 @@ def jumble(rng, words, most=4):
 
 def periods(rng):
     """A column in one style, which may hold a stray cell."""
-    style = rng.choice(["{}", "{}{}", "{}-{}", "{}.{}", "{}-W{}", "Q{} {}", "{}-{}-{}", "{}/{}/{}", "year {}", "Jan {}"])
+    style = rng.choice(
+        ["{}", "{}{}", "{}-{}", "{}.{}", "{}-W{}", "Q{} {}", "{}-{}-{}", "{}/{}/{}", "year {}", "Jan {}"]
+    )
     pools = [rng.sample(NUMBERS + ODD[4:7], rng.randint(1, 3)) for _ in range(3)]
     cells = [style.format(*map(rng.choice, pools)) for _ in range(rng.randint(1, 6))]
     return cells + rng.choice([[], [], [jumble(rng, PERIOD_WORDS)], [rng.choice([0.0, -1.0, 2025.1, 1e300, True])]])
