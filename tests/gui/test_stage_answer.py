@@ -34,6 +34,7 @@ def test_one_command_narrows_a_company_to_a_line_in_a_scenario(qtbot, window):
     document = window.document
     document.open(replace(study._data, model="bullwhip"), "Nuts")
     document.select([stage_id(window, "North")])
+    assert window.commands.actions["plan-only"] in window.commands.menus["run"].actions()  # where the refusal says
     window.commands.actions["plan-only"].trigger()
     assert {stage.name for stage in document.shown.stages.values()} == {"North", "DC"}
     run(qtbot, window)

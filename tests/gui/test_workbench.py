@@ -59,7 +59,12 @@ def test_it_fits_a_small_screen_and_every_control_has_a_name(qtbot, window):
     open_kodak(qtbot, window)
     click_stage(window, "Camera")
     qtbot.wait(20)
-    assert window.minimumSizeHint().width() <= 1366 and window.minimumSizeHint().height() <= 700
+    window.resize(910, 460)  # 1366 x 768 at 150%, less a title bar and a task bar
+    qtbot.wait(50)
+    assert window.size().toTuple() == (910, 460)
+    assert all(window.commands.buttons[name].isVisible() for name in ("save", "run", "stop", "check", "apply"))
+    window.resize(1366, 768)
+    qtbot.waitUntil(window.commands.buttons["lay-out"].isVisible)
     for kind in (QLineEdit, QComboBox, QAbstractItemView, QAbstractButton):
         for widget in window.findChildren(kind):
             inner = isinstance(widget, QHeaderView) or isinstance(widget.parent(), QComboBox | QLineEdit)

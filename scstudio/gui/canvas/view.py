@@ -99,7 +99,7 @@ class Canvas(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMouseTracking(True)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
-        self.setMinimumSize(320, 180)
+        self.setMinimumSize(320, 110)
         document.changed.connect(self._redraw)
         document.filter.changed.connect(self._redraw)
         document.replaced.connect(self._show_new_study)

@@ -31,7 +31,7 @@ from scstudio.gui.shell.commands.edit_menu import EditMenu
 from scstudio.gui.shell.commands.help_menu import HelpMenu, add_plugins_menu
 from scstudio.gui.shell.commands.network_menu import NetworkMenu
 from scstudio.gui.shell.commands.registry import Commands
-from scstudio.gui.shell.commands.toolbar import add_canvas_controls, fill_toolbar
+from scstudio.gui.shell.commands.toolbar import MainToolBar, add_canvas_controls
 from scstudio.gui.shell.commands.view_menu import ViewMenu
 from scstudio.gui.shell.commands.what_if_menu import WhatIfMenu
 from scstudio.gui.shell.exports import Exports
@@ -147,7 +147,8 @@ class MainWindow(QMainWindow):
         event.accept()
 
     def _arrange(self) -> None:
-        self.toolbar = self.addToolBar("Main")
+        self.toolbar = MainToolBar()
+        self.addToolBar(self.toolbar)
         self.tabs = PanelTabs(self.filter_bar)
         tabs = {
             "Results": self.results,
@@ -216,7 +217,7 @@ class MainWindow(QMainWindow):
 
     def _add_buttons(self) -> None:
         commands, document = self.commands, self.document
-        fill_toolbar(self.toolbar, commands, self.model_picker, self.scenario_picker)
+        self.toolbar.fill(commands, self.model_picker, self.scenario_picker)
         add_canvas_controls(self.canvas_bar, commands, self.canvas, self.answer_layer, self.navigation)
         self.start_page.lead_with(commands.actions["import"], commands.actions["new"])
         self.start_page.offer(commands.actions["open"], "Open a study…", "open")

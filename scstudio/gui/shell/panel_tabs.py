@@ -9,6 +9,8 @@ from PySide6.QtWidgets import QApplication, QTabWidget, QToolButton, QWidget
 from scstudio.gui.panels.filter.bar import FilterBar
 from scstudio.gui.widgets.basic import row, with_role
 
+_LEAST_HEIGHT = 170
+
 
 class PanelTabs(QTabWidget):
     def __init__(self, filter_bar: FilterBar) -> None:
@@ -28,8 +30,8 @@ class PanelTabs(QTabWidget):
         return button
 
     def minimumSizeHint(self) -> QSize:
-        """A long filter must not widen the window: the tabs can scroll."""
-        return QSize(0, super().minimumSizeHint().height())
+        """Neither a long filter nor a result may push the window past a small screen."""
+        return QSize(0, _LEAST_HEIGHT)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._filter_bar.fit_into(self.width() - self.tabBar().sizeHint().width() - self._buttons.sizeHint().width())

@@ -17,7 +17,8 @@ from PySide6.QtWidgets import (
 from scstudio.core.study.records import BASE_SCENARIO
 from scstudio.gui.state import scenario_editing
 from scstudio.gui.state.document import Document
-from scstudio.gui.widgets.basic import STRETCH, EmptyState, column, label, make_panel, panel, row, splitter
+from scstudio.gui.widgets.basic import EmptyState, column, label, make_panel, panel, row, splitter
+from scstudio.gui.widgets.button_bar import ButtonBar
 from scstudio.gui.widgets.grid import Grid
 from scstudio.host.overrides import Difference, orphan_notice, overrides_of
 
@@ -39,7 +40,7 @@ class ScenariosPanel(QWidget):
         self._document = document
         self._unticked: set[str] = set()
         self._overrides: list[Difference] = []
-        self.buttons = row(STRETCH)
+        self.buttons = ButtonBar()
         self.list = QListWidget()
         self.list.setItemDelegate(_NameEditors(self.list))
         self.list.setAccessibleName("Scenarios")
@@ -59,11 +60,11 @@ class ScenariosPanel(QWidget):
         self._empty, self._pages, self._orphans = EmptyState(), QStackedWidget(), label("", "caution", wrap=True)
         self._pages.addWidget(self._empty)
         self._pages.addWidget(self.table)
-        self.buttons.addWidget(self._orphans, 3)
-        self.buttons.addWidget(self.revert)
         parts = splitter(Qt.Orientation.Horizontal, (self.list, 300, 0), (panel(column(self._pages)), 900, 1))
-        self.buttons.setContentsMargins(8, 6, 8, 0)
-        make_panel(self).setLayout(layout := column(self.buttons))
+        top = row(self.buttons, self._orphans, self.revert)
+        top.setStretch(0, 1)
+        top.setContentsMargins(4, 0, 8, 0)
+        make_panel(self).setLayout(layout := column(top, spacing=0))
         layout.addWidget(parts, 1)
         self.setFocusProxy(self.list)
         document.changed.connect(self._refresh)

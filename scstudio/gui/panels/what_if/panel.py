@@ -10,7 +10,8 @@ from scstudio.core.tabulation.labelling import is_same_network, set_apart
 from scstudio.gui.state.appearance import Appearance
 from scstudio.gui.state.document import Document
 from scstudio.gui.state.what_if_session import Session
-from scstudio.gui.widgets.basic import STRETCH, EmptyState, column, label, make_panel, row
+from scstudio.gui.widgets.basic import EmptyState, column, label, make_panel, row
+from scstudio.gui.widgets.button_bar import ButtonBar
 from scstudio.gui.widgets.results.sheet import ResultSheet
 
 
@@ -26,9 +27,11 @@ class WhatIfPanel(QWidget):
         self._progress.setFixedWidth(140)
         self._progress.setAccessibleName("Progress of the runs")
         self._activity.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self.buttons = row(STRETCH, self._activity, self._progress)
-        self.buttons.setContentsMargins(8, 6, 8, 0)
-        make_panel(self).setLayout(layout := column(self.buttons, spacing=2))
+        self.buttons = ButtonBar()
+        top = row(self.buttons, self._activity, self._progress)
+        top.setStretch(0, 1)
+        top.setContentsMargins(4, 0, 8, 0)
+        make_panel(self).setLayout(layout := column(top, spacing=0))
         layout.addWidget(self._pages, 1)
         self.setFocusProxy(self.sheet)
         session.result_changed.connect(self._show_result)

@@ -39,4 +39,4 @@ def add_pickers(commands: Commands, model: ModelPicker, scenario: ScenarioPicker
     menu = commands.menus["run"]
     menu.addSeparator()
     commands.add(menu, "choose-model", "Choose the &model", model.showPopup, ["Ctrl+M"])
-    commands.add(menu, "choose-scenario", "Choose the sc&enario", scenario.showPopup, ["Ctrl+Shift+M"])
+    commands.add(menu, "choose-scenario", "Choose the sc&enario", scenario.showPopup)

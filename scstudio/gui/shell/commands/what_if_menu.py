@@ -8,7 +8,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QBoxLayout, QInputDialog, QMenu, QToolButton
+from PySide6.QtWidgets import QInputDialog, QMenu
 
 from scstudio.core.problems import BadValueError, InputError, Problem
 from scstudio.core.study.records import StudyData
@@ -21,7 +21,7 @@ from scstudio.gui.state.document import Document
 from scstudio.gui.state.preferences import Preferences
 from scstudio.gui.state.runs import Runs
 from scstudio.gui.state.what_if_session import Session
-from scstudio.gui.widgets.basic import with_role
+from scstudio.gui.widgets.button_bar import ButtonBar
 from scstudio.host.verification import replaying_model
 
 if TYPE_CHECKING:
@@ -60,6 +60,12 @@ class WhatIfMenu(QObject):
         def can_backtest() -> bool:
             return bool(can_run() and document.model and replaying_model(document.model, document.registry))
 
+        add(
+            "plan-only",
+            "Plan onl&y this and its suppliers",
+            partial(scenario_editing.plan_only_selection, document),
+            when=lambda: document.selected_stages,
+        )
         add("compare", "C&ompare scenarios", self._compare, ["F8"], when=can_compare)
         add(
             "compare-checked",
@@ -76,7 +82,7 @@ class WhatIfMenu(QObject):
         add("export-what-if", "E&xport the what-if…", self._export, when=lambda: session.result and not session.running)
         add("cluster", "Cluster…", self._choose_cluster)
         self._offer(scenarios.buttons, "add-scenario copy-scenario delete-scenario compare compare-checked")
-        self._offer(what_if.buttons, "compare compare-checked sweep tornado backtest history repeat export-what-if")
+        self._offer(what_if.buttons, "compare backtest export-what-if repeat sweep tornado compare-checked history")
         for signal in (session.state_changed, document.changed, document.model_changed):
             signal.connect(self._commands.refresh)
 
@@ -100,20 +106,12 @@ class WhatIfMenu(QObject):
             partial(scenario_editing.switch_selection, document),
             when=selected,
         )
-        add(
-            "plan-only",
-            "Plan onl&y this and its suppliers",
-            partial(scenario_editing.plan_only_selection, document),
-            when=lambda: document.selected_stages,
-        )
         add("revert", "Revert to the &base", partial(scenario_editing.revert_selection, document), when=selected)
 
-    def _offer(self, layout: QBoxLayout, names: str) -> None:
-        for place, name in enumerate(names.split()):
-            button = with_role(QToolButton(), "outlined")
-            button.setDefaultAction(action := self._commands.actions[name])
+    def _offer(self, bar: ButtonBar, names: str) -> None:
+        for action in (self._commands.actions[name] for name in names.split()):
             action.setIconText(action.text().replace("&", ""))
-            layout.insertWidget(place, button)
+            bar.add(action)
 
     def _add_scenario(self, *, copy: bool = False) -> None:
         scenario_editing.add(self._document, copy=copy)
