@@ -22,6 +22,7 @@ from scstudio.core.study.conversion import SOURCE_PERIOD, convert_period
 from scstudio.core.study.merging import update_by_name
 from scstudio.core.study.records import DataSource, StudyData
 from scstudio.files import approvals, study_file
+from scstudio.files.class_targets import follow_classes
 from scstudio.files.forecasting import DemandForecast
 from scstudio.files.formats import STUDY_SUFFIX
 from scstudio.files.grids.encodings import require_encoding
@@ -122,7 +123,14 @@ def read_input(source: str, registry: Registry, how: Reading | None = None) -> O
         for key, stage in incoming.stages.items():
             if superseded := registry.catalog.superseded(stage.values):
                 context.blanks[key] = [*context.blanks.get(key, ()), *superseded]
-        notices += update_by_name(study, incoming, context.blanks, remove_missing=removing, finish=forecast.put_into)
+        base, stated = how.base, set[str]().union(*(stage.values for stage in incoming.stages.values()))
+
+        def finish(updated: StudyData) -> None:
+            forecast.put_into(updated)
+            notices[:0] = follow_classes(base, updated, stated)
+
+        # What an update changes is its news, so that comes first.
+        notices[:0] = update_by_name(study, incoming, context.blanks, remove_missing=removing, finish=finish)
         # A part of the data, such as a month's sales, must not become what Refresh mirrors.
         study.source = incoming.source if context.source and (removing or not study.source) else study.source
         if incoming.conventions and (removing or not study.conventions):

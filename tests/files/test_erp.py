@@ -279,3 +279,28 @@ def test_one_location_in_several_spellings_is_one_location(tmp_path):
     rows = [f"{week},A,{place},7" for week, place in zip(WEEKS, ["Hub", "HUB", "Hub.", "Ｈｕｂ"], strict=True)]
     study = company(tmp_path, items="Item,Cost|A,1", sales="|".join(["Date,Item,Location,Qty", *rows]))
     assert study.stages == ["A @ Hub"] and study.stage("A @ Hub")["demand_std"] == 0
+
+
+@pytest.mark.parametrize(("exception", "expected"), [(False, [0.98, 0.98]), (True, [0.9, None])])
+def test_targets_that_were_set_by_class_follow_it_through_a_refresh(tmp_path, exception, expected):
+    def write(classes):
+        rows = "|".join(f"P{number},Shop,5,{name}" for number, name in enumerate(classes))
+        return write_tables(tmp_path / "erp", locations="Site,Type|Shop,Store", stock=f"SKU,Site,Demand,Class|{rows}")
+
+    study = scstudio.open_study(write("AAABBB"))
+    for name in study.stages:
+        study.set_stage(name, fill_rate_target={"A": 0.98, "B": 0.9}[study.stage(name)["label:Class"]])
+    if exception:
+        study.set_stage("P0 @ Shop", fill_rate_target=0.5)
+    write("AAABBAA")
+    study.refresh()
+    assert [study.stage(f"P{number} @ Shop").get("fill_rate_target") for number in (5, 6)] == expected
+    assert ("followed the new class of 'P5 @ Shop' and 'P6 @ Shop'" in said(study)) != exception
+    assert study.notices[0] == "Stages: 1 added, 1 changed."
+
+
+def test_an_items_minimum_order_at_a_branch_is_pointed_out(tmp_path):
+    tables = {"items": "SKU,Unit cost,MOQ|A,2,500", "stock": "SKU,Site,Supplied from,Demand|A,DC,,|A,Shop,DC,1"}
+    assert "minimum order applies to transfers too, at 'A @ Shop'" in said(
+        scstudio.open_study(write_tables(tmp_path / "erp", **tables))
+    )

@@ -32,6 +32,10 @@ _BECOMES = {
     "unit_cost": "cost_added",
     "holding_rate": "holding_cost",
 }
+_ABOUT_MINIMUMS = (
+    "The item's minimum order applies to transfers too, at {}. If it is only the supplier's, give it in the table of "
+    "stock instead, where the item is bought."
+)
 
 
 class Expansion:
@@ -116,6 +120,8 @@ class Expansion:
                 self._said["There is no cost for {}."].append(name)
         if shipped_in and not self._supply.inherited:
             values["sourcing"] = "any" if len(inputs) > 1 else values.get("sourcing")
+            if of_item.get("minimum_order", 0) > 1 and "minimum_order" not in of_stock:
+                self._said[_ABOUT_MINIMUMS].append(name)
             if of_stock.get("lead_time") and any(each.values.get("lead_time") for each in inputs):
                 self._said["At {}, the stock row's lead time comes on top of the lane's transit time."].append(name)
         self._add_demand(site, values)
