@@ -179,9 +179,9 @@ def test_codes_and_units_are_the_stock_rows_own(tmp_path):
     study, lines = all_exported(folder, tmp_path / "out.csv")
     assert study.stage("0042 @ N")["reorder_point"] == 0.9
     assert lines == [
-        "Item,Site,UoM,Min,Reordering policy,Safety stock,Max",
-        "0042,N,g,2500,MinMax,2000,3500",
-        "[AB] Bolt,N,ea,6,MinMax,5,8",
+        "Item,Site,UoM,Min,Reordering policy,Max",
+        "0042,N,g,2500,MinMax,3500",
+        "[AB] Bolt,N,ea,6,MinMax,8",
     ]
     assert "'Min' is rounded up" in said(study)
 
@@ -262,3 +262,12 @@ def test_the_managers_page_quotes_a_back_test(tmp_path, qapp):
     assert "Back-test: planned on 24 days, replayed on 7" in page and "Textbook rule" in page
     study, result = solved(folder)
     assert "not a back-test" in refusal(study.export, result, tmp_path / "a.pdf", backtest=result)
+
+
+def test_a_file_of_minimums_and_maximums_gets_no_safety_stock_unless_it_was_overridden(tmp_path):
+    stock = "SKU,Site,Demand,Min Level,Max Level|007,North,10,20,30"
+    study, result = solved(write_tables(tmp_path / "erp", items=ITEMS, stock=stock))
+    study.accept(result, [A])
+    assert exported(study, result, tmp_path / "out.csv")[0] == "SKU,Site,Min Level,Max Level,Policy"
+    study.override(result, [A], safety_stock=3)
+    assert "Safety stock" in exported(study, result, tmp_path / "out.csv")[0]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -47,6 +47,8 @@ class ParameterList:
         places = {key: place for place, key in enumerate(self._conventions.columns)}
         for name, key in sorted(recommendations.keys.items(), key=lambda pair: places.get(pair[1], len(places))):
             field, values = recommendations.fields[name], [by_id[stage.id][name] for stage in self._stages]
+            if key == "safety_stock" and key not in places and _follows_from_level(recommendations, places, by_id):
+                continue
             if key in places or any(value is not None for value in values):
                 columns.append(self._column(key, field, values))
                 if places and key not in places:
@@ -152,5 +154,15 @@ class ParameterList:
             return tidy(number)
         rounded = tidy(math.ceil(tidy(number * 10**decimals)) / 10**decimals)
         if not decimals and rounded != tidy(number):
-            self._said[f"{quote(column.header)} is rounded up to whole numbers, as the file had them."] = []
+            self._said[f"{quote(column.header)} is rounded up to whole numbers, like the file's quantities."] = []
         return rounded
+
+
+def _follows_from_level(
+    recommendations: Recommendations, columns: Container[str], accepted: Mapping[str, Mapping[str, Any]]
+) -> bool:
+    """A reorder point holds the safety stock, and an ERP that was given both might add them."""
+    if "reorder_point" not in columns or not {"reorder_point", "safety_stock"} <= recommendations.keys.keys():
+        return False
+    recommended = dict(zip(recommendations.table.stage_ids, recommendations.table["safety_stock"], strict=True))
+    return all(values["safety_stock"] == recommended[key] for key, values in accepted.items())
