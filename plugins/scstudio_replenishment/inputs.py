@@ -1,5 +1,7 @@
 """The model's inputs. It also honours the simulator's own fields, such as outages and trucks."""
 
+from dataclasses import replace
+
 from scstudio.api import Field, link_field, stage_field
 
 _OBJECTIVE = "Objective"
@@ -9,14 +11,19 @@ _ADVANCED = (
     "backorder_cost", "lost_sale_cost", "sales_history", "lead_time_std", "lead_time_distribution", "holding_cost",
     "capacity", "yield_rate", "sourcing",
 )  # fmt: skip
+_TARGETS = (
+    stage_field("fill_rate_target"),
+    stage_field(
+        "service_level",
+        label="Cycle service level",
+        help="The share of periods that are to end with no outside demand overdue. A fill rate target replaces it.",
+    ),
+)
 
 # fmt: off
 STAGE_FIELDS = (
+    *(replace(each, section="Service target") for each in _TARGETS),
     *map(stage_field, ("lead_time", "cost_added", "demand_mean", "demand_std")),
-    stage_field("fill_rate_target"),
-    stage_field("service_level", label="Cycle service level",
-                help="The share of periods that are to end with no outside demand overdue. A fill rate target replaces "
-                     "it."),
     stage_field("policy", help="The rule by which the stage orders. Blank: min-max where a minimum and a maximum are "
                                "entered, and no lot; else fixed quantity where there is a lot, a minimum order or an "
                                "order cost; and else base stock."),

@@ -201,3 +201,26 @@ def test_buttons_with_no_room_are_under_more(qtbot, window, work_list):
         shown = [each.defaultAction() for each in buttons.values() if each.isVisible()]
         assert shown and shown + bar.more.menu().actions() == list(work_list.commands.values())
         assert all(each.width() >= each.sizeHint().width() for each in buttons.values() if each.isVisible())
+
+
+def test_accept_all_leaves_the_keys_with_the_list(window, work_list):
+    work_list.buttons["accept-all"].setFocus()
+    QTest.mouseClick(work_list.buttons["accept-all"], LEFT)
+    assert window.focusWidget() is work_list.table
+
+
+def test_selecting_scattered_stages_keeps_the_largest_changes_in_view(qtbot, window, work_list):
+    work_list.table.setFixedHeight(work_list.table.horizontalHeader().height() + 40)
+    ids, bar = work_list.table.rows.table.stage_ids, work_list.table.verticalScrollBar()
+    window.document.select([ids[1], ids[3]])
+    assert bar.value() == 0
+    window.document.select([ids[3]])
+    assert bar.value() > 0
+
+
+def test_the_target_of_a_class_is_in_view_without_scrolling(qtbot, window, work_list):
+    window.runs.switch_live(False)
+    window.document.choose_model("replenishment")
+    window.document.select(window.document.study.stages)
+    qtbot.wait(20)
+    assert not window.inspector.editor("fill_rate_target").widget.visibleRegion().isEmpty()

@@ -40,7 +40,7 @@ class SelectionSync(QObject):
         self._busy = True
         self._view.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.ClearAndSelect)
         self._busy = False
-        if runs:
+        if len(runs) == 1:  # going to the first of scattered lines would only lose the top of the list
             across = self._view.horizontalScrollBar().value()
             if isinstance(model, OutlineModel):
                 self._view.doItemsLayout()  # so that it can scroll that far straight after a reset

@@ -22,7 +22,7 @@ class StageAnswer(QWidget):
         self._document, self._runs = document, runs
         self._explainers: list[Explainer] | None = None
         self._lit = False
-        self.warning, self.text = label("Out of date. Run again to update.", "caution", wrap=True), label(wrap=True)
+        self.warning, self.text = label("Out of date: the inputs have changed.", "caution", wrap=True), label(wrap=True)
         self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self._figures = column(spacing=2)
         with_role(make_panel(self), "answer").setLayout(column(self.warning, self.text, self._figures, margin=8))

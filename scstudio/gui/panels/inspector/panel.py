@@ -167,11 +167,9 @@ class Inspector(QWidget):
             for policy in self._document.policies_of(self._document.selected_stages)
             for each in policy.stage_fields
         }
-        return (
-            {key: field for key, field in fields.items() if key == chooser}
-            | own
-            | {key: field for key, field in fields.items() if key not in own}
-        )
+        place = list(fields).index(chooser) + 1 if chooser in fields else 0
+        before, after = list(fields.items())[:place], list(fields.items())[place:]
+        return dict(before) | own | {key: field for key, field in after if key not in own}
 
     def _add(self, title: str, scope: Scope, fields: dict[str, Field]) -> None:
         if not fields:

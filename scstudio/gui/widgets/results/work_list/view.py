@@ -101,6 +101,7 @@ class WorkListView(QWidget):
             action.setChecked(status is self._rows.wanted)
 
     def _accept_all(self) -> None:
+        self.table.setFocus()  # or the button, once disabled, would hand it to some other panel
         rows = [row for row in self._rows.listed() if self._rows.statuses[row] in WAITING]
         self._review("accept", self._work.accept, rows)
 
