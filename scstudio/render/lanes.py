@@ -24,7 +24,7 @@ def paint_lane_labels(painter: QPainter, scene: Scene) -> None:
     leaving, arriving = (np.bincount(ends)[ends] for ends in drawing.ends.T)
     shares = np.where(leaving > arriving, 2, np.where(leaving < arriving, 0, 1))
     controls = view.all_to_view(drawing.link_points(slice(None)))
-    points = along_curves(controls, np.array([0.2, 0.5, 0.8]))
+    middles = along_curves(controls, np.array([0.5]))[:, 0]
     taken: list[QRectF] = []
     for line, lane_id in enumerate(drawing.link_ids):
         text = drawing.transit_times.get(lane_id, "")
@@ -32,9 +32,15 @@ def paint_lane_labels(painter: QPainter, scene: Scene) -> None:
         if drawing.shape is SLIM_CARD and shares[line] != 1:  # the lanes are only clear of each other at the cards
             x, y = controls[line, 3 if shares[line] else 0]
             box.moveCenter(QPointF(x + (box.width() / 2 + 8) * (-1 if shares[line] else 1), y))
+        elif shares[line] != 1:  # beside the card, on the outside of the bend, and clear of the arrowhead
+            x, y = controls[line, 3 if shares[line] else 0]
+            across, up = box.width() / 2 + 8, box.height() / 2 + 5
+            box.moveCenter(
+                QPointF(x + (-across if shares[line] else across), y + (up if y > middles[line, 1] + 1 else -up))
+            )
         else:
-            x, y = points[line, shares[line]]
-            box.moveCenter(QPointF(x, y + (box.height() / 2 + 1) * (1 if y > points[line, 1, 1] + 1 else -1)))
+            x, y = middles[line]
+            box.moveCenter(QPointF(x, y - box.height() / 2 - 1))
         if not text or any(box.intersects(other) for other in taken):
             continue
         taken.append(box)
