@@ -33,7 +33,7 @@ from scstudio.runner.jobs import Event, Failed, Finished, Job, Listener, Progres
 from scstudio.runner.workers.pool import Pool
 from scstudio.runner.workers.process import Worker
 
-_FEWEST_STAGES_SPREAD = 500
+_FEWEST_STAGES_SPREAD = 100
 _COLUMNS = ("name", "on_time_rate", "stock_value")
 
 

@@ -104,7 +104,8 @@ def _add_rules(result: Result, found: Findings) -> None:
             result.outputs += (replace(output, name=prefix + output.name, label=label, today=today),)
     result.tables["rules"] = Table.of_rows(rows)
     # The textbook rule's line is named at its low end, where no other rule's name is in the way.
-    marked = [*rows[:-1], {"name": "Textbook rule", **found.curve[0]._asdict()}]
+    lowest = found.units.text(NormalDist().cdf(found.curve[0].factor), "%")
+    marked = [*rows[:-1], {"name": f"Textbook rule at {lowest}", **found.curve[0]._asdict()}]
     result.tables["points"] = Table.of_rows(
         [{"name": row["name"], "x": row["stock_value"], "y": row["on_time_rate"]} for row in marked]
     )
