@@ -65,6 +65,7 @@ def test_it_fits_a_small_screen_and_every_control_has_a_name(qtbot, window):
     assert all(window.commands.buttons[name].isVisible() for name in ("save", "run", "stop", "check", "apply"))
     window.resize(1366, 768)
     qtbot.waitUntil(window.commands.buttons["lay-out"].isVisible)
+    assert not window.commands.buttons["redo"].isEnabled()
     for kind in (QLineEdit, QComboBox, QAbstractItemView, QAbstractButton):
         for widget in window.findChildren(kind):
             inner = isinstance(widget, QHeaderView) or isinstance(widget.parent(), QComboBox | QLineEdit)

@@ -36,6 +36,11 @@ class MainToolBar(QToolBar):
                 button.setDefaultAction(actions[name])
                 slots[name] = self.addWidget(button)
 
+        def show(name: str, shown: bool) -> None:
+            slots[name].setVisible(shown)
+            if shown and name in commands.buttons:  # Qt enables whatever it shows again
+                commands.buttons[name].setEnabled(actions[name].isEnabled())
+
         def show_text(name: str, shown: bool) -> None:
             styles = Qt.ToolButtonStyle
             style = styles.ToolButtonTextBesideIcon if shown else styles.ToolButtonIconOnly
@@ -60,7 +65,7 @@ class MainToolBar(QToolBar):
         show_text("run", True)
         self._spare = [
             *(partial(show_text, name) for name in ("stop", "apply")),
-            *(slots[name].setVisible for name in ("lay-out", "new", "open", "model", "scenario", "redo", "start")),
+            *(partial(show, name) for name in ("lay-out", "new", "open", "model", "scenario", "redo", "start")),
             partial(show_text, "check"),
         ]
         self._fit()
