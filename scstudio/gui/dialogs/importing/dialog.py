@@ -164,7 +164,7 @@ class ImportDialog(QDialog):
         self.opened, self._consented = None, None
         self.password.setVisible(is_address(source.location))
         self.request.setPlainText(approvals.description(source) if self._awaits_consent else "")
-        self.request.setVisible(self._awaits_consent)
+        self.request.setVisible(self._awaits_consent and (new or self.request.blockCount() > 1))
         self._empty.show()
         self.tabs.hide()
         self.messages.hide()
