@@ -1,13 +1,13 @@
 """Writes the invented distributor's ERP export, and from it the example: python docs/make_distributor.py [FOLDER]
 
-With a folder, the export is left there, to try the import on.
+With a folder, the export is left there, to try the import on. It may then have fewer items, or a month's more sales.
 """
 
 from __future__ import annotations
 
+import argparse
 import csv
 import math
-import sys
 import tempfile
 from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
@@ -40,12 +40,17 @@ def write_table(path: Path, header: str, rows: Iterable[Sequence[object]]) -> No
         csv.writer(file).writerows([header.split(","), *rows])
 
 
-def write_export(folder: Path) -> None:
-    rng = np.random.default_rng(7)
+def draw_sales(rng: np.random.Generator, means: np.ndarray) -> np.ndarray:
+    return np.asarray(rng.poisson(means * rng.gamma(8, 1 / 8, len(means))))
+
+
+def write_export(folder: Path, item_count: int = ITEMS, more_weeks: int = 0) -> None:
+    # The later weeks have their own random numbers, so that they leave the earlier ones as they were.
+    rng, later = np.random.default_rng(7), np.random.default_rng(8)
     items: list[Sequence[object]] = []
     stock: list[Sequence[object]] = []
     sales: list[Sequence[object]] = []
-    for number in range(ITEMS):
+    for number in range(item_count):
         code, category = f"{number + 1001:06}", list(CATEGORIES)[number % len(CATEGORIES)]
         goods, peak, swing = CATEGORIES[category]
         is_slow = category == "Spares"
@@ -60,8 +65,10 @@ def write_export(folder: Path) -> None:
             safety, lot = math.ceil(2 * mean), pack * math.ceil(weeks_a_lot * mean / pack)
             on_hand, point = round(safety + lot * rng.uniform(-0.2, 1.3)), math.ceil(safety + mean * days / 7)
             stock.append((code, place, max(0, on_hand), safety, point, lot, pack))
-            season = 1 + swing * np.cos(2 * np.pi * (np.arange(WEEKS) - peak) / 52)
-            sold = rng.poisson(mean * season * rng.gamma(8, 1 / 8, WEEKS)) if place != HUB else ()
+            if place == HUB:
+                continue
+            means = mean * (1 + swing * np.cos(2 * np.pi * (np.arange(WEEKS + more_weeks) - peak) / 52))
+            sold = [*draw_sales(rng, means[:WEEKS]), *draw_sales(later, means[WEEKS:])]
             sales += [
                 (FIRST_MONDAY + timedelta(weeks=week), code, place, units) for week, units in enumerate(sold) if units
             ]
@@ -89,8 +96,13 @@ def write_example(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    if sys.argv[1:]:
-        write_export(Path(sys.argv[1]))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", nargs="?", type=Path)
+    parser.add_argument("--items", type=int, default=ITEMS, help="how many items the export has")
+    parser.add_argument("--next-month", action="store_true", help="add four more weeks of sales")
+    arguments = parser.parse_args()
+    if arguments.folder:
+        write_export(arguments.folder, arguments.items, 4 * arguments.next_month)
     else:
         with tempfile.TemporaryDirectory() as scratch:
             write_export(Path(scratch))

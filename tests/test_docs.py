@@ -32,6 +32,15 @@ def test_the_first_study_gives_the_figures_that_it_quotes(tmp_path):
     assert (tmp_path / "shirts.pdf").read_bytes().startswith(b"%PDF")
 
 
+def test_the_script_from_an_export_to_reorder_points(tmp_path):
+    page = "docs/erp-to-reorder-points.md"
+    runpy.run_path(str(ROOT / "docs/make_distributor.py"))["write_export"](tmp_path / "export", 4)
+    done = python("-c", doc_blocks(page, "python")[0], cwd=tmp_path)
+    assert done.code == 0 and "Over the last 26 weeks" in done.out, done.err
+    assert (tmp_path / "Accepted parameters.csv").read_text(encoding="utf-8-sig").startswith("Item,Location,Safety")
+    assert cli("refresh", tmp_path / "distributor.scstudy").code == 0
+
+
 def test_a_model_in_ten_minutes(tmp_path, index):
     for line in doc_blocks("docs/plugins.md", "sh")[0].splitlines():
         done = python("-m", *shlex.split(line), cwd=tmp_path)
