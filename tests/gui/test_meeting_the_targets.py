@@ -20,6 +20,8 @@ def test_a_plan_that_misses_is_made_to_meet_its_targets_in_one_click(qtbot, wind
     window.document.open(make_study({"Shop": shop}, replications=100)._data, "Lumpy")
     window.document.choose_model("safety-stock")
     assert check(qtbot, window) == 1 and remedy(window).isVisible()
+    headline = window.results.headline
+    qtbot.waitUntil(lambda: headline.width() <= headline.parentWidget().width(), timeout=500)  # nothing is cut off
 
     QTest.mouseClick(remedy(window), LEFT)
     wait_for_run(qtbot, window)

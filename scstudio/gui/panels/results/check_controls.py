@@ -29,7 +29,7 @@ class CheckControls(QWidget):
         self.remedy.setToolTip(tooltip(_ABOUT_THE_REMEDY))
         self.remedy.clicked.connect(self._meet_the_targets)
         self._note = label("", "muted", wrap=True)
-        self.setLayout(column(row(self.remedy, self._switches, STRETCH, back), self._note, spacing=3))
+        self.setLayout(column(row(self.remedy, back, STRETCH), self._switches, self._note, spacing=3))
         self.hide()
         runs.result_changed.connect(self._refresh)
         runs.state_changed.connect(lambda: self.remedy.setEnabled(runs.plan is not None))
