@@ -100,3 +100,8 @@ def test_the_glossary_opens_at_the_field_that_has_the_focus(qtbot, window):
     window.commands.actions["glossary"].trigger()
     browser = window.findChild(HelpWindow).browser
     assert browser.textCursor().selectedText() == "Standard deviation" and browser.verticalScrollBar().value() > 0
+
+
+def test_a_model_is_called_by_its_title(window):
+    shown = window.document.wording.text("safety-stock: At 'simulation', run the model 'replenishment'.")
+    assert shown == "Safety stock placement: At 'simulation', run the model “Reorder points”."

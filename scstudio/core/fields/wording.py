@@ -7,7 +7,7 @@ drops the flag.
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from scstudio.core.fields.catalog import FieldCatalog, storage_key
@@ -18,6 +18,7 @@ _KEY = r"(?:[a-z][a-z0-9-]*\.)?[a-z][a-z0-9_]*"
 _PARTS = re.compile(
     r"(?P<flag> \(--[a-z]+\b[^()]*\))"
     r"|(?P<option_word>\b[Oo]ption )'(?P<option>[a-z][a-z0-9_]*)'"
+    r"|(?P<model_word>\bmodel )'(?P<model>[a-z][a-z0-9-]*)'|^(?P<said_by>[a-z][a-z0-9-]*)(?=: )"
     r"|(?P<users_text>(?<!\w)'.*?'(?!\w)|\bcolumns? \S+)"
     rf"| \((?P<in_brackets>{_KEY}(?:(?:,| and| or) {_KEY})*|[a-z]+(?:-[a-z]+)+)\)"
     rf"|(?<![\w./\\-])(?P<bare>{_KEY})(?![\w=/-]|\.\w)"
@@ -27,7 +28,7 @@ _PARTS = re.compile(
 class Wording:
     """`preferred` are the fields of the model in hand, whose labels win where several plugins use one name.
 
-    `options` are the importers'.
+    `options` are the importers', and `titles` are the models' by id.
     """
 
     def __init__(
@@ -37,7 +38,9 @@ class Wording:
         preferred: Iterable[Field] = (),
         plugin_ids: Iterable[str] = (),
         options: Iterable[Field] = (),
+        titles: Mapping[str, str] | None = None,
     ) -> None:
+        self._titles = titles or {}
         self._catalog, self._plugin_ids = catalog, set(plugin_ids)
         self._options = {field.name: field for field in options}
         self._fields: dict[str, Field] = {}
@@ -73,6 +76,8 @@ class Wording:
     def _relabel(self, found: re.Match[str]) -> str:
         if found["flag"]:
             return ""
+        if title := self._titles.get(found["model"] or found["said_by"]):
+            return f"{found['model_word']}“{title}”" if found["model"] else title
         if option := self._options.get(found["option"]):
             return f"{found['option_word']}“{option.label}”" + (" (under More options)" if option.advanced else "")
         if keys := found["in_brackets"]:

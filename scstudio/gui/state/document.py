@@ -75,7 +75,8 @@ class Document(QObject):
         fields = [field for scope in reversed(SCOPES) for field in self.model.fields(scope)] if self.model else []
         options = [field for importer in self.registry.importers.values() for field in importer.options]
         model_id = self.model.id if self.model else ""
-        return Wording(self.registry.catalog, model_id, fields, self.registry.owners, options)
+        titles = {model.id: model.title for model in self.registry.models.values()}
+        return Wording(self.registry.catalog, model_id, fields, self.registry.owners, options, titles)
 
     @property
     def touched_groups(self) -> list[Group]:
