@@ -197,7 +197,10 @@ def _caption(scene: Scene, index: int, mark: Mark) -> str:
     if drawing.stage_ids[index] in drawing.folded:
         return drawing.contents(index)
     lead_time = drawing.values(index).get("lead_time")
-    return "no lead time" if lead_time is None else "takes " + drawing.units.text(lead_time, "{periods}")
+    if lead_time is not None:
+        return "takes " + drawing.units.text(lead_time, "{periods}")
+    transit = drawing.longest_transits.get(drawing.stage_ids[index])
+    return drawing.units.text(transit, "{periods}") + " in transit" if transit else "no lead time"
 
 
 def _paint_ports(painter: QPainter, theme: Theme, card: QRectF, *, active: bool) -> None:

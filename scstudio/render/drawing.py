@@ -271,6 +271,16 @@ class Drawing:
         """By lane, in words."""
         return {key: self.units.span(*ends, "{periods}") for key, ends in self.lane_ranges("lead_time").items()}
 
+    @cached_property
+    def longest_transits(self) -> dict[str, float]:
+        """By the stage that the links lead to."""
+        longest: dict[str, float] = {}
+        for key, link in self.study.links.items():
+            time = self.study.link_values(key, self.scenario).get("lead_time")
+            if isinstance(time, int | float) and time > longest.get(link.target, 0):
+                longest[link.target] = time
+        return longest
+
     def centre(self, stage_id: str) -> QPointF:
         return QPointF(*self.xy[self.index[stage_id]])
 
