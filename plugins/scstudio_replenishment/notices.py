@@ -31,6 +31,7 @@ def notices(network: Network, settings: Settings, plan: Plan, shortfalls: Sequen
     def named(chosen: np.ndarray) -> str:
         return name_some([network.stages[index].name for index in np.flatnonzero(chosen)])
 
+    yield from _about_idle_settings(settings)  # first, since the reader has just typed one and awaits its effect
     if not _has_costs(network):
         yield (
             "No stage has a cost, so the levels hold the fewest units, and the plan's value and cost mean nothing. "
@@ -110,9 +111,12 @@ def _about_inputs(network: Network, settings: Settings, plan: Plan) -> Iterator[
     with_targets = [s.name for s in serving if "fill_rate_target" in s.stored or "service_level" in s.stored]
     if objective != "targets" and with_targets:
         yield f"The target at {name_some(with_targets)} is not used under this objective (objective)."
-    for name, label, needs in (
-        ("stock_budget", "stock budget", ("budget",)),
-        ("minimum_fill_rate", "minimum fill rate", ("overall", "budget")),
+
+
+def _about_idle_settings(settings: Settings) -> Iterator[str]:
+    for name, label, needs, choice in (
+        ("stock_budget", "stock budget", ("budget",), "a stock budget"),
+        ("minimum_fill_rate", "minimum fill rate", ("overall", "budget"), "an overall fill rate or a stock budget"),
     ):
-        if settings[name] is not None and objective not in needs:
-            yield f"The {label} ({name}) is not used under this objective (objective)."
+        if settings[name] is not None and settings["objective"] not in needs:
+            yield f"The {label} ({name}) is not used under this objective (objective). To use it, plan for {choice}."

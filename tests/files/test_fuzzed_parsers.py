@@ -21,13 +21,82 @@ from scstudio.tables.timeline import is_period, read_timeline, with_year
 from scstudio_demand_profile.left_out import period_name, spans_in
 
 SEEDS = range(300 * int(os.environ.get("SCSTUDIO_FUZZ", "1")))  # set it to 100 for a long search
-NUMBERS = (
-    "0 1 2 3 4 01 07 12 13 31 52 53 54 99 366 0000 0001 1900 1950 2024 2025 2100 9999 45000 202501 1.5 0,5".split()
-)
+NUMBERS = [
+    "0",
+    "1",
+    "2",
+    "3",
+    "4",
+    "01",
+    "07",
+    "12",
+    "13",
+    "31",
+    "52",
+    "53",
+    "54",
+    "99",
+    "366",
+    "0000",
+    "0001",
+    "1900",
+    "1950",
+    "2024",
+    "2025",
+    "2100",
+    "9999",
+    "45000",
+    "202501",
+    "1.5",
+    "0,5",
+]
 ODD = ["", " ", "\n", "\xa0", "²", "٣", "①", "½", "\ud800", "9" * 20, "9" * 400, "9" * 5000, "1e308", "1e-320", "nan"]
 MARKS = list("-/.,:%()")
-PERIOD_WORDS = "W KW Q M P FY T Jan März week day year hour month 年 月 pm Z 12:30".split()
-UNIT_WORDS = "weeks wk D h min per in working days p.a. annual fortnight kg g m² box of pcs (s) < > +".split()
+PERIOD_WORDS = [
+    "W",
+    "KW",
+    "Q",
+    "M",
+    "P",
+    "FY",
+    "T",
+    "Jan",
+    "März",
+    "week",
+    "day",
+    "year",
+    "hour",
+    "month",
+    "年",
+    "月",
+    "pm",
+    "Z",
+    "12:30",
+]
+UNIT_WORDS = [
+    "weeks",
+    "wk",
+    "D",
+    "h",
+    "min",
+    "per",
+    "in",
+    "working",
+    "days",
+    "p.a.",
+    "annual",
+    "fortnight",
+    "kg",
+    "g",
+    "m²",
+    "box",
+    "of",
+    "pcs",
+    "(s)",
+    "<",
+    ">",
+    "+",
+]
 HEADS = [
     f"{period}s{start}: "
     for period in ("hour", "day", "week", "month", "quarter", "year")

@@ -271,3 +271,14 @@ def test_a_file_of_minimums_and_maximums_gets_no_safety_stock_unless_it_was_over
     assert exported(study, result, tmp_path / "out.csv")[0] == "SKU,Site,Min Level,Max Level,Policy"
     study.override(result, [A], safety_stock=3)
     assert "Safety stock" in exported(study, result, tmp_path / "out.csv")[0]
+
+
+def test_with_no_parameters_of_today_the_managers_page_lists_the_largest_stocks_by_description(tmp_path):
+    stage = {"lead_time": 4, "demand_mean": 5, "demand_std": 2}
+    study = make_study({"7": stage | {"cost_added": 1}, "8": stage | {"cost_added": 90, "description": "Rivet"}})
+    result = study.run("replenishment", {"stock_budget": 10}, in_process=True)
+    assert result.notices[0].startswith("The stock budget (stock_budget) is not used")
+    study.export(result, tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8").partition("In detail")[0]
+    assert "The largest by stock value" in page and page.index(">8 · Rivet<") < page.index(">7<")
+    assert "+$0" not in page and "<img" in page

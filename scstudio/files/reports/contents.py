@@ -12,6 +12,9 @@ from scstudio.core.fields.units import count_of, format_duration
 from scstudio.core.results import Output, Result
 from scstudio.core.views import Chart, TableView
 
+# Among more, a chart of whichever stage comes last says nothing about the study.
+_MOST_STAGES_FOR_A_SAMPLE = 100
+
 
 @dataclass
 class Contents:
@@ -76,6 +79,8 @@ def pictures_of(context: ExportContext) -> tuple[bytes | None, list[tuple[str, b
     for view in result.views_with(context.model.views if context.model else ()):
         table = result.tables.get("stages" if getattr(view, "by_stage", False) else getattr(view, "table", ""))
         if table is not None and not len(table):  # the filter has left it nothing to show
+            continue
+        if getattr(view, "by_stage", False) and len(context.study.stages) > _MOST_STAGES_FOR_A_SAMPLE:
             continue
         try:
             charts += [(view.title, pictures.chart(view))] if isinstance(view, Chart) else []

@@ -69,6 +69,8 @@ def _changes(work: Recommendations, study: StudyData, most: int) -> list[Section
     statuses, units = work.statuses(study), work.result.units
     worth, change = work.table[work.view.change], work.result.output(work.view.change, work.view.table)
     rows = [row for row in work.largest_first() if statuses[row] is not Status.SMALL]
+    if rows and all(each is None for each in worth):
+        return [_without_today(work, study, rows, most, statuses)]
     if not rows:
         return [Section("The changes", "No change is large enough to be worth making.")]
 
@@ -90,12 +92,36 @@ def _changes(work: Recommendations, study: StudyData, most: int) -> list[Section
     }
     sentences.append(f"Reviews: {', '.join(f'{count:,} {words}' for words, count in reviews.items() if count)}.")
     title = "The money" if change.unit.startswith("{currency}") else "The changes"
-    return [Section(title, " ".join(sentences)), _largest(work, change, rows[:most], statuses)]
+    return [Section(title, " ".join(sentences)), _largest(work, study, change, rows[:most], statuses)]
 
 
-def _largest(work: Recommendations, change: Output, rows: list[int], statuses: list[Status]) -> Section:
+def _without_today(
+    work: Recommendations, study: StudyData, rows: list[int], most: int, statuses: list[Status]
+) -> Section:
+    """With nothing to change from, the first other column of money says which rows matter."""
+    table, text = work.table, "The data has no parameters of today to compare with."
+    columns = work.result.shown_columns(work.view.table)
+    money = next((each for each in columns if each.unit.startswith("{currency}") and any(table[each.name])), None)
+    if money is None:
+        return Section("The recommendations", text)
+    largest = sorted(rows, key=lambda row: -abs(table[money.name][row] or 0))[:most]
+    section = _largest(work, study, money, largest, statuses)
+    return section._replace(title=f"The largest by {money.label.lower()}", text=text)
+
+
+def _described(study: StudyData, stage_id: str, name: str) -> str:
+    """A code alone tells a manager nothing."""
+    stage = study.stages.get(stage_id)
+    text = " · ".join(filter(None, [name, stage and stage.values.get("description")]))
+    return text if len(text) <= _LONGEST_NAME else f"{text[: _LONGEST_NAME // 2]}…{text[-_LONGEST_NAME // 2 :]}"
+
+
+def _largest(
+    work: Recommendations, study: StudyData, money: Output, rows: list[int], statuses: list[Status]
+) -> Section:
     """Each parameter as `today → new`. Choices such as the policy give way to numbers."""
     units = work.result.units
+    written = units.change if money.name == work.view.change else units.text
     names = [name for name in work.view.parameters if any(work.table[name][row] is not None for row in rows)]
     names = sorted(names, key=lambda name: work.fields[name].type not in ("number", "integer"))[:_MOST_PARAMETERS]
 
@@ -103,13 +129,13 @@ def _largest(work: Recommendations, change: Output, rows: list[int], statuses: l
         today, new, name = work.today(row), work.recommended(row), str(work.table["name"][row])
         pairs = ([units.cell(each[key], work.fields[key].unit) for each in (today, new)] for key in names)
         return (
-            name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME // 2]}…{name[-_LONGEST_NAME // 2 :]}",
+            _described(study, work.table.stage_ids[row], name),
             *(after if before in ("", after) else f"{before} → {after or 'none'}" for before, after in pairs),
-            units.change(work.table[change.name][row] or 0, change.unit),
+            "" if (amount := work.table[money.name][row]) is None else written(amount, money.unit),
             statuses[row].value,
         )
 
-    headings = ("Stage", *map(work.label, names), change.label, "Review")
+    headings = ("Stage", *map(work.label, names), money.label, "Review")
     return Section("The largest changes", "", headings, tuple(map(cells, rows)))
 
 

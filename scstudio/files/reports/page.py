@@ -25,6 +25,8 @@ from scstudio.host.loading import read_resource
 _WIDTH = 680
 _COLUMNS_ACROSS = 6
 _MOST_ROWS = {"pdf": 40, "html": 2500}
+# With so few rows, the manager's page has room for the first chart.
+_MOST_ROWS_BESIDE_A_CHART = 17
 
 
 class _Image(NamedTuple):
@@ -74,17 +76,20 @@ def _page(context: ExportContext, kind: str) -> str:
     result = contents.result
     network, charts = pictures_of(context)
     labels = [each.name for each in StageInputs(context.study.stages).labels if each.name != FILTER_KEY]
+    overview = overview_of(context)
+    leading = int(bool(overview) and sum(len(section.rows) for section in overview) <= _MOST_ROWS_BESIDE_A_CHART)
     return _templates.get_template("page.html").render(
         contents=contents,
         result=result,
-        overview=overview_of(context),
+        overview=overview,
+        leading_charts=[_image(title, picture, 230) for title, picture in charts[:leading]],
         for_browsers=kind == "html",
         width=_WIDTH,
         introduction=[model.question if model else "", context.study.description],
         headline=[result.labelled_metric(each.name) for each in contents.headline],
         other_metrics=[result.labelled_metric(each.name) for each in contents.other_metrics],
         network=_image("The network", network, 430) if network else None,
-        charts=[_image(title, picture, 300) for title, picture in charts],
+        charts=[_image(title, picture, 300) for title, picture in charts[leading:]],
         tables=[table for view in contents.tables for table in _tables(result, view, labels, _MOST_ROWS[kind])],
         assumptions=context.assumptions,
         citation=model.citation if model else "",
