@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt
@@ -17,6 +18,7 @@ from scstudio.core.fields.units import Units
 from scstudio.core.problems import BadValueError
 from scstudio.gui.widgets.basic import label, restyle, with_role
 from scstudio.gui.widgets.glossary import explained
+from scstudio.gui.widgets.typed_times import in_periods
 from scstudio.render.icons import icon
 
 # Stands for the value where the selected stages do not agree.
@@ -64,7 +66,7 @@ class FieldEditor:
 
     def __init__(self, field: Field, units: Units, store: Callable[[Any], None]) -> None:
         self.field = field
-        self._store = store
+        self._store, self._in_periods = store, partial(in_periods, field=field, period=units.period)
         self._loaded = ""
         self._problem = ""
         self._adjust: Callable[[Adjustment], None] | None = None
@@ -102,7 +104,9 @@ class FieldEditor:
         """Let `x1.2` or `+5` be typed, and say while it is what that will do to `count` values."""
         self._adjust = adjust
         if self.line and self.field.type in ("number", "integer"):
-            self.line.textEdited.connect(lambda text: self._show_preview(preview(text, self.field, count())))
+            self.line.textEdited.connect(
+                lambda text: self._show_preview(preview(self._in_periods(text), self.field, count()))
+            )
 
     @property
     def has_focus(self) -> bool:
@@ -140,7 +144,7 @@ class FieldEditor:
 
     def commit(self) -> None:
         if self.line and self.line.isModified():
-            self._commit_text(self.line.text())
+            self._commit_text(self._in_periods(self.line.text()))
 
     def _commit_choice(self) -> None:
         assert self._combo

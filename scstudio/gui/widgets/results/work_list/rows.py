@@ -116,10 +116,11 @@ class ReviewRows(ResultRows):
         view, numbers = self.work.view, ("number", "integer")
         parameters = sorted(view.parameters, key=lambda name: self.work.fields[name].type not in numbers)
         leading = [view.change, *(each for name in parameters for each in (view.current(name), name))]
-        order = list(view.columns) or ["name", *leading]
+        order = list(view.columns) or ["name", *leading[:3], "description", *leading[3:]]
         places, labels = {name: place for place, name in enumerate(order)}, {each.name for each in self.groupings()}
-        blank = (name for name in leading if all(value is None for value in self.table[name]))
+        blank = (name for name, values in self.table.columns.items() if all(each in (None, "") for each in values))
         self._usual.difference_update(blank)
+        self._usual.add("description")
         self.offered.sort(key=lambda each: (places.get(each.name, len(places)), each.name in labels))
 
     def _put_reviews(self) -> None:
