@@ -12,6 +12,7 @@ def open_form(window, study):
 def test_a_backtest_is_run_and_kept_until_another_study_opens(qtbot, window, kodak):
     form, session = open_form(window, shops(reorder_point=25)), window.session
     assert form.holdout.text() == "13 weeks" and "plans on 27 weeks" in form.verdict.text()
+    assert form.focusWidget() is form.holdout
     form.holdout.setValue(38)
     assert not form.run.isEnabled() and "at most 34 weeks" in form.verdict.text()
     form.holdout.setValue(12)

@@ -5,6 +5,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QCheckBox
 
 from tests.gui.driving import answer_question, click_stage, open_kodak, press, stage_id, type_in, wait_for_run
+from tests.support import make_study
 
 
 def keys(window, text):
@@ -81,3 +82,11 @@ def test_the_focus_never_falls_to_the_palette(qtbot, window):
     assert not window.stage_palette.isAncestorOf(window.focusWidget() or window)
     press(window, "Space")
     assert len(window.document.study.stages) == 8
+
+
+@pytest.mark.parametrize(("text", "days"), [("+3 weeks", 31), ("-=1wk", 3), ("2w", 14), ("3 wombats", 10)])
+def test_a_time_may_be_typed_with_its_unit(window, text, days):
+    window.document.open(make_study({"Mill": {"lead_time": 10}})._data, "Late")
+    window.document.select(window.document.study.stages)
+    type_in(window, "lead_time", text)
+    assert window.document.study.stages[stage_id(window, "Mill")].values["lead_time"] == days

@@ -28,6 +28,7 @@ from scstudio.gui.widgets.basic import tooltip
 from scstudio.gui.widgets.editors import field_tooltip
 from scstudio.gui.widgets.grid_header import two_lines
 from scstudio.gui.widgets.outline_grid import LEFT, RIGHT, Index, OutlineModel
+from scstudio.gui.widgets.typed_times import in_periods
 
 _Role = Qt.ItemDataRole
 _FIXED = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
@@ -138,6 +139,7 @@ class SheetModel(OutlineModel):
         """Store what was typed on these lines: a value, or a change such as `x1.2`."""
         key, ids = self.keys[column], self.ids_at(lines)
         field = self.fields[key]
+        text = in_periods(text, field, self.document.shown.units().period)
         try:
             if not (adjustment := parse_adjustment(text, field)):
                 return self.may_set(lines, [column]) and self.write(

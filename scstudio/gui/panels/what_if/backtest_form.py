@@ -44,6 +44,8 @@ class BacktestForm(QDialog):
         self.holdout.setSuffix(f" {self._span.period}s")
         self.holdout.setValue(self._span.usual_holdout())
         self.holdout.valueChanged.connect(self._judge)
+        self.holdout.setFocus()
+        self.holdout.selectAll()
         self._judge()
 
     def accept(self) -> None:
