@@ -28,7 +28,7 @@ from scstudio_simulation.engine.records import NONE, Records
 from scstudio_simulation.feeds import UNIFORM, Feed, Feeds, MeanFeed, stream_key
 from scstudio_simulation.flows import Flow, demand_pattern, flows_of, outside_mean
 from scstudio_simulation.forecasts import forecast_feeds, needs_known_mean, patterned_means
-from scstudio_simulation.groups import Groups, group_numbers, lay_out_groups
+from scstudio_simulation.groups import Groups, group_numbers, lay_out_groups, lay_out_sweeps
 from scstudio_simulation.in_force import as_parameter, moving_average_window, parameter_of, policy_of
 from scstudio_simulation.opening import Opening, plan_opening
 from scstudio_simulation.projections import Projections, lay_out_projections
@@ -125,6 +125,8 @@ class _Builder:
         projections = lay_out_projections(stage_records, link_records, lanes, link_customers)
         schedules = np.array(self._schedules, np.int64).reshape(-1, 2)
         stage_records["group"] = group_numbers(network)
+        sweepable = np.array([policy.id == "base-stock" and not settings["expedite"] for policy in self._policy_at])
+        self._buffer_size = lay_out_sweeps(stage_records, link_records, lanes, sweepable, self._buffer_size)
         groups = lay_out_groups(
             stage_records, link_records, lanes, schedules, projections.projections, len(self._feeds)
         )

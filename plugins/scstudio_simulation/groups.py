@@ -12,9 +12,10 @@ import numpy as np
 
 from scstudio.api import Ints, Network
 from scstudio_simulation.engine import records
-from scstudio_simulation.engine.records import NONE, Records
+from scstudio_simulation.engine.records import NONE, PERIODS_IN_A_SWEEP, Records
 
 _FEWEST_STAGES = 20
+_MOST_BYTES_IN_A_SWEEP = 64 * 2**20
 _FEED_FIELDS = [name for name in records.STAGE.names or () if name.endswith("_feed")]
 
 
@@ -37,6 +38,31 @@ def group_numbers(network: Network) -> list[int]:
     return numbers
 
 
+def lay_out_sweeps(stages: Records, links: Records, lanes: Records, allowed: Records, start: int) -> int:
+    """Give room to the stages of each group that can be swept, from `start` in the buffer. Return where that ends.
+
+    `allowed` says by stage whether its policy and the settings allow it. The groups run one after another, so they
+    all use the same room.
+    """
+    group, rows = stages["group"], stages["due_size"] + PERIODS_IN_A_SWEEP * stages["due_width"]
+    plain = allowed & (stages["has_options"] == 0) & (stages["end_link"] - stages["first_link"] <= 1)
+    special_lanes = lanes[(lanes["feed"] != NONE) | (lanes["truck_capacity"] > 0)]
+    plain[links["source"][special_lanes["link"]]] = False
+    sizes = np.bincount(group, 8 * rows + PERIODS_IN_A_SWEEP * records.MOMENT.itemsize)
+    swept = ((np.bincount(group, ~plain) == 0) & (sizes <= _MOST_BYTES_IN_A_SWEEP))[group]
+    stages["sweep_row"] = np.where(swept, start + _sums_before(rows, group), NONE)
+    stages["first_moment"] = np.where(swept, PERIODS_IN_A_SWEEP * _sums_before(np.ones_like(rows), group), NONE)
+    return int((stages["sweep_row"] + rows)[swept].max(initial=start))
+
+
+def _sums_before(values: Ints, groups: Ints) -> Ints:
+    """For each entry, the sum of the earlier values of its group."""
+    order, sums = groups.argsort(kind="stable"), np.empty_like(values)
+    before = values[order].cumsum() - values[order]
+    sums[order] = before - before[np.searchsorted(groups[order], groups[order])]
+    return sums
+
+
 def lay_out_groups(
     stages: Records, links: Records, lanes: Records, schedules: Records, projections: Records, feeds: int
 ) -> Groups:
@@ -54,6 +80,7 @@ def lay_out_groups(
         "projection": of_stage[projections["stage"]],
     }
     ranges, start = np.zeros(of_stage.max() + 1, records.GROUP), 0
+    ranges["is_swept"][of_stage] = stages["sweep_row"] != NONE
     for kind, groups in kinds.items():
         counts = np.bincount(groups, minlength=len(ranges))
         ranges[f"end_{kind}"] = ends = start + counts.cumsum()

@@ -11,6 +11,7 @@ from scstudio.api import Floats, InputError, Problem, name_some
 from scstudio_simulation.blueprint import Setup
 from scstudio_simulation.engine.periods import advance
 from scstudio_simulation.engine.records import NO_WATCH, NONE, Records, Watch, World
+from scstudio_simulation.engine.sweeping import sweep
 from scstudio_simulation.in_force import is_built_in
 from scstudio_simulation.rules import raising_rule_failures
 from scstudio_simulation.tally import Outcome, Tally, early_periods
@@ -88,10 +89,12 @@ def run_engine(
     flow: Records,
     watch: Watch = NO_WATCH,
 ) -> None:
-    """The engine's `advance`. Raises `InputError` if a policy's rule fails."""
+    """The engine's `advance` and `sweep`. Raises `InputError` if a policy's rule fails."""
     # Built-in rules raise nothing, so they can run in threads, which would share the hook that catches failures.
     with contextlib.nullcontext() if all(map(is_built_in, setup.policies)) else raising_rule_failures():
         failed = advance(world, draws, first, setup.expedite, totals, stock, flow, watch)
+    if failed == NONE:
+        failed = sweep(world, draws, first, totals, stock, flow, watch)
     if failed != NONE:
         message = "Its policy's order is not a number, or has grown without bound."
         raise InputError(

@@ -117,7 +117,7 @@ def warm_up() -> None:
     for name in records.STAGE.names or ():
         stage[name] = (
             records.NONE
-            if name.endswith("_feed") or name == "outside"
+            if name.endswith("_feed") or name in ("outside", "sweep_row")
             else name in ("work_depth", "due_width", "due_size")
         )
     links, lanes, nothing = np.zeros(0, records.LINK), np.zeros(0, records.LANE), np.zeros(0, np.int64)

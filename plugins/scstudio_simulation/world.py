@@ -28,6 +28,7 @@ def new_world(setup: Setup) -> World:
         projected_inputs=setup.projections.inputs,
         groups=setup.groups.ranges,
         members=setup.groups.members,
+        moments=np.zeros(stages["first_moment"].max() + records.PERIODS_IN_A_SWEEP, records.MOMENT),
         parameters=setup.parameters.copy(),
         schedules=setup.schedules,
         buffer=np.zeros(setup.buffer_size),

@@ -41,19 +41,15 @@ def advance(
     """Run a period for each row of `totals`, and add to it. Return NONE, or the index of a stage whose rule failed.
 
     `draws` has a row for each feed. `stock` (by stage) and `flow` (by link) record as many periods as they have rows.
+    It passes over the groups that are swept.
     """
-    world = Pointers(
-        pointer(whole.stages), pointer(whole.states), pointer(whole.order_books), pointer(whole.links),
-        pointer(whole.lanes), pointer(whole.queues), pointer(whole.projections), pointer(whole.projected_inputs),
-        pointer(whole.members), pointer(whole.parameters), pointer(whole.buffer), pointer(whole.drawn),
-        pointer(whole.overdue), pointer(whole.late), pointer(whole.lateness), len(whole.lateness) - 1,
-    )  # fmt: skip
+    world = pointers_to(whole)
     shares_supply = 0
     for place in range(len(whole.projected_inputs)):
         shares_supply |= whole.projected_inputs[place].is_shared
     for number in range(len(whole.groups)):
         group: GroupRecord = at(pointer(whole.groups), number)
-        for step in range(len(totals)):
+        for step in range(0 if group.is_swept else len(totals)):
             period = float(first_period + step)
             _read_draws(world, group, whole.schedules, draws, step)
             if group.first_projection < group.end_projection and not expedite:
@@ -91,6 +87,16 @@ def advance(
                 if stage.group == number:
                     _record(stage, watch, step, place)
     return NONE
+
+
+@inlined
+def pointers_to(whole: World) -> Pointers:
+    return Pointers(
+        pointer(whole.stages), pointer(whole.states), pointer(whole.order_books), pointer(whole.links),
+        pointer(whole.lanes), pointer(whole.queues), pointer(whole.projections), pointer(whole.projected_inputs),
+        pointer(whole.members), pointer(whole.parameters), pointer(whole.buffer), pointer(whole.drawn),
+        pointer(whole.overdue), pointer(whole.late), pointer(whole.lateness), len(whole.lateness) - 1,
+    )  # fmt: skip
 
 
 @inlined

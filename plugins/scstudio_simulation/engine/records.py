@@ -22,6 +22,7 @@ KNOWN_MEAN, MOVING_AVERAGE, SMOOTHING = range(3)
 STOCK_VALUE, OUTSIDE_OVERDUE, SOURCE_ORDERS = range(3)
 # Layers of a watched path.
 NET_STOCK, DUE, POSITION = range(3)
+PERIODS_IN_A_SWEEP = 128
 
 _Int32 = Annotated[int, np.int32]
 _Float32 = Annotated[float, np.float32]
@@ -106,6 +107,8 @@ class StageRecord:
     stockouts_sum: float  # shortages begun
 
     group: int  # the group that it is run with
+    sweep_row: int  # if that is swept, where its due ring is unrolled; else NONE
+    first_moment: int  # and where its moments begin
     first_queue: int  # its backlogs, by priority, run from this one
     end_queue: int  # up to, but not including, this one
     service_time: int  # periods from an order to its due date
@@ -229,6 +232,7 @@ class ProjectedInputRecord:
 class GroupRecord:
     """Stages that no link joins to any others. Each pair is a range of the world's `members`, which are indexes."""
 
+    is_swept: int  # flag: it is run a stage at a time
     first_stage: int
     end_stage: int
     first_feed: int
@@ -237,6 +241,18 @@ class GroupRecord:
     end_schedule: int
     first_projection: int
     end_projection: int
+
+
+class MomentRecord:
+    """One period of one stage, during a sweep."""
+
+    demand: float  # ordered by the stages that it supplies; zero once it has seen that
+    order: float
+    position: float  # after the order
+    sent: float  # to it, by its supplier
+    goods: float  # what arrives, then what is started, then what is finished
+    due: float
+    net_stock: float  # at the period's end
 
 
 def as_records(rows: Sequence[Mapping[str, Any]], dtype: np.dtype[Any]) -> Records:
@@ -262,6 +278,7 @@ QUEUE = _dtype_of(QueueRecord)
 PROJECTION = _dtype_of(ProjectionRecord)
 PROJECTED_INPUT = _dtype_of(ProjectedInputRecord)
 GROUP = _dtype_of(GroupRecord)
+MOMENT = _dtype_of(MomentRecord)
 
 
 class World(NamedTuple):
@@ -277,6 +294,7 @@ class World(NamedTuple):
     projected_inputs: Records
     groups: Records
     members: Ints
+    moments: Records
     parameters: Floats
     schedules: Records  # rows of a parameter's index and its feed
     buffer: Floats

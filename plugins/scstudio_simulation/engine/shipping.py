@@ -26,11 +26,18 @@ def ship(
     left = stage.stock - due
     if left >= -stage.epsilon and not (stage.was_short | stage.down):
         if stage.outside != NONE:
-            stage.outside_from_stock_sum += _collect_outside(world, stage, row)
+            stage.outside_from_stock_sum += collect_outside(world, stage, row)
         _take_from_stock(stage, due)
         stage.stock = left if left > stage.epsilon else 0.0
         return 0.0
+    return ship_with_shortage(world, stage, row, due, period, expedite)
 
+
+@inlined
+def ship_with_shortage(
+    world: Pointers, stage: StageRecord, row: int, due: float, period: float, expedite: bool
+) -> float:
+    """For a stage that is short of what is `due`, or was short, or is down. It returns the same as `ship`."""
     available = stage.stock + stage.on_order if expedite else 0.0 if stage.down else stage.stock
     lost_before, debt_before = stage.lost_sum, max(0.0, -stage.stock)
     rationed = stage.was_short or available < due - stage.epsilon
@@ -41,9 +48,9 @@ def ship(
     if stage.outside == NONE:
         return 0.0
     if rationed:
-        stage.outside_rationed_sum += _collect_outside(world, stage, row)
+        stage.outside_rationed_sum += collect_outside(world, stage, row)
     else:
-        stage.outside_from_stock_sum += _collect_outside(world, stage, row)
+        stage.outside_from_stock_sum += collect_outside(world, stage, row)
     stage.outside_overdue_sum += world.overdue[stage.outside]
     return float(world.overdue[stage.outside])
 
@@ -66,7 +73,7 @@ def _take_from_stock(stage: StageRecord, shipped: float) -> None:
 
 
 @inlined
-def _collect_outside(world: Pointers, stage: StageRecord, row: int) -> float:
+def collect_outside(world: Pointers, stage: StageRecord, row: int) -> float:
     sold, world.buffer[row + stage.outside_column] = world.buffer[row + stage.outside_column], 0.0
     return float(sold)
 
