@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
+from scstudio.core.bulk import collecting_rarely
 from scstudio.core.declarations.model import Model
 from scstudio.core.problems import InputError, Problem, SolverError
 from scstudio.core.results import Result
@@ -69,6 +70,7 @@ def make_job(study: StudyData, model: Model, scenario: str | None = None, settin
     return Job(model.id, flat, tuple(filter(None, [orphan_notice(study, scenario)])))
 
 
+@collecting_rarely()
 def follow_up(job: Job, plan: Result, model: Model) -> Job:
     """The job that runs `model` with the decisions of `plan`, the result of `job`, in force."""
     if not plan.decisions:
