@@ -153,7 +153,7 @@ def _draw_rows(
                 draws[row, end] = uniform = rng.random()
                 highest = uniform if uniform > highest else highest
                 end += 1
-            slots = _GUIDE_LENGTH if end - start > _GUIDE_LENGTH // 8 else 1
+            slots = min(_GUIDE_LENGTH, 1 + (end - start) // 4)  # a longer guide would not repay its making
             _tabulate(mean * scale, spread, highest, table, guide, slots)
             for place in range(start, end):
                 drawn = guide[int(draws[row, place] * slots)]
