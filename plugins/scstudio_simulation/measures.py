@@ -125,7 +125,7 @@ class Measures:
 
     def _links(self, outcome: Outcome) -> Ratios:
         sums, periods, customers = outcome.link_sums, outcome.periods, self._setup.link_customers
-        due = np.maximum(0.0, sums["shipped"] + outcome.overdue_change[customers])
+        due = _clean(sums["shipped"] + outcome.overdue_change[customers], sums["shipped"])
         return {
             "average_shipped": (sums["shipped"], periods),
             "on_time_rate": (np.maximum(0.0, due - outcome.late[customers]), due),
