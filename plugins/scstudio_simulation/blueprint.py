@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from dataclasses import dataclass
-from itertools import groupby
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from scstudio.api import (
     Distribution,
     Floats,
+    Ints,
     Link,
     Network,
     Policy,
@@ -22,6 +21,7 @@ from scstudio.api import (
     demand_sampler,
     fit_sampler,
 )
+from scstudio_simulation.customers import Customers, lay_out_queues, ranges_by_owner
 from scstudio_simulation.delays import fit_delay
 from scstudio_simulation.engine import records
 from scstudio_simulation.engine.records import NONE, Records
@@ -32,7 +32,6 @@ from scstudio_simulation.groups import Groups, group_numbers, lay_out_groups, la
 from scstudio_simulation.in_force import as_parameter, moving_average_window, parameter_of, policy_of
 from scstudio_simulation.opening import Opening, plan_opening
 from scstudio_simulation.projections import Projections, lay_out_projections
-from scstudio_simulation.rules import parameter_names
 from scstudio_simulation.settling import automatic_warm_up
 from scstudio_simulation.timing import Delay, Timing, has_customers_outside
 
@@ -41,9 +40,6 @@ _FORECASTS = {
     "moving-average": records.MOVING_AVERAGE,
     "exponential-smoothing": records.SMOOTHING,
 }
-# A customer with no share of a shortage still bears what the others cannot. Otherwise this rounds away.
-_LEAST_SHARE = 1e-30
-_NO_PRIORITY = 1
 
 
 @dataclass
@@ -85,68 +81,64 @@ def build_setup(network: Network, settings: Settings, timing: Timing, seed: int,
 
 
 class _Builder:
+    """It fills the records a field at a time, which is several times as fast as a stage at a time."""
+
     def __init__(self, network: Network, settings: Settings, timing: Timing, steps: int) -> None:
         self._network, self._settings, self._timing, self._steps = network, settings, timing, steps
         self._policy_at = [policy_of(network, stage, settings) for stage in network.stages]
+        self._stages = np.zeros(len(network.stages), records.STAGE)
+        self._links = np.zeros(len(network.links), records.LINK)
+        self._links["source"], self._targets = network.link_ends()
         self._feeds: list[Feed | MeanFeed] = []
-        self._queues: list[dict[str, Any]] = []
-        self._lanes: list[dict[str, Any]] = []
         self._parameters: list[float] = []
         self._schedules: list[tuple[int, int]] = []
-        self._policies: dict[Policy, int] = {}
         self._delays: dict[Delay, Sampler] = {}
-        self._customer_of: dict[int, tuple[int, int]] = {}
-        self._parallel: Counter[tuple[str, str]] = Counter()
-        self._customers = self._buffer_size = 0
+        self._buffer_size = 0
+        for name in records.FEED_FIELDS:
+            self._stages[name] = NONE
 
     def build(self, seed: int) -> Setup:
-        network, settings, steps = self._network, self._settings, self._steps
+        network, settings, steps, stages, links = self._network, self._settings, self._steps, self._stages, self._links
         flows = flows_of(network, self._policy_at)
         opening = plan_opening(network, self._policy_at, flows, self._timing, settings["warm_up"])
         warm_up = settings["warm_up"]
         if warm_up is None:
             warm_up = automatic_warm_up(network, self._policy_at, flows, self._timing, steps)
-        stages = [self._stage(stage, flows[stage.index].mean, opening.stock[stage.index]) for stage in network.stages]
-        links = [self._link(link, stages[link.target.index]["fastest_link"]) for link in network.links]
-        content: list[float] = []
-        for stage in network.stages:
-            inputs = sum(links[k.index]["usage"] * content[k.source.index] for k in stage.inbound)
-            content.append(inputs / stage["yield_rate"] if stage.inbound else 1.0)
-        scratch = self._reserve(max((queue["width"] for queue in self._queues), default=0))
-        for queue in self._queues:  # last, so that the rings in constant use lie close together
-            queue |= {"scratch": scratch, "start": self._reserve(queue["depth"] * queue["width"])}
-        stage_records = records.as_records(stages, records.STAGE)
-        stage_records["until_review"] = warm_up % stage_records["review_period"]  # so that period 0 is a review
-        self._add_forecast_feeds(stage_records)
-        stage_records["has_options"] = _has_options(stage_records)
-        stage_records["has_options"][[k.target.index for k in network.links if k["service_time"] is not None]] = True
-        link_records, lanes = records.as_records(links, records.LINK), records.as_records(self._lanes, records.LANE)
-        link_customers = np.array([self._customer_of[link.index][0] for link in network.links], np.int64)
-        projections = lay_out_projections(stage_records, link_records, lanes, link_customers)
+        self._fill_stock(flows, opening)
+        self._fill_supply()
+        self._fill_demand()
+        self._fill_forecasts()
+        policies = self._fill_policies()
+        owing = [s for s in network.stages if has_customers_outside(s) or opening.stock[s.index] < 0]
+        customers = Customers.of(network, owing)
+        link_customers = customers.by_link()
+        self._fill_links(customers.column[link_customers])
+        lanes, queues = self._lanes(), self._queues(customers)
+        stages["until_review"] = warm_up % stages["review_period"]  # so that period 0 is a review
+        stages["has_options"] = _has_options(stages)
+        stages["has_options"][self._targets[lanes["link"][lanes["service_time"] != NONE]]] = True
+        stages["group"] = group_numbers(network)
+        sweepable = np.array([policy.id == "base-stock" and not settings["expedite"] for policy in policies])
+        self._buffer_size = lay_out_sweeps(stages, links, lanes, sweepable[stages["rule"]], self._buffer_size)
+        projections = lay_out_projections(stages, links, lanes, link_customers)
         schedules = np.array(self._schedules, np.int64).reshape(-1, 2)
-        stage_records["group"] = group_numbers(network)
-        sweepable = np.array([policy.id == "base-stock" and not settings["expedite"] for policy in self._policy_at])
-        self._buffer_size = lay_out_sweeps(stage_records, link_records, lanes, sweepable, self._buffer_size)
-        groups = lay_out_groups(
-            stage_records, link_records, lanes, schedules, projections.projections, len(self._feeds)
-        )
         return Setup(
             names=[stage.name for stage in network.stages],
-            stages=stage_records,
+            stages=stages,
             lanes=lanes,
-            links=link_records,
-            queues=records.as_records(self._queues, records.QUEUE),
+            links=links,
+            queues=queues,
             projections=projections,
-            groups=groups,
+            groups=lay_out_groups(stages, links, lanes, schedules, projections.projections, len(self._feeds)),
             parameters=np.array(self._parameters, np.float64),
             schedules=schedules,
-            policies=list(self._policies),
+            policies=policies,
             feeds=Feeds(self._feeds),
             buffer_size=self._buffer_size,
-            customers=self._customers,
+            customers=len(customers.link),
             link_customers=link_customers,
-            link_targets=network.link_ends()[1],
-            source_content=np.array(content, np.float64),
+            link_targets=self._targets,
+            source_content=self._source_content(),
             seed=seed,
             flows=flows,
             opening=opening,
@@ -157,43 +149,87 @@ class _Builder:
             backlog_age=settings["backlog_age"],
         )
 
-    def _reserve(self, size: int) -> int:
-        self._buffer_size += size
-        return self._buffer_size - size
+    def _reserve(self, sizes: ArrayLike) -> Ints:
+        """Room in the buffer for rings of these sizes. Return where each starts."""
+        edges: Ints = np.cumsum(np.append(self._buffer_size, sizes), dtype=np.int64)
+        self._buffer_size = int(edges[-1])
+        return edges[:-1]
+
+    def _stages_where(self, flags: Records) -> list[Stage]:
+        return [self._network.stages[index] for index in np.flatnonzero(flags).tolist()]
 
     def _feed(self, feed: Feed | MeanFeed) -> int:
         self._feeds.append(feed)
         return len(self._feeds) - 1
 
     def _delay_feed(self, delay: Delay, *key: object) -> int:
-        if not delay.is_random:
-            return NONE
         if delay not in self._delays:
             self._delays[delay] = fit_delay(delay)
         return self._feed(Feed(self._delays[delay], stream_key(*key)))
 
-    def _stage(self, stage: Stage, mean_demand: float, opening: float) -> dict[str, Any]:
-        method = _FORECASTS[stage["forecast"]]
-        row = {
-            name: stage[name]
-            for name in ("review_period", "minimum_order", "order_multiple", "yield_rate", "outage_chance")
-        }
-        row |= self._supply(stage) | self._demand(stage) | self._customers_of(stage, opening) | self._policy(stage)
-        return row | {
-            "stock": opening,
-            "forecast_method": method,
-            "forecast": mean_demand,
-            "smoothing": stage["forecast_smoothing"],
-            "window": stage["forecast_window"],
-            "window_start": self._reserve(moving_average_window(stage)),
-            "unit_value": stage.unit_value,
-            "mean_demand": mean_demand,
-            "epsilon": 1e-9 * mean_demand + 1e-13 * abs(opening) + 1e-300,
-        }
+    def _fill_stock(self, flows: list[Flow], opening: Opening) -> None:
+        stages = self._stages
+        stages["stock"], stages["mean_demand"] = opening.stock, [flow.mean for flow in flows]
+        stages["epsilon"] = 1e-9 * stages["mean_demand"] + 1e-13 * np.abs(stages["stock"]) + 1e-300
+        stages["unit_value"] = [stage.unit_value for stage in self._network.stages]
 
-    def _add_forecast_feeds(self, stages: Records) -> None:
-        network, policies = self._network, self._policy_at
-        stages["forecast_feed"] = stages["review_forecast_feed"] = NONE
+    def _fill_supply(self) -> None:
+        network, stages, leads = self._network, self._stages, self._timing.lead
+        stages["first_link"], stages["end_link"] = ranges_by_owner(self._targets, len(stages))
+        stages["takes_any"] = [stage["sourcing"] == "any" and bool(stage.inbound) for stage in network.stages]
+        stages["fastest_link"] = NONE
+        for stage in self._stages_where(stages["takes_any"]):
+            stages["fastest_link"][stage.index] = min(stage.inbound, key=self._mean_wait).index
+
+        stages["capacity"] = network.stage_array("capacity", blank=math.inf)
+        stages["lead_time"] = [lead.typical for lead in leads]
+        stages["work_depth"] = [lead.longest + 1 for lead in leads]
+        stages["work_start"] = self._reserve(stages["work_depth"])
+        for stage, lead in zip(network.stages, leads, strict=True):
+            if lead.is_random:
+                stages["lead_feed"][stage.index] = self._delay_feed(lead, stage.name, "lead time")
+
+        stages["yield_rate"] = network.stage_array("yield_rate")
+        for stage in self._stages_where(network.stage_array("yield_std")):
+            sampler = fit_sampler(Distribution("beta", (0.0, 1.0)), stage["yield_rate"], stage["yield_std"])
+            stages["yield_feed"][stage.index] = self._feed(Feed(sampler, stream_key(stage.name, "yield")))
+        stages["outage_chance"] = network.stage_array("outage_chance")
+        for stage in self._stages_where(stages["outage_chance"]):
+            stages["outage_feed"][stage.index] = self._feed(Feed(UNIFORM, stream_key(stage.name, "outage")))
+            stages["recovery_chance"][stage.index] = 1 / stage["outage_length"]
+
+        if self._settings["expedite"]:
+            transits = np.zeros(len(stages), np.int64)
+            np.maximum.at(transits, self._targets, np.array([each.typical for each in self._timing.transit], np.int64))
+            stages["expedited_depth"] = 1 + stages["lead_time"] + transits
+            stages["expedited_start"] = self._reserve(stages["expedited_depth"])
+
+    def _mean_wait(self, link: Link) -> float:
+        return self._timing.service_time_on(link) + self._timing.transit[link.index].mean
+
+    def _fill_demand(self) -> None:
+        stages, facing = self._stages, list(filter(has_customers_outside, self._network.stages))
+        indexes = np.array([stage.index for stage in facing], np.int64)
+        stages["demand_feed"][indexes] = [self._feed(self._demand_feed(stage)) for stage in facing]
+        stages["outside_mean"][indexes] = list(map(outside_mean, facing))
+        stages["loses"][indexes] = [stage["unmet_demand"] == "lost" for stage in facing]
+
+    def _demand_feed(self, stage: Stage) -> Feed:
+        if stage["actual_demand"]:  # rolled, since the warm-up's periods count back from the sequence's end
+            actual = np.roll(stage["actual_demand"].array(), self._settings["periods"] // self._steps)
+            return Feed(sequence=actual / self._steps, hold=self._steps)
+        if stage["demand_history"]:
+            return Feed(sequence=tuple(stage["demand_history"]), pattern=demand_pattern(stage))
+        return Feed(demand_sampler(stage), stream_key(stage.name, "demand"), pattern=demand_pattern(stage))
+
+    def _fill_forecasts(self) -> None:
+        network, stages, policies = self._network, self._stages, self._policy_at
+        stages["forecast"] = stages["mean_demand"]
+        stages["forecast_method"] = methods = np.array([_FORECASTS[stage["forecast"]] for stage in network.stages])
+        for stage in self._stages_where(methods != records.KNOWN_MEAN):
+            stages["smoothing"][stage.index] = stage["forecast_smoothing"]
+            stages["window"][stage.index] = moving_average_window(stage)
+        stages["window_start"] = self._reserve(stages["window"])
         forecasting = [stage for stage in network.stages if needs_known_mean(stage, policies[stage.index])]
         means = patterned_means(network) if forecasting else []
         for stage in forecasting:
@@ -204,152 +240,91 @@ class _Builder:
                 for name, feed in feeds.items():
                     stages[name][stage.index] = self._feed(feed)
 
-    def _supply(self, stage: Stage) -> dict[str, Any]:
-        timing, lead = self._timing, self._timing.lead[stage.index]
-        first = stage.inbound[0].index if stage.inbound else 0
+    def _fill_policies(self) -> list[Policy]:
+        """Return those that are used."""
+        stages, used = self._stages, {policy.id: policy for policy in self._policy_at}
+        numbers = {key: number for number, key in enumerate(used)}
+        stages["rule"] = [numbers[policy.id] for policy in self._policy_at]
+        stages["parameter_start"] = list(map(self._add_parameters, self._network.stages, self._policy_at))
+        for name in ("review_period", "minimum_order", "order_multiple"):
+            stages[name] = self._network.stage_array(name)
+        return list(used.values())
 
-        def wait(link: Link) -> float:
-            return timing.service_time_on(link) + timing.transit[link.index].mean
-
-        yield_feed = outage_feed = NONE
-        if stage["yield_std"]:
-            sampler = fit_sampler(Distribution("beta", (0.0, 1.0)), stage["yield_rate"], stage["yield_std"])
-            yield_feed = self._feed(Feed(sampler, stream_key(stage.name, "yield")))
-        if stage["outage_chance"]:
-            outage_feed = self._feed(Feed(UNIFORM, stream_key(stage.name, "outage")))
-        expedited_depth = 0
-        if self._settings["expedite"]:
-            expedited_depth = (
-                1 + lead.typical + max((timing.transit[k.index].typical for k in stage.inbound), default=0)
-            )
-        return {
-            "expedited_start": self._reserve(expedited_depth),
-            "expedited_depth": expedited_depth,
-            "first_link": first,
-            "end_link": first + len(stage.inbound),
-            "fastest_link": min(stage.inbound, key=wait).index if stage.inbound else NONE,
-            "takes_any": stage["sourcing"] == "any" and bool(stage.inbound),
-            "capacity": math.inf if stage["capacity"] is None else stage["capacity"],
-            "lead_time": lead.typical,
-            "lead_feed": self._delay_feed(lead, stage.name, "lead time"),
-            "work_depth": lead.longest + 1,
-            "work_start": self._reserve(lead.longest + 1),
-            "yield_feed": yield_feed,
-            "outage_feed": outage_feed,
-            "recovery_chance": 1 / stage["outage_length"],
-        }
-
-    def _demand(self, stage: Stage) -> dict[str, Any]:
-        if not has_customers_outside(stage):
-            return {"demand_feed": NONE}
-        pattern, mean = demand_pattern(stage), outside_mean(stage)
-        if stage["actual_demand"]:  # rolled, since the warm-up's periods count back from the sequence's end
-            actual = np.roll(stage["actual_demand"].array(), self._settings["periods"] // self._steps)
-            feed = Feed(sequence=actual / self._steps, hold=self._steps)
-        elif stage["demand_history"]:
-            feed = Feed(sequence=tuple(stage["demand_history"]), pattern=pattern)
-        else:
-            feed = Feed(
-                demand_sampler(stage),
-                stream_key(stage.name, "demand"),
-                pattern=pattern,
-            )
-        return {
-            "demand_feed": self._feed(feed),
-            "outside_mean": mean,
-            "loses": stage["unmet_demand"] == "lost",
-        }
-
-    def _customers_of(self, stage: Stage, opening: float) -> dict[str, Any]:
-        ranked = stage["allocation"] == "priority"
-        customers = [(link["priority"] if ranked else _NO_PRIORITY, link.index) for link in stage.outbound]
-        if has_customers_outside(stage) or opening < 0:
-            customers.append((stage["demand_priority"] if ranked else _NO_PRIORITY, NONE))
-        row = {"first_queue": len(self._queues), "outside": NONE}
-        before = self._customers - 1  # column 0 holds the total
-        for _, group in groupby(sorted(customers), lambda customer: customer[0]):
-            members, first = [link_index for _, link_index in group], self._customers
-            for link_index in members:
-                if link_index == NONE:
-                    row |= {"outside": self._customers, "outside_column": self._customers - before}
-                self._customer_of[link_index] = self._customers, self._customers - before
-                self._customers += 1
-            self._queues.append(
-                {
-                    "first_customer": first,
-                    "column": first - before,
-                    "outside": members.index(NONE) if NONE in members else NONE,
-                    "width": len(members) + 2,
-                    "depth": 1
-                    if stage["allocation"] in ("proportional", "fair-share")
-                    else self._settings["backlog_age"],
-                    "shares": self._shortage_shares(stage, members) if stage["allocation"] == "fair-share" else NONE,
-                }
-            )
-        width = len(customers) + 1
-        size = width * (self._timing.longest_service_time[stage.index] + 1)
-        row["due_start"] = row["due_row"] = self._reserve(size)
-        if stage["unmet_demand"] == "lost":
-            row["refused_start"] = self._reserve(size // width)
-        return row | {
-            "end_queue": len(self._queues),
-            "service_time": self._timing.service[stage.index],
-            "due_width": width,
-            "due_size": size,
-        }
-
-    def _shortage_shares(self, stage: Stage, members: list[int]) -> int:
-        """Where they start among the parameters. A blank one is the customer's part of the stage's demand."""
+    def _add_parameters(self, stage: Stage, policy: Policy) -> int:
+        """Return where they start."""
         start = len(self._parameters)
-        for link in (None if index == NONE else self._network.links[index] for index in members):
-            flow = link.usage * link.target.mean_flow if link else stage["demand_mean"] or 0.0
-            share = link["shortage_share"] if link else None
-            self._parameters.append(max(_LEAST_SHARE, flow / (stage.mean_flow or 1) if share is None else share))
+        for field in policy.stage_fields:
+            value = parameter_of(stage, policy, field)
+            if field.type == "list" and value:
+                feed = self._feed(Feed(sequence=tuple(value), hold=stage["review_period"]))
+                self._schedules.append((len(self._parameters), feed))
+            self._parameters.append(math.nan if field.type == "list" else as_parameter(field, value))
+        if not policy.stage_fields:  # its rule is still given a record, with one field
+            self._parameters.append(math.nan)
         return start
 
-    def _policy(self, stage: Stage) -> dict[str, Any]:
-        policy = self._policy_at[stage.index]
-        start = len(self._parameters)
-        self._parameters += [math.nan] * len(parameter_names(policy))
-        for place, field in enumerate(policy.stage_fields, start):
-            value = parameter_of(stage, policy, field)
-            if field.type != "list":
-                self._parameters[place] = as_parameter(field, value)
-            elif value:
-                self._schedules.append((place, self._feed(Feed(sequence=tuple(value), hold=stage["review_period"]))))
-        return {"rule": self._policies.setdefault(policy, len(self._policies)), "parameter_start": start}
+    def _fill_links(self, columns: Ints) -> None:
+        network, links = self._network, self._links
+        links["column"], links["units"] = columns, network.link_array("units")
+        links["per_unit"], links["usage"] = 1 / links["units"], [link.usage for link in network.links]
+        for stage in self._stages_where(self._stages["takes_any"]):
+            if len(stage.inbound) > 1 and self._policy_at[stage.index].expedites:
+                fastest = self._stages["fastest_link"][stage.index]
+                for link in stage.inbound:
+                    links["usage"][link.index] = link["units"] * _regular_fraction(link, fastest)
 
-    def _expedites(self, stage: Stage) -> bool:
-        return stage["sourcing"] == "any" and len(stage.inbound) > 1 and self._policy_at[stage.index].expedites
+    def _lanes(self) -> Records:
+        network, timing = self._network, self._timing
+        longest = np.array([transit.longest for transit in timing.transit], np.int64)
+        trucks = network.link_array("truck_capacity", blank=0.0)
+        quotes = ~np.isnan(network.link_array("service_time"))
+        indexes = np.flatnonzero((longest > 0) | (trucks > 0) | quotes)
+        self._links["lane"] = NONE
+        self._links["lane"][indexes] = np.arange(len(indexes))
 
-    def _link(self, link: Link, fastest: int) -> dict[str, Any]:
-        transit, ends = self._timing.transit[link.index], (link.source.name, link.target.name)
-        self._parallel[ends] += 1
-        fraction = _regular_fraction(link, fastest) if self._expedites(link.target) else link.fraction
-        row = {
-            "source": link.source.index,
-            "column": self._customer_of[link.index][1],
-            "units": link["units"],
-            "per_unit": 1 / link["units"],
-            "usage": link["units"] * fraction,
-            "lane": NONE,
-        }
-        if link.stored and (transit.longest or link["truck_capacity"] or link["service_time"] is not None):
-            row["lane"] = len(self._lanes)
-            self._lanes.append(
-                {
-                    "link": link.index,
-                    "service_time": NONE if link["service_time"] is None else self._timing.service_time_on(link),
-                    "transit": transit.typical,
-                    "feed": self._delay_feed(transit, *ends, self._parallel[ends], "transit"),
-                    "depth": transit.longest + 1,
-                    "start": self._reserve(transit.longest + 1),
-                    "truck_capacity": link["truck_capacity"] or 0.0,
-                    "full_loads": link["loading"] == "full-load",
-                    "longest_loading": 2**62 if link["longest_loading"] is None else link["longest_loading"],
-                }
-            )
-        return row
+        lanes, transits = np.zeros(len(indexes), records.LANE), [timing.transit[index] for index in indexes.tolist()]
+        lanes["link"], lanes["transit"] = indexes, [transit.typical for transit in transits]
+        lanes["depth"], lanes["truck_capacity"] = longest[indexes] + 1, trucks[indexes]
+        lanes["start"] = self._reserve(lanes["depth"])
+        lanes["service_time"] = lanes["feed"] = NONE
+        for lane in np.flatnonzero(quotes[indexes]):
+            lanes["service_time"][lane] = timing.service_time_on(network.links[indexes[lane]])
+        for lane in np.flatnonzero(lanes["truck_capacity"]):
+            link = network.links[indexes[lane]]
+            lanes["full_loads"][lane] = link["loading"] == "full-load"
+            lanes["longest_loading"][lane] = 2**62 if link["longest_loading"] is None else link["longest_loading"]
+        for lane, transit in enumerate(transits):
+            if transit.is_random:
+                link = network.links[indexes[lane]]
+                key = link.source.name, link.target.name, _number_among_parallel(network, link), "transit"
+                lanes["feed"][lane] = self._delay_feed(transit, *key)
+        return lanes
+
+    def _queues(self, customers: Customers) -> Records:
+        stages = self._stages
+        queues = lay_out_queues(self._network, customers, stages, self._settings["backlog_age"], self._parameters)
+        rows = np.array(self._timing.longest_service_time) + 1
+        stages["service_time"], stages["due_size"] = self._timing.service, stages["due_width"] * rows
+        stages["due_start"] = stages["due_row"] = self._reserve(stages["due_size"])
+        stages["refused_start"] = self._reserve(rows * stages["loses"])
+        queues["scratch"] = self._reserve(queues["width"].max(initial=0))
+        queues["start"] = self._reserve(queues["depth"] * queues["width"])  # last, since most of it is seldom used
+        return queues
+
+    def _source_content(self) -> Floats:
+        usages, yields = self._links["usage"].tolist(), self._stages["yield_rate"].tolist()
+        content = [0.0 if stage.inbound else 1.0 for stage in self._network.stages]
+        for link, usage in zip(self._network.links, usages, strict=True):
+            content[link.target.index] += usage * content[link.source.index] / yields[link.target.index]
+        return np.array(content)
+
+
+def _number_among_parallel(network: Network, link: Link) -> int:
+    """From 1. Links with the same ends are next to each other."""
+    first = link.index
+    while first and (before := network.links[first - 1]).source is link.source and before.target is link.target:
+        first -= 1
+    return link.index - first + 1
 
 
 def _has_options(stages: Records) -> Records:

@@ -11,6 +11,7 @@ import hashlib
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -46,18 +47,20 @@ class Pattern:
         return factors
 
 
-@dataclass(frozen=True)
-class Feed:
+NO_PATTERN = Pattern()
+
+
+class Feed(NamedTuple):
     """Draws from `sampler`, or else the entries of `sequence` in turn, each held for `hold` periods."""
 
     sampler: Sampler | None = None
     stream: int = 0
     sequence: tuple[float, ...] | Floats = ()
     hold: int = 1
-    pattern: Pattern = Pattern()
+    pattern: Pattern = NO_PATTERN
 
     def repeating(self, horizon: int) -> Feed:
-        return replace(self, pattern=replace(self.pattern, horizon=horizon)) if self.pattern else self
+        return self._replace(pattern=replace(self.pattern, horizon=horizon)) if self.pattern else self
 
     def scales(self, first: int, count: int) -> Floats:
         """What multiplies its mean in so many periods from `first`. With no sampler, these are its values."""

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scstudio.api import Network, Policy, Stage, steps_up
-from scstudio_simulation.feeds import Pattern
+from scstudio_simulation.feeds import NO_PATTERN, Pattern
 from scstudio_simulation.timing import has_customers_outside
 
 _FINEST_FRACTION = 10_000
@@ -40,9 +40,10 @@ def outside_mean(stage: Stage) -> float:
 
 
 def demand_pattern(stage: Stage) -> Pattern:
-    return Pattern(
-        stage["demand_trend"], tuple(stage["demand_season"] or ()), tuple(map(tuple, stage["promotions"] or ()))
-    )
+    trend, season, promotions = stage["demand_trend"], stage["demand_season"], stage["promotions"]
+    if not (trend or season or promotions):
+        return NO_PATTERN
+    return Pattern(trend, tuple(season or ()), tuple(map(tuple, promotions or ())))
 
 
 def flows_of(network: Network, policies: list[Policy]) -> list[Flow]:

@@ -16,7 +16,6 @@ from scstudio_simulation.engine.records import NONE, PERIODS_IN_A_SWEEP, Records
 
 _FEWEST_STAGES = 20
 _MOST_BYTES_IN_A_SWEEP = 64 * 2**20
-_FEED_FIELDS = [name for name in records.STAGE.names or () if name.endswith("_feed")]
 
 
 class Groups(NamedTuple):
@@ -69,7 +68,7 @@ def lay_out_groups(
     of_stage = stages["group"]
     of_schedule = of_stage[np.searchsorted(stages["parameter_start"], schedules[:, 0], side="right") - 1]
     of_feed = np.zeros(feeds + 1, np.int64)  # NONE, being -1, writes to the spare last entry
-    for name in _FEED_FIELDS:
+    for name in records.FEED_FIELDS:
         of_feed[stages[name]] = of_stage
     of_feed[lanes["feed"]] = of_stage[links["source"][lanes["link"]]]
     of_feed[schedules[:, 1]] = of_schedule

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from scstudio.api import Link, Network, Settings, Stage, is_whole, name_some
 from scstudio_simulation.blueprint import Setup
 from scstudio_simulation.delays import table_moments
@@ -11,7 +13,7 @@ from scstudio_simulation.engine.records import NONE
 from scstudio_simulation.flows import demand_pattern, outside_mean
 from scstudio_simulation.in_force import policy_of
 from scstudio_simulation.rules import rule_for
-from scstudio_simulation.timing import Delay, Timing, has_customers_outside, service_time_of
+from scstudio_simulation.timing import Timing, has_customers_outside, service_time_of
 
 _FEW_CYCLES = 20
 
@@ -33,13 +35,15 @@ def notices(network: Network, settings: Settings, timing: Timing, setup: Setup, 
 
 def _overloaded(network: Network, setup: Setup) -> list[str]:
     """Demand that is lost when it is unmet builds no backlog."""
-    load = [0.0] * len(network.stages)
+    if np.isinf(setup.stages["capacity"]).all():
+        return []
+    load, usage = [0.0] * len(network.stages), setup.links["usage"].tolist()
     names = []
     for stage in reversed(network.stages):
         outside = 0.0 if stage["unmet_demand"] == "lost" else outside_mean(stage)
         if outside and (pattern := demand_pattern(stage)):
             outside *= float(pattern.factors(0, min(setup.periods, 100_000)).mean())
-        inside = sum(setup.links["usage"][link.index] * load[link.target.index] for link in stage.outbound)
+        inside = sum(usage[link.index] * load[link.target.index] for link in stage.outbound)
         load[stage.index] = (outside + inside) / stage["yield_rate"]
         uptime = 1 / (1 + stage["outage_chance"] * stage["outage_length"])
         if stage["capacity"] is not None and load[stage.index] > stage["capacity"] * uptime * (1 + 1e-9):
@@ -83,7 +87,7 @@ def _about_times(network: Network, timing: Timing, setup: Setup) -> Iterator[str
     delays = list(zip(elements, timing.lead + timing.transit, strict=True))
     whole = "whole periods" if setup.steps == 1 else "whole steps"
     finer = "A shorter simulation step (simulation_step) rounds less."
-    if names := [each.name for each, delay in delays if delay.mean and _is_rounded(delay)]:
+    if names := [each.name for each, delay in delays if delay.is_rounded]:
         yield f"Lead times are rounded up to {whole} at {name_some(names)}. {finer}"
     if names := [stage.name for stage in network.stages if not is_whole(service_time_of(stage))]:
         yield f"Service times are rounded down to {whole} at {name_some(names)}. {finer}"
@@ -109,21 +113,16 @@ def _about_times(network: Network, timing: Timing, setup: Setup) -> Iterator[str
         yield f"The lead time at {name_some(names)} is drawn from its distribution, whose mean is not the one entered."
 
 
-def _is_rounded(delay: Delay) -> bool:
-    if delay.distribution.family == "table":
-        return not all(map(is_whole, delay.distribution.parameters))
-    return not delay.is_random and not is_whole(delay.mean)
-
-
 def _about_idle_inputs(network: Network, settings: Settings) -> Iterator[str]:
+    entered = set().union(*(stage.stored for stage in network.stages))
     own = [
         (field.name, policy.key(field.name))
         for policy in network.policies.values()
         for field in policy.stage_fields
-        if field.name != "base_stock"
+        if field.name != "base_stock" and policy.key(field.name) in entered
     ]
     names = []
-    for stage in network.stages:
+    for stage in network.stages if own else ():
         used = {field.name for field in policy_of(network, stage, settings).stage_fields}
         if not stage["policy"] and stage["base_stock"] is None:
             used |= {"reorder_point", "order_up_to"}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
-from scstudio.api import Distribution, Link, Network, Settings, Stage, steps_down, steps_up
+from scstudio.api import Distribution, Link, Network, Settings, Stage, is_whole, steps_down, steps_up
 
 # A random delay is cut off this many standard deviations above its mean, and then fitted to both again.
 _DEVIATIONS_KEPT = 12
@@ -20,9 +20,15 @@ class Delay:
     std: float
     field: str
 
-    @property
+    @cached_property
     def is_random(self) -> bool:
         return self.std > 0
+
+    @cached_property
+    def is_rounded(self) -> bool:
+        if self.distribution.family == "table":
+            return self.mean > 0 and not all(map(is_whole, self.distribution.parameters))
+        return not self.is_random and not is_whole(self.mean)
 
     @cached_property
     def typical(self) -> int:
@@ -68,13 +74,15 @@ class Timing:
         blank = next((delay_of(link) for link in network.links if not link.stored), None)  # most links are alike
         self.transit = [blank if blank and not link.stored else delay_of(link) for link in network.links]
         self.service = [steps_down(service_time_of(stage)) for stage in network.stages]
-        typical = [delay.typical for delay in self.transit]
-        self.longest_quoted = [
-            max([self.service[s.index], *map(self.service_time_on, s.outbound)]) for s in network.stages
-        ]
+        self.longest_quoted = self.service.copy()
+        for link in network.links:
+            if link["service_time"] is not None:
+                source = link.source.index
+                self.longest_quoted[source] = max(self.longest_quoted[source], self.service_time_on(link))
         self.longest_service_time = self.longest_quoted
         if settings["replan_model"]:  # a new plan may quote any time up to the stage's whole path
             paths: list[int] = []
+            typical = [delay.typical for delay in self.transit]
             for stage in network.stages:
                 inputs = max((paths[k.source.index] + typical[k.index] for k in stage.inbound), default=0)
                 paths.append(inputs + self.lead[stage.index].typical)

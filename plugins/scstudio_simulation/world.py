@@ -7,23 +7,23 @@ import numpy as np
 from scstudio.api import Floats
 from scstudio_simulation.blueprint import Setup
 from scstudio_simulation.engine import records
-from scstudio_simulation.engine.records import World
+from scstudio_simulation.engine.records import Records, World
 from scstudio_simulation.groups import lay_out_groups
 from scstudio_simulation.projections import lay_out_projections
 from scstudio_simulation.rules import rule_for
 
 
 def new_world(setup: Setup) -> World:
-    stages = setup.stages.copy()
+    stages = _copied(setup.stages)
     stages["rule"] = np.array([rule_for(policy).address for policy in setup.policies])[stages["rule"]]
     stages["projection"] = setup.projections.own
     world = World(
         stages=stages,
         states=np.zeros(len(stages), records.STATE),
         order_books=np.zeros(len(stages), records.ORDER_BOOK),
-        links=setup.links.copy(),
-        lanes=setup.lanes.copy(),
-        queues=setup.queues.copy(),
+        links=_copied(setup.links),
+        lanes=_copied(setup.lanes),
+        queues=_copied(setup.queues),
         projections=setup.projections.projections.copy(),
         projected_inputs=setup.projections.inputs,
         groups=setup.groups.ranges,
@@ -43,6 +43,11 @@ def new_world(setup: Setup) -> World:
         world.buffer[stage["window_start"] : stage["window_start"] + stage["window"]] = stage["mean_demand"]
     follow_service_times(world, setup)
     return world
+
+
+def _copied(table: Records) -> Records:
+    """As bytes, since numpy copies records a field at a time."""
+    return table.view(np.uint8).copy().view(table.dtype)
 
 
 def follow_service_times(world: World, setup: Setup) -> None:

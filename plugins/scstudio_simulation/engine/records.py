@@ -112,7 +112,7 @@ class StageRecord:
     first_queue: int  # its backlogs, by priority, run from this one
     end_queue: int  # up to, but not including, this one
     service_time: int  # periods from an order to its due date
-    fastest_link: int  # the link that takes expedited orders, or NONE
+    fastest_link: int  # among alternative sources, the link that takes expedited orders; else NONE
     review_period: int  # periods from one review to the next
     until_review: int  # periods to the next review; 0 is this one
     takes_any: int  # flag: its inbound links are alternative sources
@@ -279,6 +279,7 @@ PROJECTION = _dtype_of(ProjectionRecord)
 PROJECTED_INPUT = _dtype_of(ProjectedInputRecord)
 GROUP = _dtype_of(GroupRecord)
 MOMENT = _dtype_of(MomentRecord)
+FEED_FIELDS = [name for name in STAGE.names or () if name.endswith("_feed")]
 
 
 class World(NamedTuple):
