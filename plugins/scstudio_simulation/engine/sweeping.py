@@ -96,8 +96,9 @@ def _order(world: Pointers, stage: StageRecord, moments: Any, draws: Floats, tot
     buffer, level, mean = world.buffer, world.parameters[stage.parameter_start], stage.mean_demand
     row, width, feed = stage.sweep_row + stage.service_time * stage.due_width, stage.due_width, stage.demand_feed
     excess = stage.stock + stage.on_order - stage.owed - level
-    demand_sum = demand_squares = orders = ordered = ordered_squares = 0.0
-    place = stage.first_moment
+    demand_sum, demand_squares = stage.demand_sum, stage.demand_squares_sum
+    orders, ordered, ordered_squares = stage.orders_sum, stage.ordered_sum, stage.ordered_squares_sum
+    place, is_finite = stage.first_moment, True
     for step in steps:
         moment: MomentRecord = at(moments, place)
         demand, moment.demand = moment.demand, 0.0
@@ -108,17 +109,15 @@ def _order(world: Pointers, stage: StageRecord, moments: Any, draws: Floats, tot
         order = demand - excess
         order = 0.0 if order <= stage.epsilon else order
         excess = order - (demand - excess)
+        is_finite &= order < LARGEST_ORDER
         moment.order, moment.position = order, level + excess
         demand_sum, demand_squares = demand_sum + demand, demand_squares + (demand - mean) ** 2
         orders, ordered, ordered_squares = orders + (order > 0), ordered + order, ordered_squares + (order - mean) ** 2
         row, place = row + width, place + 1
-    stage.demand_sum += demand_sum
-    stage.demand_squares_sum += demand_squares
-    stage.orders_sum += orders
-    stage.ordered_sum += ordered
-    stage.ordered_squares_sum += ordered_squares
+    stage.demand_sum, stage.demand_squares_sum = demand_sum, demand_squares
+    stage.orders_sum, stage.ordered_sum, stage.ordered_squares_sum = orders, ordered, ordered_squares
     _place_orders(world, stage, moments, totals, steps)
-    return ordered < LARGEST_ORDER
+    return is_finite
 
 
 @inlined
@@ -204,7 +203,7 @@ def _delay(
 def _ship(world: Pointers, stage: StageRecord, moments: Any, totals: Floats, steps: range, first_period: int) -> None:
     """The rest of step 3, and step 4."""
     row, place, stock, epsilon = stage.sweep_row, stage.first_moment, stage.stock, stage.epsilon
-    shipped = sold = on_hand = 0.0
+    shipped, sold, on_hand, value = 0.0, 0.0, stage.on_hand_sum, stage.unit_value
     for step in steps:
         moment: MomentRecord = at(moments, place)
         moment.due = due = world.buffer[row]
@@ -222,12 +221,12 @@ def _ship(world: Pointers, stage: StageRecord, moments: Any, totals: Floats, ste
             )
             stock, moment.net_stock = stage.stock, stage.stock - stage.overdue
         on_hand += stock
-        totals[step, STOCK_VALUE] += stock * stage.unit_value
+        totals[step, STOCK_VALUE] += stock * value
         row, place = row + stage.due_width, place + 1
     stage.stock = stock
     stage.shipped_sum += shipped
     stage.outside_from_stock_sum += sold
-    stage.on_hand_sum += on_hand
+    stage.on_hand_sum = on_hand
 
 
 @inlined
