@@ -12,13 +12,13 @@ import scstudio
 _missed = []
 
 
-def timed(function, repeats=3):
+def timed(function, repeats=3, clock=time.perf_counter):
     """The value, and the median of the seconds taken."""
     seconds = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = clock()
         value = function()
-        seconds.append(time.perf_counter() - start)
+        seconds.append(clock() - start)
     return value, sorted(seconds)[repeats // 2]
 
 

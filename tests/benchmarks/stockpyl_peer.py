@@ -53,9 +53,9 @@ def simulate(request):
     )
     for node, stage in zip(network.nodes, request["stages"], strict=True):
         node.inventory_policy = Policy(type="BS", node=node, base_stock_level=stage["base_stock"])
-    start = time.perf_counter()
+    start = time.process_time()
     simulation(network, request["periods"], rand_seed=1, progress_bar=False)
-    seconds = time.perf_counter() - start
+    seconds = time.process_time() - start
     counted = range(50, request["periods"])
     stock = sum(node.state_vars[period].on_hand for node in network.nodes for period in counted) / len(counted)
     return {"on_hand": stock, "seconds": seconds}
