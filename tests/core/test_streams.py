@@ -38,6 +38,11 @@ def test_a_stream_is_numpys_for_the_same_seed_and_key(seed, keys):
         assert row == pytest.approx(sampler.draw(generator(*seed, key), 13), rel=1e-14)
 
 
+def test_a_long_normal_stream_is_numpys_in_the_tails_too():
+    drawn = SamplerBank([Sampler("normal", (9.0, 1.0))], KEYS[:1]).streams(1).draw(100_000)[0]
+    assert np.array_equal(drawn, 9 + generator(1, KEYS[0]).standard_normal(100_000))
+
+
 @pytest.mark.parametrize("mean", [0.001, 0.6, 7.0, 99.0])
 @pytest.mark.parametrize("dispersion", [1, 1.0001, 1.5, 99])
 def test_counts_are_scipys_quantiles_of_the_streams_uniform_numbers(mean, dispersion):

@@ -9,11 +9,13 @@ from __future__ import annotations
 import ctypes
 import math
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numba import njit
+from numba.np.random._constants import ki_double, wi_double
 from numpy.random import SFC64, Generator
 
 from scstudio.core.numerics.sampling import Sampler
@@ -28,6 +30,9 @@ _LARGEST_SCALED_MEAN = 600.0
 _TABLE_LENGTH = 8192
 _GUIDE_LENGTH = 256
 _NEGLIGIBLE = 1e-18
+
+_State = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 class _SharedGenerator(threading.local):
@@ -139,18 +144,23 @@ def _draw_rows(
     """Replace the scales in `draws` by draws. `state` is the generator's own; `table` and `guide` are scratch."""
     count = draws.shape[1]
     for row in range(len(kinds)):
-        for word in range(4):
-            state[word] = states[row, word]
+        words = states[row, 0], states[row, 1], states[row, 2], states[row, 3]
         mean, spread = parameters[row, 0], parameters[row, 1]
         if kinds[row] == _NORMAL:
             for place in range(count):
-                value = mean + spread * rng.standard_normal()
+                score, after = _quick_normal(words)
+                if math.isnan(score):
+                    state[0], state[1], state[2], state[3] = words
+                    score = rng.standard_normal()
+                    after = state[0], state[1], state[2], state[3]
+                words, value = after, mean + spread * score
                 draws[row, place] *= value if value > 0 else 0.0
         start = 0
         while kinds[row] == _COUNTS and start < count:  # a stretch with one scale at a time
             scale, end, highest = draws[row, start], start, 0.0
             while end < count and (draws[row, end] == scale or end == start):
-                draws[row, end] = uniform = rng.random()
+                bits, words = _next_word(words)
+                draws[row, end] = uniform = np.int64(bits >> np.uint64(11)) * 2.0**-53
                 highest = uniform if uniform > highest else highest
                 end += 1
             slots = min(_GUIDE_LENGTH, 1 + (end - start) // 4)  # a longer guide would not repay its making
@@ -161,11 +171,32 @@ def _draw_rows(
                     drawn += 1
                 draws[row, place] = drawn
             start = end
-        for word in range(4):
-            states[row, word] = state[word]
+        states[row, 0], states[row, 1], states[row, 2], states[row, 3] = words
 
 
-@njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)  # type: ignore[call-overload, untyped-decorator]
+def _inlined(function: _Function) -> _Function:
+    options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(_Function, njit(forceinline=True, error_model="numpy", **options)(function))
+
+
+@_inlined
+def _next_word(words: _State) -> tuple[np.uint64, _State]:
+    """A step of SFC64: its output and its next state. Calling numpy for it costs several times as much."""
+    a, b, c, counter = words
+    output, turned = a + b + counter, c << np.uint64(24) | c >> np.uint64(40)
+    return output, (b ^ b >> np.uint64(11), c * np.uint64(9), turned + output, counter + np.uint64(1))
+
+
+@_inlined
+def _quick_normal(words: _State) -> tuple[float, _State]:
+    """The first step of numpy's ziggurat, which settles 99 draws in 100. For the others it gives NaN."""
+    output, after = _next_word(words)
+    bits = np.int64(output)
+    layer, sign, size = bits & 0xFF, 1 - 2 * (bits >> 8 & 1), bits >> 9 & (2**52 - 1)
+    return (sign * size * wi_double[layer] if size < np.int64(ki_double[layer]) else math.nan), after
+
+
+@_inlined
 def _tabulate(mean: float, dispersion: float, highest: float, table: Floats, guide: Ints, slots: int) -> None:
     """Fill `table` with a count's distribution function, until that passes `highest`.
 
