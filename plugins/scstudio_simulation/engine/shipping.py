@@ -26,7 +26,7 @@ def ship(
     left = stage.stock - due
     if left >= -stage.epsilon and not (stage.was_short | stage.down):
         if stage.outside != NONE:
-            stage.outside_from_stock_sum += collect_outside(world, stage, row)
+            stage.outside_from_stock_sum += _collect_outside(world, stage, row)
         _take_from_stock(stage, due)
         stage.stock = left if left > stage.epsilon else 0.0
         return 0.0
@@ -48,9 +48,9 @@ def ship_with_shortage(
     if stage.outside == NONE:
         return 0.0
     if rationed:
-        stage.outside_rationed_sum += collect_outside(world, stage, row)
+        stage.outside_rationed_sum += _collect_outside(world, stage, row)
     else:
-        stage.outside_from_stock_sum += collect_outside(world, stage, row)
+        stage.outside_from_stock_sum += _collect_outside(world, stage, row)
     stage.outside_overdue_sum += world.overdue[stage.outside]
     return float(world.overdue[stage.outside])
 
@@ -73,7 +73,7 @@ def _take_from_stock(stage: StageRecord, shipped: float) -> None:
 
 
 @inlined
-def collect_outside(world: Pointers, stage: StageRecord, row: int) -> float:
+def _collect_outside(world: Pointers, stage: StageRecord, row: int) -> float:
     sold, world.buffer[row + stage.outside_column] = world.buffer[row + stage.outside_column], 0.0
     return float(sold)
 

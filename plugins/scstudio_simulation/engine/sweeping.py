@@ -32,10 +32,11 @@ from scstudio_simulation.engine.records import (
     Pointers,
     Records,
     StageRecord,
+    StateRecord,
     Watch,
     World,
 )
-from scstudio_simulation.engine.shipping import collect_outside, ship_with_shortage
+from scstudio_simulation.engine.shipping import ship_with_shortage
 
 
 @compiled
@@ -51,7 +52,7 @@ def sweep(
             for member in range(group.first_stage, group.end_stage):
                 _unroll_ring(world, at(world.stages, world.members[member]))
             for member in range(group.end_stage - 1, group.first_stage - 1, -1):
-                if not _order(world, at(world.stages, world.members[member]), moments, draws, totals, steps):
+                if not _order(world, world.members[member], moments, draws, totals, steps):
                     return int(world.members[member])
             for member in range(group.first_stage, group.end_stage):
                 stage: StageRecord = at(world.stages, world.members[member])
@@ -91,33 +92,38 @@ def _roll_ring(world: Pointers, stage: StageRecord, count: int) -> None:
 
 
 @inlined
-def _order(world: Pointers, stage: StageRecord, moments: Any, draws: Floats, totals: Floats, steps: range) -> bool:
+def _order(world: Pointers, index: int, moments: Any, draws: Floats, totals: Floats, steps: range) -> bool:
     """Steps 1 and 2. Return whether every order was a finite number."""
-    buffer, level, mean = world.buffer, world.parameters[stage.parameter_start], stage.mean_demand
-    row, width, feed = stage.sweep_row + stage.service_time * stage.due_width, stage.due_width, stage.demand_feed
-    excess = stage.stock + stage.on_order - stage.owed - level
+    stage: StageRecord = at(world.stages, index)
+    state: StateRecord = at(world.states, index)
+    level, mean, epsilon = world.parameters[stage.parameter_start], stage.mean_demand, stage.epsilon
+    width, feed, column = stage.due_width, stage.demand_feed, stage.outside_column
+    row, place = stage.sweep_row + stage.service_time * width, stage.first_moment
     demand_sum, demand_squares = stage.demand_sum, stage.demand_squares_sum
     orders, ordered, ordered_squares = stage.orders_sum, stage.ordered_sum, stage.ordered_squares_sum
-    place, is_finite = stage.first_moment, True
+    state.position = stage.stock + stage.on_order - stage.owed
     for step in steps:
         moment: MomentRecord = at(moments, place)
         demand, moment.demand = moment.demand, 0.0
         if feed != NONE:
-            demand += draws[feed, step]
-            buffer[row + stage.outside_column] += draws[feed, step]
-        buffer[row] += demand
-        order = demand - excess
-        order = 0.0 if order <= stage.epsilon else order
-        excess = order - (demand - excess)
-        is_finite &= order < LARGEST_ORDER
-        moment.order, moment.position = order, level + excess
+            outside = draws[feed, step]
+            demand += outside
+            world.buffer[row + column] += outside
+        world.buffer[row] += demand
+        order = demand if demand > epsilon else 0.0
+        if state.position != level or order != demand:  # seldom: at its level, a stage just replaces what is ordered
+            lack = level - state.position + demand
+            order, state.position = (0.0, level - lack) if lack <= epsilon else (lack, level)
+        if not order < LARGEST_ORDER:
+            return False
+        moment.order, moment.position = order, state.position
         demand_sum, demand_squares = demand_sum + demand, demand_squares + (demand - mean) ** 2
         orders, ordered, ordered_squares = orders + (order > 0), ordered + order, ordered_squares + (order - mean) ** 2
         row, place = row + width, place + 1
     stage.demand_sum, stage.demand_squares_sum = demand_sum, demand_squares
     stage.orders_sum, stage.ordered_sum, stage.ordered_squares_sum = orders, ordered, ordered_squares
     _place_orders(world, stage, moments, totals, steps)
-    return is_finite
+    return True
 
 
 @inlined
@@ -140,21 +146,15 @@ def _place_orders(world: Pointers, stage: StageRecord, moments: Any, totals: Flo
 @inlined
 def _replenish(world: Pointers, stage: StageRecord, moments: Any, count: int) -> None:
     """Step 3, before shipping. Leave in each moment's `goods` what the stage finishes then."""
-    first, units = stage.first_moment, 1.0
+    first = stage.first_moment
     if stage.first_link == stage.end_link:
+        started = 0.0
         for place in range(first, first + count):
-            at(moments, place).goods = at(moments, place).order
+            at(moments, place).goods = order = at(moments, place).order
+            started += order
+        stage.started_sum += started
     else:
-        link: LinkRecord = at(world.links, stage.first_link)
-        units = link.units
-        _receive(world, link, moments, first, count)
-    unstarted, started_sum = stage.unstarted, 0.0
-    for place in range(first, first + count):  # its one input never comes before it is ordered, so none waits
-        moment: MomentRecord = at(moments, place)
-        moment.goods = started = moment.goods / units
-        unstarted, started_sum = unstarted + (moment.order - started), started_sum + started
-    stage.unstarted = unstarted
-    stage.started_sum += started_sum
+        _receive_and_start(world, stage, moments, count)
     if stage.lead_time:
         ring = stage.work_start, stage.work_depth, stage.work_slot
         stage.work_slot, stage.in_process, held = _delay(
@@ -165,21 +165,29 @@ def _replenish(world: Pointers, stage: StageRecord, moments: Any, count: int) ->
 
 
 @inlined
-def _receive(world: Pointers, link: LinkRecord, moments: Any, first: int, count: int) -> None:
-    """Collect what the supplier shipped. Leave in each moment's `goods` what arrives then."""
+def _receive_and_start(world: Pointers, stage: StageRecord, moments: Any, count: int) -> None:
+    """The stage's one input never comes before it is ordered, so work starts on all of it as it arrives."""
+    link: LinkRecord = at(world.links, stage.first_link)
     supplier: StageRecord = at(world.stages, link.source)
-    entry, width, shipped = supplier.sweep_row + link.column, supplier.due_width, 0.0
+    first, entry, width, units = stage.first_moment, supplier.sweep_row + link.column, supplier.due_width, link.units
+    shipped = unsent = more_in_transit = 0.0
     for place in range(first, first + count):
         moment: MomentRecord = at(moments, place)
         moment.sent = moment.goods = sent = world.buffer[entry]
         world.buffer[entry] = 0.0
-        entry, shipped = entry + width, shipped + sent
+        entry, shipped, unsent = entry + width, shipped + sent, unsent + (moment.order * units - sent)
     link.shipped_sum += shipped
     if link.lane != NONE:
         lane: LaneRecord = at(world.lanes, link.lane)
-        ring = lane.start, lane.depth, lane.slot
-        lane.slot, lane.moving, held = _delay(world, moments, first, count, ring, lane.transit, lane.moving)
+        ring, before = (lane.start, lane.depth, lane.slot), lane.moving
+        lane.slot, lane.moving, held = _delay(world, moments, first, count, ring, lane.transit, before)
         lane.moving_sum += max(0.0, held)
+        more_in_transit = lane.moving - before
+    stage.unstarted += (unsent + more_in_transit) / units
+    stage.started_sum += max(0.0, shipped - more_in_transit) / units
+    if units != 1:
+        for place in range(first, first + count):
+            at(moments, place).goods /= units
 
 
 @inlined
@@ -202,31 +210,47 @@ def _delay(
 @inlined
 def _ship(world: Pointers, stage: StageRecord, moments: Any, totals: Floats, steps: range, first_period: int) -> None:
     """The rest of step 3, and step 4."""
-    row, place, stock, epsilon = stage.sweep_row, stage.first_moment, stage.stock, stage.epsilon
-    shipped, sold, on_hand, value = 0.0, 0.0, stage.on_hand_sum, stage.unit_value
-    for step in steps:
-        moment: MomentRecord = at(moments, place)
-        moment.due = due = world.buffer[row]
-        world.buffer[row] = 0.0
+    place, first, count = 0, stage.first_moment, len(steps)
+    while place < count:
+        if not stage.was_short:
+            place = _ship_from_stock(world, stage, moments, place, count)
+        if place < count:
+            moment: MomentRecord = at(moments, first + place)
+            row, step = stage.sweep_row + place * stage.due_width, steps.start + place
+            moment.due, world.buffer[row] = world.buffer[row], 0.0
+            stage.stock += moment.goods
+            overdue = ship_with_shortage(world, stage, row, moment.due, float(first_period + step), False)
+            totals[step, OUTSIDE_OVERDUE] += overdue
+            moment.net_stock = stage.stock - stage.overdue
+            place += 1
+    on_hand_sum, value = stage.on_hand_sum, stage.unit_value
+    for place in range(count):
+        on_hand = max(0.0, at(moments, first + place).net_stock)
+        on_hand_sum += on_hand
+        totals[steps.start + place, STOCK_VALUE] += on_hand * value
+    stage.on_hand_sum = on_hand_sum
+
+
+@inlined
+def _ship_from_stock(world: Pointers, stage: StageRecord, moments: Any, place: int, count: int) -> int:
+    """Ship all that is due, from this place in the sweep, until the stock is short. Return the place reached."""
+    first, width, epsilon, stock = stage.first_moment, stage.due_width, stage.epsilon, stage.stock
+    row, column, shipped, sold = stage.sweep_row + place * width, stage.outside_column, 0.0, 0.0
+    while place < count:
+        moment: MomentRecord = at(moments, first + place)
+        due = world.buffer[row]
         left = stock + (moment.goods - due)
-        if left >= -epsilon and not stage.was_short:
-            moment.net_stock = stock = left if left > epsilon else 0.0
-            shipped += due
-            if stage.outside != NONE:
-                sold += collect_outside(world, stage, row)
-        else:
-            stage.stock = stock + moment.goods
-            totals[step, OUTSIDE_OVERDUE] += ship_with_shortage(
-                world, stage, row, due, float(first_period + step), False
-            )
-            stock, moment.net_stock = stage.stock, stage.stock - stage.overdue
-        on_hand += stock
-        totals[step, STOCK_VALUE] += stock * value
-        row, place = row + stage.due_width, place + 1
+        if left < -epsilon:
+            break
+        stock = left if left > epsilon else 0.0
+        moment.due, moment.net_stock, world.buffer[row] = due, stock, 0.0
+        # With no outside customer the column is 0: the total, which was just cleared.
+        shipped, sold, world.buffer[row + column] = shipped + due, sold + world.buffer[row + column], 0.0
+        row, place = row + width, place + 1
     stage.stock = stock
     stage.shipped_sum += shipped
     stage.outside_from_stock_sum += sold
-    stage.on_hand_sum = on_hand
+    return place
 
 
 @inlined
