@@ -20,10 +20,9 @@ def main() -> None:
     application = QApplication([])
     window = MainWindow(installed())
     window.appearance.choose(LIGHT)
-    window.resize(1366, 800)
+    window.resize(1440, 900)
     window.show()
-    window.files.open_source("example:kodak-camera")
-    window.document.select(["s2"])
+    window.files.open_source("example:distributor")
 
     def take() -> None:
         window.grab().save(str(Path(__file__).with_name("screenshot.png")))
