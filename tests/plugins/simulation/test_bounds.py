@@ -24,7 +24,8 @@ if numba.config.BOUNDSCHECK:
 
     @pytest.mark.parametrize(("field", "value"), [("work_start", 10**6), ("end_link", 1), ("first_link", -1)])
     def test_a_wrong_index_is_caught(field, value):
-        inputs = check_study(make_study({"Shop": {"base_stock": 5, **STEADY}})._data, installed().model("simulation"))
+        study = make_study({"Shop": {**STEADY, "base_stock": 5, "lead_time": 2}})
+        inputs = check_study(study._data, installed().model("simulation"))
         setup = build_setup(inputs.network, inputs.settings, Timing(inputs.network, inputs.settings), seed=1)
         setup.stages[field] = value
         with pytest.raises(IndexError):
