@@ -15,6 +15,9 @@ from scstudio.host.loading import prepare_for_solvers
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ["SCSTUDIO_BACKGROUND_COMPILER"] = "0"
+# The tests start hundreds of processes, and without bytecode each would parse the whole program again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
 
 prepare_for_solvers()  # tests that have their own user folders still share the compiled code
 
@@ -72,6 +75,7 @@ def window(qtbot, home):
     from scstudio.gui.shell.main_window import MainWindow
     from scstudio.host.registry import installed
 
+    gc.freeze()  # so that the collection below looks only at what this test made
     gc.disable()  # as in the program: a worker's thread must not collect widgets
     made = MainWindow(installed())
     made.resize(1366, 768)
@@ -87,6 +91,7 @@ def window(qtbot, home):
     QApplication.clipboard().clear()  # offscreen, Qt crashes at exit if copied stages are still there
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     gc.collect()
+    gc.unfreeze()
     gc.enable()
 
 

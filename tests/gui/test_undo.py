@@ -1,6 +1,8 @@
 import random
 
 import pytest
+from PySide6.QtCore import QEvent
+from PySide6.QtWidgets import QApplication
 
 from scstudio.files import study_file
 from scstudio.gui.panels.sheets.writing import Row
@@ -10,6 +12,11 @@ ACTIONS = (
     "add-supplier add-plant add-retailer link delete duplicate copy cut paste lay-out align-column align-spread-across "
     "group ungroup collapse focus show-all open-group"
 )
+
+
+def delete_what_is_due():
+    """As the event loop would. Otherwise thousands of the inspector's old editors pile up, and slow every step."""
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
 def random_edit(window, rng):
@@ -34,6 +41,7 @@ def random_edit(window, rng):
         case _:
             window.commands.actions[rng.choice(ACTIONS.split())].trigger()
     window.in_place.finish()
+    delete_what_is_due()
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -52,5 +60,6 @@ def test_random_edits_undo_to_the_identical_study_and_redo(window, document, see
         window.commands.actions["redo"]
     ] * history.count():
         action.trigger()
+        delete_what_is_due()
         assert study_file.to_bytes(document.study) == saved[history.index()]
     assert history.index() == history.count()

@@ -8,7 +8,7 @@ import sys
 import pytest
 from distributed import Client
 
-from tests.support import DEMAND, cli, make_study, refusal
+from tests.support import DEMAND, ROOT, cli, make_study, python, refusal
 
 KODAK = "example:kodak-camera"
 
@@ -64,12 +64,16 @@ def shop():
     [
         ("sweep", "safety-stock", KODAK, "--vary", "Imager.lead_time=-10:60:10", "--then", "simulation"),
         ("run", "simulation", "example:bicycle-network", "--set", "replications=120"),
-        ("run", "replenishment", "example:distributor", "--set", "effort=0.01"),
+        ("run", "replenishment", "export", "--set", "effort=0.01"),
         ("compare", KODAK, "safety-stock"),
         ("batch", "safety-stock", KODAK, "example:power-tools"),
     ],
 )
-def test_results_are_identical_to_local_ones(cluster, command):
+def test_results_are_identical_to_local_ones(cluster, command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    if "export" in command:
+        assert python(ROOT / "docs/make_distributor.py", "export", "--items", "12").code == 0
+
     def tasks_done():
         return cluster.client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks)
 
