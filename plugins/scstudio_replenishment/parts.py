@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scstudio.api import Network, PathOptions, Settings, steps_up
+from scstudio.api import Floats, Network, PathOptions, Settings, steps_up
 from scstudio_replenishment import plans
 from scstudio_replenishment.demand import flows_of, mean_error
 from scstudio_replenishment.effort import Effort, Lengths
@@ -52,6 +52,14 @@ def plan_part(network: Network, brief: Brief) -> Plan:
     return _Part(network, brief).plan()
 
 
+def _comparable(today: Sequence[Ordering | None], planned: Sequence[Ordering]) -> Floats:
+    """Today's level at each stage that is to keep its policy and its lot, and NaN at the others."""
+    return np.array([
+        now.origin if now and (now.policy, now.lot) == (new.policy, new.lot) else np.nan
+        for now, new in zip(today, planned, strict=True)
+    ])  # fmt: skip
+
+
 class _Part:
     def __init__(self, network: Network, brief: Brief) -> None:
         self._network, self._brief, settings = network, brief, brief.settings
@@ -90,7 +98,7 @@ class _Part:
             method[0] = plans.EXACT
         else:
             runner = self._runner(orderings)
-            tuned = Tuner(network, self._flows, self._goals, runner, brief.effort).tune()
+            tuned = Tuner(network, self._flows, self._goals, runner, brief.effort).tune(_comparable(today, orderings))
         if method.min() <= plans.TUNED and not brief.effort.rough:
             figures = tuned.figures
             teeth = saw_teeth(runner or self._runner(orderings), figures.level, figures.orders, brief.saw_tooth_points)

@@ -2,6 +2,9 @@
 
 A run gives each stage that serves outside demand its best level, from its profile. So only the levels of the stages
 that supply others are searched for. They start from the `Estimate`, and move as long as a run shows a gain.
+
+Stock can be traded between echelons at almost no cost, so the best levels would swing with every new month of sales.
+Today's levels upstream are therefore kept where they cost next to nothing more.
 """
 
 from __future__ import annotations
@@ -23,6 +26,8 @@ from scstudio_replenishment.trials import profile_through
 _BINS_IN_A_TRIAL, _MOST_BINS = 128, 4_000_000
 # In standard deviations of a stage's shortfall.
 _FIRST_STEP, _LAST_STEP, _SCANNED, _SETTLED = 0.5, 0.1, 0.8, 0.04
+_NEAR_TODAY = 1.5
+_WORTH_A_CHANGE = 0.005  # as a share of the part's cost
 _MOST_GROUPS = 4
 _FEWEST_TRIALS, _FEWEST_IN_A_SCAN, _MOST_ROUNDS = 4, 6, 8
 
@@ -63,7 +68,8 @@ class Tuner:
         self._bins = int(np.clip(_MOST_BINS / len(runner.watched), _BINS_IN_A_TRIAL, 2048))
         self._stake = goals.holding * self._spread
 
-    def tune(self) -> Tuned:
+    def tune(self, today: Floats) -> Tuned:
+        """`today` has each stage's level, or NaN where it has none or orders in another way than it is to."""
         runner, lengths = self._runner, self.lengths
         factors, levels = self._search()
         patience = Patience(runner.blocks_in(lengths.most), self._effort.error, self._goals.most_short < 1)
@@ -71,6 +77,7 @@ class Tuner:
         errors = np.zeros(len(levels))
         errors[runner.watched] = run.errors
         run = self._settle(self._scan(self._supply_fixed_stages(run, factors)))
+        run = self._with_todays_levels(run, today)
         ends = run.profiles.at(self._ends[run.profiles.stage])
         return Tuned(self._judge(run).figures, ends, errors)
 
@@ -170,6 +177,19 @@ class Tuner:
                     if (verdict := self._judge(other)).cost < best.cost:
                         run, best = other, verdict
         return run
+
+    def _with_todays_levels(self, run: Run, today: Floats) -> Run:
+        """The run with the suppliers that are near today's levels at those, unless the change is worth making."""
+        best, runner = self._judge(run), self._runner
+        levels = best.figures.level
+        is_near = self._searched & (np.abs(today - levels) <= np.maximum(_NEAR_TODAY * self._spread, runner.units))
+        kept = runner.allowed(np.where(is_near, today, levels))
+        if self._effort.rough or np.array_equal(kept[is_near], levels[is_near]):
+            return run
+        other = self._settle(runner.run(kept, run.blocks, self._bins))
+        verdict = self._judge(other)
+        is_as_good = verdict.cost <= best.cost * (1 + _WORTH_A_CHANGE) and verdict.lacking <= best.lacking
+        return other if is_as_good else run
 
     def _settle(self, run: Run) -> Run:
         """Run again until the stages whose levels change what others meet, or what they meet themselves, stay put."""

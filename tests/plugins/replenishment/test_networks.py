@@ -178,3 +178,18 @@ def test_an_overall_fill_rate_costs_less_than_the_same_target_everywhere_and_a_b
     bought = items(5, objective="budget", stock_budget=budget).run("replenishment", in_process=True).metrics
     assert 0.99 * budget < bought["stock_value"] <= budget
     assert bought["on_time_rate"] == pytest.approx(by_stage["on_time_rate"], abs=0.004)
+
+
+def test_a_supplier_keeps_todays_level_unless_a_change_is_worth_making():
+    study = make_study({"DC": DC | {"lead_time": 30}, "A": SHOP, "B": SLOW}, FORK, **QUICK)
+
+    def planned_from(today):
+        study.set_stage("DC", base_stock=today)
+        plan = study.run("replenishment", in_process=True)
+        return plan.tables["stages"].row("DC")["order_up_to"], plan.metrics["policy_cost"]
+
+    best, least_cost = planned_from(None)
+    near = [(today, *planned_from(today)) for today in (best - 2, best - 1, best + 1, best + 2)]
+    assert any(level == today for today, level, _ in near)
+    assert all(level in (today, best) and cost <= 1.005 * least_cost for today, level, cost in near)
+    assert planned_from(best + 25) == planned_from(10 * best) == (best, least_cost)
