@@ -42,6 +42,7 @@ def notices(network: Network, settings: Settings, plan: Plan, shortfalls: Sequen
             "No stage has a lead time, so every order arrives at once and next to no stock is needed. Enter the lead "
             "time (lead_time)."
         )
+    yield from _about_missing_targets(network, settings, plan)
     if names := named(np.array(shortfalls, float) > 0):
         yield (
             f"No level meets the target at {names}: it may not hold stock, its policy has no level, or its supply is "
@@ -65,6 +66,12 @@ def notices(network: Network, settings: Settings, plan: Plan, shortfalls: Sequen
             f"The reorder point at {names} is negative: it orders only once it owes that much. If your ERP cannot load "
             "that, set the lowest reorder point (lowest_reorder_point) to 0."
         )
+    is_item = np.array([bool(stage["item"]) for stage in network.stages])
+    if names := named(planned & in_lots & is_item & (plan.planned.level == 0)):
+        yield (
+            f"The reorder point at {names} is 0, so it orders only when its position falls to nothing. If your ERP "
+            "reads 0 as not planned, set the lowest reorder point (lowest_reorder_point) to 1."
+        )
     if names := named(planned & (plan.fit_errors > _UNCERTAIN)):
         yield (
             f"The sales history at {names} leaves its mean demand uncertain by more than {_UNCERTAIN:.0%}. The levels "
@@ -86,6 +93,26 @@ def _has_lead_times(network: Network) -> bool:
     return any(stage.replenishment_lead_time or net_lead_time(stage) for stage in network.stages)
 
 
+def _serving(network: Network, plan: Plan) -> list[Stage]:
+    return [network.stages[index] for index in np.flatnonzero(plan.is_planned & (plan.outside > 0))]
+
+
+def _has_a_target(stage: Stage) -> bool:
+    return "fill_rate_target" in stage.stored or "service_level" in stage.stored
+
+
+def _about_missing_targets(network: Network, settings: Settings, plan: Plan) -> Iterator[str]:
+    serving = _serving(network, plan)
+    without = [stage for stage in serving if not _has_a_target(stage)]
+    if settings["objective"] == "targets" and without:
+        where = "" if len(without) == len(serving) else f" at {name_some([stage.name for stage in without])}"
+        level = network.units.text(without[0]["service_level"], "%")
+        yield (
+            f"No service target is entered{where}, so the plan aims at a cycle service level of {level}. Enter a fill "
+            "rate target (fill_rate_target) for a stage, a location or a class."
+        )
+
+
 def _about_today(plan: Plan, named: Callable[[np.ndarray], str]) -> Iterator[str]:
     is_compared = ~np.isnan(plan.today.level)
     if not is_compared.any():
@@ -104,11 +131,11 @@ def _about_inputs(network: Network, settings: Settings, plan: Plan) -> Iterator[
     timed: list[Stage | Link] = [*(each for each in network.stages if not each["lead_time_std"]), *network.links]
     if names := [each.name for each in timed if not is_whole(each["lead_time"], min(step, 1))]:
         yield f"Lead times are rounded up at {name_some(names)}. A shorter time step (time_step) keeps their fractions."
-    serving = [network.stages[index] for index in np.flatnonzero(plan.is_planned & (plan.outside > 0))]
+    serving = _serving(network, plan)
     is_free = [s.name for s in serving if not s["lost_sale_cost" if loses_sales(s) else "backorder_cost"]]
     if objective == "cost" and is_free:
         yield f"A shortage at {name_some(is_free)} has no cost, so no stock is held for it."
-    with_targets = [s.name for s in serving if "fill_rate_target" in s.stored or "service_level" in s.stored]
+    with_targets = [s.name for s in serving if _has_a_target(s)]
     if objective != "targets" and with_targets:
         yield f"The target at {name_some(with_targets)} is not used under this objective (objective)."
 

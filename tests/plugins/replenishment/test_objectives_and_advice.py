@@ -153,7 +153,11 @@ def test_the_curve_passes_through_the_plan_and_the_saw_tooth_through_the_reorder
 
 def test_an_erp_s_item_gets_no_negative_reorder_point_unless_that_is_allowed(company):
     company.set_stage("007 @ Shop", order_quantity=2000)
-    assert run(company).tables["stages"].row("007 @ Shop")["reorder_point"] == 0
+    result = run(company)
+    assert result.tables["stages"].row("007 @ Shop")["reorder_point"] == 0
+    assert "at '007 @ Shop' is 0" in " ".join(result.notices)
+    company.set(lowest_reorder_point=1)
+    assert run(company).tables["stages"].row("007 @ Shop")["reorder_point"] == 1
     company.set(lowest_reorder_point=-1000)
     result = run(company)
     assert result.tables["stages"].row("007 @ Shop")["reorder_point"] < -80 and "negative" in " ".join(result.notices)
@@ -168,3 +172,17 @@ def test_loading_the_parameters_leaves_nothing_to_change(fields):
     first = {name: run(study).tables["recommendations"][name][0] for name in names}
     study.set_stage("A", **first)
     assert {name: run(study).tables["recommendations"][name][0] for name in names} == first
+
+
+def test_a_plan_says_which_target_it_took_where_none_is_entered():
+    shop = {"lead_time": 2, "cost_added": 1, "demand_mean": 5, "demand_std": 1}
+    study = make_study({"A": shop, "B": shop})
+    assert (
+        run(study)
+        .notices[0]
+        .startswith("No service target is entered, so the plan aims at a cycle service level of 95%")
+    )
+    study.set_stage("A", fill_rate_target=0.9)
+    assert run(study).notices[0].startswith("No service target is entered at 'B', so")
+    study.set_stage("B", service_level=0.95)
+    assert not run(study).notices
