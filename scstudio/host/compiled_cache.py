@@ -101,7 +101,9 @@ class _Entries:
             yield
             return
         name = _short_hash((self._folder.name, self._function.__module__, self._function.__qualname__))
-        with locking(self._folder.parent / "locks" / name, _SECONDS_TO_WAIT_FOR_ANOTHER):
+        # Where numba was imported before its cache was set, it writes beside the source, which must stay clean.
+        cache = self._folder if self._folder.name == "__pycache__" else self._folder.parent
+        with locking(cache / "locks" / name, _SECONDS_TO_WAIT_FOR_ANOTHER):
             self._has_turn = True
             try:
                 yield

@@ -96,3 +96,12 @@ def test_a_damaged_cache_is_rebuilt_by_one_of_the_processes_that_start_together(
     said = sorted(each.communicate(timeout=300)[0].strip() for each in together)
     assert said == ["5 5 cached", "5 5 cached", "5 5 compiled"]
     assert site.order() == "5 5 cached" and site.entries() == {truncated, altered}
+
+
+def test_numbas_own_cache_beside_the_source_leaves_nothing_else_there(tmp_path):
+    site = Site(tmp_path)
+    del site.environment["NUMBA_CACHE_DIR"]
+    script = "import numba; from scstudio.host.loading import load_object; print(load_object('capped.rules:cap')())"
+    assert python("-c", script, env=site.environment).out.strip() == "5"
+    assert list(site.folder.glob("capped/__pycache__/*.compiled"))
+    assert [each.name for each in (site.folder / "capped").iterdir() if each.is_dir()] == ["__pycache__"]
