@@ -304,3 +304,34 @@ def test_an_items_minimum_order_at_a_branch_is_pointed_out(tmp_path):
     assert "minimum order applies to transfers too, at 'A @ Shop'" in said(
         scstudio.open_study(write_tables(tmp_path / "erp", **tables))
     )
+
+
+TWO_PLANTS = {
+    "stock": "Part,Plant,Make/Buy,Lead time (days),Std cost,Demand,Demand std|Pump,Leeds,Make,4,400,10,3|"
+    "Casing,Leeds,Buy,28,60,,|Motor,Brno,Make,7,150,,|Stator,Brno,Buy,35,50,,",
+    "bom": "Level,Part,Qty per|0,Pump,1|1,Casing,1|1,Motor,1|2,Stator,1",
+    "lanes": "From,To,Transit days|Brno,Leeds,4",
+}
+
+
+@pytest.mark.parametrize("way_back", ["", "|Leeds,Brno,4"])
+def test_a_lane_between_plants_carries_only_what_the_other_does_not_make_or_buy(tmp_path, way_back):
+    study = company(tmp_path, **TWO_PLANTS | {"lanes": TWO_PLANTS["lanes"] + way_back})
+    assert values_of(study, "unit_value") == pytest.approx(
+        {"Pump @ Leeds": 400, "Casing @ Leeds": 60, "Motor @ Leeds": 150, "Motor @ Brno": 150, "Stator @ Brno": 50}
+    )
+    assert set(values_of(study, "mean_demand").values()) == {10} and "No lane brings" in said(study)
+
+
+def test_a_make_or_buy_code_that_is_repeated_down_the_lane_changes_nothing(tmp_path):
+    stock = (
+        "Part,Plant,Make/Buy,Std cost,Demand,Demand std|Pump,Depot,Make,400,10,3|Hose,Depot,Buy,5,2,1|"
+        "Hose,Works,Buy,5,,|Casing,Works,Buy,60,,"
+    )
+    study = company(tmp_path, stock=stock, bom="Parent,Component,Qty|Pump,Casing,1", lanes="From,To|Works,Depot")
+    assert set(study.stages) == {"Pump @ Depot", "Pump @ Works", "Casing @ Works", "Hose @ Depot", "Hose @ Works"}
+
+
+def test_an_item_that_its_lanes_source_does_not_list_is_pointed_out(tmp_path):
+    study = company(tmp_path, **TWO_PLANTS | {"stock": TWO_PLANTS["stock"].replace("Make/Buy", "Remark")})
+    assert "A lane brings 'Pump @ Leeds' and 'Casing @ Leeds' from a location that has no row" in said(study)

@@ -49,6 +49,7 @@ class Company:
         self.stock: dict[Site, dict[str, Any]] = {}
         self.defaults: dict[Site, dict[str, Any]] = {}
         self.sources: dict[Site, str] = {}
+        self.procurement: dict[Site, str] = {}
         self.lanes: dict[Site, list[Lane]] = defaultdict(list)
         self.bills: dict[Site, list[BillLine]] = defaultdict(list)
         self.spellings: dict[str, dict[str, str]] = {"item": {}, "location": {}}
@@ -129,6 +130,8 @@ class Company:
                 self.spellings[kind].setdefault(name, name if text in ("", name.lstrip("0")) else text)
             fact = self._in_items_unit(fact._replace(item=site[0], location=site[1]))
             self._merge(self.stock.setdefault(site, {}), fact)
+            if fact.procurement:
+                self.procurement[site] = fact.procurement
         self.item_names.end_table()
         self.location_names.end_table()
 

@@ -36,6 +36,13 @@ _ABOUT_MINIMUMS = (
     "The item's minimum order applies to transfers too, at {}. If it is only the supplier's, give it in the table of "
     "stock instead, where the item is bought."
 )
+_ABOUT_OWN_SUPPLY = (
+    "No lane brings {}, since the data says that each is made or bought there, and lists it at no supplying location."
+)
+_ABOUT_UNLISTED_SOURCES = (
+    "A lane brings {} from a location that has no row for it. If it is made or bought where it is, say so in a column "
+    "Make or buy, or name the items that the lane carries."
+)
 
 
 class Expansion:
@@ -124,6 +131,10 @@ class Expansion:
                 self._said[_ABOUT_MINIMUMS].append(name)
             if of_stock.get("lead_time") and any(each.values.get("lead_time") for each in inputs):
                 self._said["At {}, the stock row's lead time comes on top of the lane's transit time."].append(name)
+            if of_stock.get("lead_time") and any(self._is_unlisted(each.site) for each in inputs):
+                self._said[_ABOUT_UNLISTED_SOURCES].append(name)
+        if site in self._supply.off_the_lanes:
+            self._said[_ABOUT_OWN_SUPPLY].append(name)
         self._add_demand(site, values)
         self._add_receipts(site, values)
         if values.get("stocking") == "never" and values.get("demand_mean"):
@@ -132,6 +143,11 @@ class Expansion:
         if site not in self._in_base and "kind" not in values:
             values["kind"] = self._kind(site, values)
         return values
+
+    def _is_unlisted(self, site: Site) -> bool:
+        """Whether the table of stock has rows for the location, but none for this item, which no lane brings there."""
+        lacks_a_row = site not in self._company.stock and site[1] in self._supply.stocked_locations
+        return lacks_a_row and not self._supply.is_shipped_in(site)
 
     def _kind(self, site: Site, values: dict[str, Any]) -> str | None:
         if self._supply.is_shipped_in(site):

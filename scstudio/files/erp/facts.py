@@ -12,7 +12,7 @@ from scstudio.core.fields.labels import label_key
 from scstudio.core.fields.numbers import parse_number
 from scstudio.core.problems import BadValueError, Problem, name_some, quote
 from scstudio.core.sheets import Cell
-from scstudio.files.tables.vocabulary import POLICY_OF, as_text, is_phantom, kind_of, marks_phantom
+from scstudio.files.tables.vocabulary import POLICY_OF, as_text, is_phantom, kind_of, marks_phantom, procurement_of
 from scstudio.tables.cells import cell_text, is_total, says_no_value, subtotal_of
 from scstudio.tables.dates import is_date
 from scstudio.tables.finding import AS_LABEL, told_meanings
@@ -42,6 +42,7 @@ class Fact(NamedTuple):
     values: dict[str, Any]
     table: TableReader
     number: int
+    procurement: str = ""  # whether the row says that the item is made or bought
 
 
 class FactTable:
@@ -84,7 +85,8 @@ class FactTable:
             listed.update((item or location, location or item))
             source = table.text(row, "source")
             values = self._values(number, row, item or location)
-            yield Fact(item, location, "" if says_no_value(source) else source, values, table, number)
+            procurement = procurement_of(table.text(row, "phantom"))
+            yield Fact(item, location, "" if says_no_value(source) else source, values, table, number, procurement)
         if self._odd_policies:
             self._context.notices.append(
                 f"{table.sheet.place}: {name_some(list(self._odd_policies))} is no policy here, so the levels decide."

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from scstudio.core.study.locations import stage_name
 from scstudio.core.study.records import StudyData
 from scstudio.files.erp.company import Company, Lane, Site
+from scstudio.files.tables.vocabulary import BOUGHT, MADE
 
 
 class Input(NamedTuple):
@@ -22,12 +23,15 @@ class Supply:
     """`inputs` has an entry for every stage. The data's own lanes and bills come first.
 
     Data that has none, such as a new list of costs, takes them from the study that it updates: it is `inherited`.
+    The stages `off_the_lanes` make or buy their item, although a lane with no item leads to their location.
     """
 
     def __init__(self, company: Company, base: StudyData | None) -> None:
         self._company = company
         self.inherited = base is not None and not (company.lanes or company.bills or company.sources)
         self.inputs: dict[Site, list[Input]] = {}
+        self.stocked_locations = {location for _, location in company.stock}
+        self.off_the_lanes: set[Site] = set()
         self._of_base: dict[Site, list[Input]] = defaultdict(list)
         self.base_sites = sites_of(base) if base else {}
         for link in base.links.values() if base and self.inherited else ():
@@ -64,7 +68,9 @@ class Supply:
                 each for each in general if each.source == source
             ]
             lanes = lanes or [Lane(source, {})]
-        if lanes and location:
+        if lanes and not own and site not in company.sources and self._starts_at(site):
+            self.off_the_lanes.add(site)
+        elif lanes and location:
             drop_share = len(lanes) == 1
             lanes = [self._with_transit_time(lane, site) for lane in lanes]
             return [
@@ -76,6 +82,32 @@ class Supply:
             ]
         bill = company.bills.get(site) or company.bills.get((item, ""), [])
         return [Input((line.component, location), line.values) for line in bill]
+
+    def _starts_at(self, site: Site) -> bool:
+        """Whether the data says that the item is made or bought here, and lists it nowhere up the lanes.
+
+        An export may repeat an item's own make-or-buy code on every location's row, so the code alone proves nothing.
+        """
+        company, (item, location) = self._company, site
+        procurement, parts = company.procurement.get(site), company.bills.get((item, ""), [])
+        has_parts_here = any((line.component, location) in company.stock for line in parts)
+        if not (procurement == BOUGHT or company.bills.get(site) or (procurement == MADE and has_parts_here)):
+            return False
+        upstream = self._upstream_of(location)
+        is_listed = any((item, each) in company.stock or company.bills.get((item, each)) for each in upstream)
+        return not is_listed and not upstream.isdisjoint(self.stocked_locations)
+
+    def _upstream_of(self, location: str) -> set[str]:
+        """By the lanes that name no item."""
+        company, found, waiting = self._company, {location}, [location]
+        while waiting:
+            general = "", waiting.pop()
+            sources = {lane.source for lane in company.lanes.get(general, [])} | {
+                company.sources.get(general, location)
+            }
+            waiting += sources - found
+            found |= sources
+        return found - {location}
 
     def _with_transit_time(self, lane: Lane, site: Site) -> Lane:
         """The stock row's transit time beats the lane's, which beats the location's."""

@@ -23,6 +23,16 @@ _POLICY_WORDS = {
     "build-to-order": "maketoorder mto order",
 }
 POLICY_OF = {word: policy for policy, words in _POLICY_WORDS.items() for word in words.split()}
+MADE, BOUGHT = "made", "bought"
+# SAP's F, for external procurement, covers transfers too, and so does not say that an item is bought.
+_PROCUREMENT_OF = {
+    fold_header(word): how
+    for how, words in {
+        MADE: "make, made, m, e, manufacture, manufactured, production, produced, prod order, in house, assembly",
+        BOUGHT: "buy, bought, b, p, purchase, purchased, purchase order",
+    }.items()
+    for word in words.split(", ")
+}
 
 
 def kind_of(text: str) -> str | None:
@@ -40,6 +50,11 @@ def marks_phantom(table: TableReader, row: list[Cell], column: str) -> bool:
     return bool(text) and (
         is_phantom(text) or text == "50" or (is_yes(text) and is_phantom(table.headers[table.columns[column]]))
     )
+
+
+def procurement_of(text: str) -> str:
+    """`MADE` or `BOUGHT` for what a column such as Make/Buy says, and "" for anything else."""
+    return _PROCUREMENT_OF.get(fold_header(text), "")
 
 
 def is_yes(text: str) -> bool:
