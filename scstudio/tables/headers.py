@@ -37,7 +37,7 @@ _SYNONYMS: dict[Scope, Mapping[str, str]] = {
         "max_service_time": "maximum service time, customer lead time",
         "base_stock": "base stock level, order up to level",
         "location": "site",
-        "unit_of_measure": "uom, base unit, base uom, base unit of measure, stock uom, stock unit",
+        "unit_of_measure": "uom, um, base unit, base uom, base unit of measure, stock uom, stock unit",
         "minimum_order": "moq, minimum order quantity, min order qty",
         "order_multiple": "pack size",
         "fill_rate_target": "fill rate, target fill rate",

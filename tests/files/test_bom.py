@@ -109,6 +109,8 @@ def test_listings_that_disagree_are_refused(tmp_path):
     [
         ("UoM", "250,g", "KG", 0.25),
         ("UoM", "16,oz", "lbs", 1),
+        ("U/M", "250,g", "kg", 0.25),
+        ("Qty unit", "250,g", "kg", 0.25),
         ("UoM", "330,ml", "Litre", 0.33),
         ("UoM", "18,in", "ft", 1.5),
         ("UoM", "2,Dozens", "PCS", 24),

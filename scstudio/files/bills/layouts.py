@@ -41,7 +41,8 @@ _SYNONYMS = {
 }
 _EXTRAS = {
     "location": "plant, werks, site, location code, organization code, organization, warehouse",
-    "unit": "uom, unit of measure, unit of measure code, component unit, component uom, meins, un, units of measure",
+    "unit": "uom, um, unit of measure, unit of measure code, component unit, component uom, component um, meins, un, "
+    "units of measure, qty unit, quantity unit, usage unit, usage uom, bom unit, bom uom",
     "product": "end item, top item, top level, top level item, finished good, finished product, end product, root",
     "position": "posnr, pos, line, line no, line number, item seq, sequence, find no, find number",
     "alternative": "alternative bom, alt bom, stlal, alternate, bom version, version, version code",

@@ -33,7 +33,8 @@ _SOURCES = (
 )
 _UNITS = (
     "uom, base unit of measure, base unit, base uom, bun, meins, primary uom code, primary unit of measure, "
-    "primary uom, inventory unit, stock unit, primary stock unit, unit of measure code, unit of measure, uom id, unit"
+    "primary uom, inventory unit, stock unit, primary stock unit, unit of measure code, unit of measure, uom id, unit, "
+    "um, stock uom, stock um, base um"
 )
 _TIME = "{periods}"
 

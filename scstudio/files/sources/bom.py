@@ -35,7 +35,7 @@ _ITEMS = TableRole(
     {"phantom": "phantom item, is phantom, item type, procurement type, make buy", "time_unit": TIME_UNIT_NAMES},
     "stage",
     STAGES.fields,
-    {**STAGES.synonyms, "standard_cost": "std cost, unit cost, rolled up cost", "unit_of_measure": "uom, unit"},
+    {**STAGES.synonyms, "standard_cost": "std cost, unit cost, rolled up cost", "unit_of_measure": "uom, um, unit"},
 )
 _NEEDED = {"lead_time": "lead time", "cost_added": "cost"}
 
