@@ -335,3 +335,8 @@ def test_a_make_or_buy_code_that_is_repeated_down_the_lane_changes_nothing(tmp_p
 def test_an_item_that_its_lanes_source_does_not_list_is_pointed_out(tmp_path):
     study = company(tmp_path, **TWO_PLANTS | {"stock": TWO_PLANTS["stock"].replace("Make/Buy", "Remark")})
     assert "A lane brings 'Pump @ Leeds' and 'Casing @ Leeds' from a location that has no row" in said(study)
+
+
+def test_a_stage_with_no_row_takes_its_items_description(tmp_path):
+    stock = "Item,Description,Location,Unit cost,Demand,Demand std|A,Anvil,Shop,5,10,3"
+    assert company(tmp_path, stock=stock, lanes=COMPANY["lanes"]).stage("A @ Hub")["description"] == "Anvil"

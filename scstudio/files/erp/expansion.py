@@ -67,6 +67,9 @@ class Expansion:
         self._in_base = set(supply.base_sites.values())
         self._least_costs: dict[str, float] = {}
         self._averaged: set[Site] = set()
+        self._descriptions = {
+            item: row["description"] for (item, _), row in company.stock.items() if "description" in row
+        }
 
     def study(self, columns: set[str], link_columns: set[str], currency: str) -> StudyData:
         """The `columns` are the keys that the tables could give, which an update clears where a cell is blank."""
@@ -116,6 +119,8 @@ class Expansion:
         values = {"item": item, "location": location or None, **company.locations.get(location, {})}
         for level in ({key: value for key, value in of_item.items() if key not in left_out}, of_stock):
             values |= _with_lead_time(level, made=bool(inputs) and not shipped_in)
+        if item in self._descriptions:  # for a stage that has no row of its own
+            values.setdefault("description", self._descriptions[item])
         if values.pop("transit_time", None) and (self._supply.inherited or not shipped_in):
             self._said["The transit time at {} is not used, since the data names no supplying location."].append(name)
         if cost_key == "price" and "price" in values and not shipped_in:
