@@ -57,6 +57,7 @@ class Report:
         if self._has_today.any() and (same := stock_at(curve, metrics["current_on_time_rate"])) is not None:
             metrics["stock_value_at_todays_service"] = same
         recommendations = self._recommendations(stages)
+        bare = int(np.count_nonzero(plan.is_planned & (plan.outside > 0) & (plan.planned.on_hand < 1e-9)))
         status, caution = status_of(self._network, plan, bool(metrics["targets_missed"]))
         return Result(
             metrics=metrics,
@@ -68,7 +69,7 @@ class Report:
             },
             series=self._saw_teeth(),
             decisions=self._decisions(),
-            summary=summary_of(self._network, self._settings, metrics, stages["stock_value_change"]),
+            summary=summary_of(self._network, self._settings, metrics, stages["stock_value_change"], bare),
             notices=list(notices(self._network, self._settings, plan, stages["shortfall"])),
             status=status,
             caution=caution,

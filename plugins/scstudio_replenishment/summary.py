@@ -11,9 +11,9 @@ _SAME_SERVICE, _SAME_STOCK = 0.003, 0.005
 
 
 def summary_of(
-    network: Network, settings: Settings, metrics: Mapping[str, float], changes: Sequence[float | None]
+    network: Network, settings: Settings, metrics: Mapping[str, float], changes: Sequence[float | None], bare: int
 ) -> str:
-    """`changes` are in each stage's stock value."""
+    """`changes` are in each stage's stock value. `bare` is how many stages with outside demand are to hold nothing."""
     units = network.units
     rate = units.text(metrics["on_time_rate"], "%")
     if not metrics["stock_value"] and not metrics["policy_cost"]:
@@ -29,7 +29,8 @@ def summary_of(
             sentences.append(f"{' and '.join(moves).capitalize()} of {len(changes):,} stages.")
     if settings["objective"] != "targets" and metrics["mean_fill_rate"] < metrics["on_time_rate"] - 0.02:
         mean = units.text(metrics["mean_fill_rate"], "%")
-        sentences.append(f"Dear and slow items get less: the mean stage ships {mean} on time.")
+        without = f", and {bare:,} {'holds' if bare == 1 else 'hold'} no stock" if bare else ""
+        sentences.append(f"Dear and slow items get less: the mean stage ships {mean} on time{without}.")
     return " ".join(sentences)
 
 

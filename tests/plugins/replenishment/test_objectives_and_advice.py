@@ -186,3 +186,10 @@ def test_a_plan_says_which_target_it_took_where_none_is_entered():
     assert run(study).notices[0].startswith("No service target is entered at 'B', so")
     study.set_stage("B", service_level=0.95)
     assert not run(study).notices
+
+
+def test_a_budget_that_leaves_an_item_bare_says_so():
+    slow = {"lead_time": 5, "demand_distribution": "poisson"}
+    parts = {"Bolt": slow | {"cost_added": 1, "demand_mean": 9}, "Engine": slow | {"cost_added": 900, "demand_mean": 1}}
+    result = run(make_study(parts, objective="budget", stock_budget=5))
+    assert result.tables["stages"].row("Engine")["stock_value"] == 0 and "and 1 holds no stock" in result.summary
