@@ -66,12 +66,12 @@ def draw_sample(network: Network, layout: Layout, warm_up: int, periods: int, co
 def variability_of(layout: Layout, sample: Sample) -> Variability:
     mean = np.maximum(layout.mean, 1e-30)
     dispersion = np.array([np.var(row / size) for row, size in zip(sample.orders, mean.tolist(), strict=True)], float)
-    surprises = sample.orders[:, :_PERIODS_FOR_CORRELATIONS] / mean[:, None]
-    surprises -= surprises.mean(axis=1, keepdims=True)
-    surprises /= np.maximum(np.linalg.norm(surprises, axis=1, keepdims=True), 1e-30)
     correlation = np.zeros(len(mean))
     for stage in np.flatnonzero(np.diff(layout.first_link) > 1):
-        rows = surprises[layout.sources[layout.first_link[stage] : layout.first_link[stage + 1]]]
+        suppliers = layout.sources[layout.first_link[stage] : layout.first_link[stage + 1]]
+        rows = sample.orders[suppliers, :_PERIODS_FOR_CORRELATIONS] / mean[suppliers, None]
+        rows -= rows.mean(axis=1, keepdims=True)
+        rows /= np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-30)
         correlation[stage] = (np.square(rows.sum(axis=0)).sum() - len(rows)) / (len(rows) * (len(rows) - 1))
     return Variability(dispersion, np.clip(correlation, 0, 1) * _MOST_CORRELATION)
 
