@@ -24,7 +24,7 @@ _LEAST_TIME_LIMIT_UNCOMPILED = 30
 
 
 def solve(network: Network, settings: Settings, context: Context) -> Result:
-    start, limit, proved = time.perf_counter(), settings["time_limit"], []
+    start, limit, proved = time.perf_counter(), settings["time_limit"], list[bool]()
     context.progress(None, "Working out the stock that each stage would need")
     model = Formulation(network, settings, SHARE_OF_TIME_FOR_CURVES * limit)
 

@@ -287,9 +287,9 @@ class _Builder:
         lanes["depth"], lanes["truck_capacity"] = longest[indexes] + 1, trucks[indexes]
         lanes["start"] = self._reserve(lanes["depth"])
         lanes["service_time"] = lanes["feed"] = NONE
-        for lane in np.flatnonzero(quotes[indexes]):
+        for lane in np.flatnonzero(quotes[indexes]).tolist():
             lanes["service_time"][lane] = timing.service_time_on(network.links[indexes[lane]])
-        for lane in np.flatnonzero(lanes["truck_capacity"]):
+        for lane in np.flatnonzero(lanes["truck_capacity"]).tolist():
             link = network.links[indexes[lane]]
             lanes["full_loads"][lane] = link["loading"] == "full-load"
             lanes["longest_loading"][lane] = 2**62 if link["longest_loading"] is None else link["longest_loading"]

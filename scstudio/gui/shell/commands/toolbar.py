@@ -32,7 +32,8 @@ class MainToolBar(QToolBar):
 
         def add_buttons(*names: str) -> None:
             for name in names:
-                button = commands.buttons[name] = QToolButton(iconSize=self.iconSize())
+                button = commands.buttons[name] = QToolButton()
+                button.setIconSize(self.iconSize())
                 button.setDefaultAction(actions[name])
                 slots[name] = self.addWidget(button)
 
