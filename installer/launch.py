@@ -108,7 +108,7 @@ def main(arguments: list[str]) -> int:
         provide_linux_libraries()
     try:
         if testing:
-            spread = ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile"]
+            spread = ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile", "--no-loadscope-reorder"]
             return subprocess.call([str(PYTHON), "-m", "pytest", *spread, *arguments[1:]], cwd=ROOT)
         command = [*SCSTUDIO, *arguments]
         if os.name == "posix":

@@ -6,6 +6,7 @@ import os
 import shutil
 import sys
 import tempfile
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -36,6 +37,15 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+# They have few tests, but take long, the more so when nothing is compiled yet.
+_SLOW_FILES = {"test_bounds.py", "test_installs.py", "test_undo.py", "test_cluster.py", "test_erp_to_reorder_points.py"}
+
+
+def pytest_collection_modifyitems(items):
+    """The longest files go first, so that no core is left to finish one alone."""
+    counts = Counter(item.path for item in items)
+    items.sort(key=lambda item: (item.path.name not in _SLOW_FILES, -counts[item.path], item.path))
 
 
 @pytest.fixture
