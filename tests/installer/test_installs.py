@@ -31,7 +31,7 @@ def install_and_run(folder, requirement):
     site = Path(call(interpreter, "-c", "import sysconfig; print(sysconfig.get_path('purelib'))").strip())
     (site / "libraries.pth").write_text(sysconfig.get_path("purelib"))
     pip = [interpreter, "-m", "pip", "install", "--no-deps", "--no-index", "--no-build-isolation", "--ignore-installed"]
-    call(*pip, requirement)
+    call(*pip, "--no-compile", requirement)
     where = call(interpreter, "-c", "import scstudio_safety_stock as m; print(m.__file__)", cwd=folder)
     assert Path(where.strip()).is_relative_to(folder)
     assert (site / "scstudio_resources/style.qss").exists() and (site / "scstudio_safety_stock/help.md").exists()
