@@ -78,13 +78,17 @@ def index(home, tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def window(qtbot, home):
+def window(qtbot, home, request, monkeypatch):
     from PySide6.QtCore import QEvent
     from PySide6.QtWidgets import QApplication
 
     from scstudio.gui.shell.main_window import MainWindow
+    from scstudio.gui.state.runs import Runs
     from scstudio.host.registry import installed
 
+    # Loading each chosen model ahead costs a process, which most tests never use. A run still starts its own.
+    if request.path.name not in ("test_live.py", "test_running.py"):
+        monkeypatch.setattr(Runs, "warm_up", lambda self: None)
     gc.freeze()  # so that the collection below looks only at what this test made
     gc.disable()  # as in the program: a worker's thread must not collect widgets
     made = MainWindow(installed())
