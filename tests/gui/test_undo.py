@@ -48,14 +48,14 @@ def random_edit(window, rng):
 def test_random_edits_undo_to_the_identical_study_and_redo(window, document, seed):
     rng, history = random.Random(seed), document.undo_stack
     saved = {0: study_file.to_bytes(document.study)}
-    for step in range(100):
+    for step in range(150):
         random_edit(window, rng)
         saved[history.index()] = study_file.to_bytes(document.study)
         assert study_file.from_bytes(saved[history.index()], "a") == document.study
         if step % 10 == 0:
             window.tabs.setCurrentIndex(rng.randrange(window.tabs.count()))
             window.grab()
-    assert history.count() > 40 and sorted(saved) == list(range(history.count() + 1))
+    assert history.count() > 70 and sorted(saved) == list(range(history.count() + 1))
     for action in [window.commands.actions["undo"]] * history.count() + [
         window.commands.actions["redo"]
     ] * history.count():
