@@ -340,3 +340,11 @@ def test_an_item_that_its_lanes_source_does_not_list_is_pointed_out(tmp_path):
 def test_a_stage_with_no_row_takes_its_items_description(tmp_path):
     stock = "Item,Description,Location,Unit cost,Demand,Demand std|A,Anvil,Shop,5,10,3"
     assert company(tmp_path, stock=stock, lanes=COMPANY["lanes"]).stage("A @ Hub")["description"] == "Anvil"
+
+
+@pytest.mark.parametrize(("header", "cell"), [("Item type", "Standard"), ("Special procurement", "")])
+def test_make_or_buy_is_read_beside_another_column_of_types(tmp_path, header, cell):
+    headers, *rows = TWO_PLANTS["stock"].split("|")
+    stock = "|".join([f"{headers},{header}", *(f"{row},{cell}" for row in rows)])
+    stages = company(tmp_path, **TWO_PLANTS | {"stock": stock}).stages
+    assert set(stages) == {"Pump @ Leeds", "Casing @ Leeds", "Motor @ Leeds", "Motor @ Brno", "Stator @ Brno"}

@@ -28,6 +28,8 @@ _ZERO_IS_BLANK = (
 _GROUPING = re.compile(
     r"categ|group|class|family|brand|planner|buyer|supplier|vendor|controller|matkl|dispo|lifnr|ekgrp", re.IGNORECASE
 )
+# Either may say that an item is made, bought or a phantom, and a table may have both.
+_TYPE_COLUMNS = ("make_or_buy", "phantom")
 _ROWS_SAMPLED = 500
 # The label for a location's name, where its table has a code as well.
 LOCATION_TITLE = label_key("Location name")
@@ -85,7 +87,7 @@ class FactTable:
             listed.update((item or location, location or item))
             source = table.text(row, "source")
             values = self._values(number, row, item or location)
-            procurement = procurement_of(table.text(row, "phantom"))
+            procurement = next(filter(None, (procurement_of(table.text(row, name)) for name in _TYPE_COLUMNS)), "")
             yield Fact(item, location, "" if says_no_value(source) else source, values, table, number, procurement)
         if self._odd_policies:
             self._context.notices.append(
@@ -97,7 +99,7 @@ class FactTable:
         read = table.values(number, row, quote(name))
         values = {key: value for key, value in read.items() if value or (value == 0 and key not in _ZERO_IS_BLANK)}
         values |= {key: text for key, column in self._labels.items() if (text := cell_text(row[column]))}
-        if marks_phantom(table, row, "phantom") or is_phantom(values.get("kind", "")):
+        if any(marks_phantom(table, row, name) for name in _TYPE_COLUMNS) or is_phantom(values.get("kind", "")):
             values.setdefault("stocking", "never")
         if "kind" in values and (kind := kind_of(values.pop("kind"))):
             values["kind"] = kind
@@ -133,7 +135,7 @@ class FactTable:
             else:
                 unused.append(header or f"column {column + 1}")
         # These may turn out to be a supplier's name or a type of item, so they are kept as text too.
-        for name in ("source", "phantom"):
+        for name in ("source", *_TYPE_COLUMNS):
             if name in table.columns and re.search("supplier|type", header := table.headers[table.columns[name]], re.I):
                 labels[label_key(header)] = table.columns[name]
         if "title" in table.columns:

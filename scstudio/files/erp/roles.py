@@ -106,7 +106,8 @@ _BESIDE_ITEMS = {
     "time_unit": TIME_UNIT_NAMES,
     "currency": "currency code, waers, crcy, curr",
     "phantom": "phantom item, is phantom, special procurement, sobsl, wip supply type, production type, type, "
-    "item type, procurement type, make buy, make or buy, make buy code, replenishment system, beskz",
+    "item type",
+    "make_or_buy": "make buy, make buy code, procurement type, beskz, replenishment system",
 }
 
 ITEMS = TableRole(
