@@ -32,6 +32,7 @@ class Supply:
         self.inputs: dict[Site, list[Input]] = {}
         self.stocked_locations = {location for _, location in company.stock}
         self.off_the_lanes: set[Site] = set()
+        self._upstream: dict[str, set[str]] = {}
         self._of_base: dict[Site, list[Input]] = defaultdict(list)
         self.base_sites = sites_of(base) if base else {}
         for link in base.links.values() if base and self.inherited else ():
@@ -99,15 +100,17 @@ class Supply:
 
     def _upstream_of(self, location: str) -> set[str]:
         """By the lanes that name no item."""
-        company, found, waiting = self._company, {location}, [location]
-        while waiting:
-            general = "", waiting.pop()
-            sources = {lane.source for lane in company.lanes.get(general, [])} | {
-                company.sources.get(general, location)
-            }
-            waiting += sources - found
-            found |= sources
-        return found - {location}
+        if location not in self._upstream:
+            company, found, waiting = self._company, {location}, [location]
+            while waiting:
+                general = "", waiting.pop()
+                sources = {lane.source for lane in company.lanes.get(general, [])}
+                if general in company.sources:
+                    sources.add(company.sources[general])
+                waiting += sources - found
+                found |= sources
+            self._upstream[location] = found - {location}
+        return self._upstream[location]
 
     def _with_transit_time(self, lane: Lane, site: Site) -> Lane:
         """The stock row's transit time beats the lane's, which beats the location's."""
