@@ -180,11 +180,13 @@ class Tuner:
 
     def _with_todays_levels(self, run: Run, today: Floats) -> Run:
         """The run with the suppliers that are near today's levels at those, unless the change is worth making."""
+        if self._effort.rough or np.isnan(today[self._searched]).all():
+            return run
         best, runner = self._judge(run), self._runner
         levels = best.figures.level
         is_near = self._searched & (np.abs(today - levels) <= np.maximum(_NEAR_TODAY * self._spread, runner.units))
         kept = runner.allowed(np.where(is_near, today, levels))
-        if self._effort.rough or np.array_equal(kept[is_near], levels[is_near]):
+        if np.array_equal(kept[is_near], levels[is_near]):
             return run
         other = self._settle(runner.run(kept, run.blocks, self._bins))
         verdict = self._judge(other)
