@@ -94,7 +94,7 @@ def _has_lead_times(network: Network) -> bool:
 
 
 def _serving(network: Network, plan: Plan) -> list[Stage]:
-    return [network.stages[index] for index in np.flatnonzero(plan.is_planned & (plan.outside > 0))]
+    return [network.stages[index] for index in np.flatnonzero(plan.serves)]
 
 
 def _has_a_target(stage: Stage) -> bool:

@@ -49,6 +49,11 @@ class Plan(NamedTuple):
         """By stage: it was not passed over."""
         return self.method <= TUNED
 
+    @property
+    def serves(self) -> np.ndarray:
+        """By stage: it is planned, and has outside demand."""
+        return np.asarray(self.is_planned & (self.outside > 0))
+
     def at(self, points: Ints) -> Plan:
         """With the profiles' stages at these points."""
         return self._replace(planned=self.planned.moved_to(self.profiles.at(points)))

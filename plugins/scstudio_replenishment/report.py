@@ -57,7 +57,7 @@ class Report:
         if self._has_today.any() and (same := stock_at(curve, metrics["current_on_time_rate"])) is not None:
             metrics["stock_value_at_todays_service"] = same
         recommendations = self._recommendations(stages)
-        bare = int(np.count_nonzero(plan.is_planned & (plan.outside > 0) & (plan.planned.on_hand < 1e-9)))
+        bare = int(np.count_nonzero(plan.serves & (plan.planned.on_hand < 1e-9)))
         status, caution = status_of(self._network, plan, bool(metrics["targets_missed"]))
         return Result(
             metrics=metrics,
@@ -126,7 +126,7 @@ class Report:
     def _stage_columns(self) -> Columns:
         plan, planned, goals = self._plan, self._plan.planned, self._plan.goals
         value, today = self._stock_values(planned), self._stock_values(plan.today)
-        serves = (plan.outside > 0) & plan.is_planned
+        serves = plan.serves
         by_periods = goals.most_short < 1
         promised = 1 - (goals.most_late if self._settings["objective"] == "targets" else planned.late)
         shortfall = np.maximum(planned.late - goals.most_late, planned.short - goals.most_short)
