@@ -6,19 +6,16 @@ Each model on invented data of a usual size and of ten times that, each time in 
 import random
 import subprocess
 import sys
-import tempfile
 from itertools import pairwise
-from pathlib import Path
 
 from measuring import finish, numbered_study, peak_megabytes, report, timed
-from networks import distributor, write
+from networks import distributor_study, work_tools
 
 import scstudio
 
 
-def company(stages, **at_stores):
-    with tempfile.TemporaryDirectory() as scratch:
-        return scstudio.open_study(write(Path(scratch), *distributor(stages // 25, **at_stores)))
+def company(stages):
+    return distributor_study(stages // 25)
 
 
 def stocked_company(stages):
@@ -57,11 +54,7 @@ def generic_parts(products):
 
 
 def tools(products):
-    study, sizes = scstudio.open_study("example:work-tools"), range(1, products + 1)
-    study.set(products=", ".join(f"Tool {size}" for size in sizes), product_mix=[1 / size for size in sizes])
-    study.set(product_price=[600 + 90 * size for size in sizes], product_cost=[400 + 60 * size for size in sizes])
-    study.set(product_weight=[100 + 40 * size for size in sizes], product_volume=[4 + size for size in sizes])
-    return study
+    return work_tools([1 / size for size in range(1, products + 1)])
 
 
 def contracts(periods):

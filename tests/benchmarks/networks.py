@@ -1,8 +1,12 @@
-"""Invented networks of a company's size, written as folders of stages.csv and links.csv."""
+"""Invented networks of a company's size, as studies or as folders of stages.csv and links.csv."""
 
 import csv
 import math
 import random
+import tempfile
+from pathlib import Path
+
+import scstudio
 
 
 def write(folder, stages, links, period="day"):
@@ -56,3 +60,17 @@ def manufacturer(layers, width, link_count, longest_lead_time, **at_products):
         {"source": f"P{source}", "target": f"P{(source // width + 1) * width + rng.randrange(width)}"}
         for source in sources
     ]
+
+
+def distributor_study(items, **at_stores):
+    with tempfile.TemporaryDirectory() as scratch:
+        return scstudio.open_study(write(Path(scratch), *distributor(items, **at_stores)))
+
+
+def work_tools(mix):
+    """The example's dealers, with a product for each share in `mix`."""
+    study, sizes = scstudio.open_study("example:work-tools"), range(1, len(mix) + 1)
+    study.set(products=", ".join(f"Tool {size}" for size in sizes), product_mix=mix)
+    study.set(product_price=[600 + 90 * size for size in sizes], product_cost=[400 + 60 * size for size in sizes])
+    study.set(product_weight=[100 + 40 * size for size in sizes], product_volume=[4 + size for size in sizes])
+    return study

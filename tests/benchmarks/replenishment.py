@@ -4,13 +4,12 @@
 """
 
 import argparse
-import tempfile
 from pathlib import Path
 
 import numpy as np
 from large_networks import command
 from measuring import ask_stockpyl, finish, numbered_study, report, timed
-from networks import distributor, write
+from networks import distributor, distributor_study
 
 import scstudio
 
@@ -21,8 +20,7 @@ TEN_CHAINS = ("01", "02", "03", "04", "06", "07", "09", "13", "18", "22")
 
 
 def company(items):
-    with tempfile.TemporaryDirectory() as scratch:
-        return scstudio.open_study(write(Path(scratch), *distributor(items, **STORES)))
+    return distributor_study(items, **STORES)
 
 
 def seconds_to_plan(study):

@@ -3,6 +3,7 @@
 from itertools import product
 
 from measuring import finish, numbered_study, peak_megabytes, report, timed
+from networks import work_tools
 
 import scstudio
 
@@ -29,10 +30,7 @@ if __name__ == "__main__":
     busy = scstudio.open_study("example:parts-and-assembly")
     busy.set_stage("Assembly", demand_mean=0.36)
     report("push-pull, both plants at 90% load, with all five methods", seconds_of(busy, "push-pull"), "s", at_most=5)
-    tools, sizes = scstudio.open_study("example:work-tools"), range(1, 22)
-    tools.set(products=", ".join(f"Tool {size}" for size in sizes), product_mix=[1 - size / 25 for size in sizes])
-    tools.set(product_price=[600 + 90 * size for size in sizes], product_cost=[400 + 60 * size for size in sizes])
-    tools.set(product_weight=[100 + 40 * size for size in sizes], product_volume=[4 + size for size in sizes])
+    tools = work_tools([1 - size / 25 for size in range(1, 22)])
     report("dual sourcing, 21 products, 21 dealers", seconds_of(tools, "dual-sourcing", compare=False), "s", at_most=10)
     report("the same in six configurations and demand levels", seconds_of(tools, "dual-sourcing"), "s", at_most=5)
     report("peak memory", peak_megabytes(), "MB", at_most=1000)
