@@ -69,8 +69,8 @@ def notices(network: Network, settings: Settings, plan: Plan, shortfalls: Sequen
     is_item = np.array([bool(stage["item"]) for stage in network.stages])
     if names := named(planned & in_lots & is_item & (plan.planned.level == 0)):
         yield (
-            f"The reorder point at {names} is 0, so it orders only when its position falls to nothing. If your ERP "
-            "reads 0 as not planned, set the lowest reorder point (lowest_reorder_point) to 1."
+            f"The reorder point at {names} is 0, so it orders only when nothing is left on hand or on order. If your "
+            "ERP reads 0 as not planned, set the lowest reorder point (lowest_reorder_point) to 1."
         )
     if names := named(planned & (plan.fit_errors > _UNCERTAIN)):
         yield (

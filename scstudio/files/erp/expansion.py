@@ -37,7 +37,7 @@ _ABOUT_MINIMUMS = (
     "stock instead, where the item is bought."
 )
 _ABOUT_OWN_SUPPLY = (
-    "No lane brings {}, since the data says that each is made or bought there, and lists it at no supplying location."
+    "No lane brings {}. The data says that each is made or bought on site, and no supplying location stocks it."
 )
 _ABOUT_UNLISTED_SOURCES = (
     "A lane brings {} from a location that has no row for it. If it is made or bought where it is, say so in a column "
